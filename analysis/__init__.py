@@ -1,0 +1,1 @@
+"""labkit's science: antennas, mode solvers, dips, calibration and matching, in SI units."""

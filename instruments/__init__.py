@@ -1,0 +1,1 @@
+"""labkit's bench: the VISA link, drivers and simulated instruments."""
