@@ -1,0 +1,1 @@
+"""Cut-offs of an infinitely long strip: the resonances of a patch across one of its sides."""
