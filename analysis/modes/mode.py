@@ -1,0 +1,92 @@
+"""A predicted mode, and the choice of model that predicts it."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from analysis.errors import InputError
+
+MODEL_NAMES = ("mtrt", "trt", "cavity")
+DISC_METHODS = ("edge", "thesis")
+_WEAKEST_COUPLING = 0.04
+
+DegeneracyKind = Literal["exact", "overlapping", "ambiguous"]
+
+
+@dataclass(frozen=True)
+class Model:
+    """A solver and its named options.
+
+    `horno` first replaces a uniaxial board by Horno's isotropic equivalent. `disc` is "edge" (the strip's edge
+    extension added to the radius) or "thesis" (an equivalent square or rectangle).
+    """
+
+    name: str = "mtrt"
+    horno: bool = False
+    disc: str = "edge"
+
+    def __post_init__(self) -> None:
+        if self.name not in MODEL_NAMES:
+            raise InputError(f"There is no model {self.name!r}. Choose one of {', '.join(MODEL_NAMES)}.")
+        if self.disc not in DISC_METHODS:
+            raise InputError(
+                f"There is no disc method {self.disc!r}. Choose one of {', '.join(DISC_METHODS)}."
+            )
+
+    def __str__(self) -> str:
+        options = ["Horno's equivalent"] * self.horno + ["equivalent rectangle"] * (self.disc == "thesis")
+        return ", ".join(["cavity" if self.name == "cavity" else self.name.upper(), *options])
+
+
+class Degeneracy(NamedTuple):
+    """Another mode that is hard to tell from this one, and why."""
+
+    label: str
+    kind: DegeneracyKind
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A bare resonance. `q` is the unloaded Q, with all losses.
+
+    `coupling` is the mode's field at the feed, from 0 (a null) to 1. `multiplicity` is 2 for the cosine and
+    sine twins of a disc.
+    """
+
+    label: str
+    m: int
+    n: int
+    frequency_hz: float
+    radiation_q: float
+    dielectric_q: float
+    conductor_q: float
+    coupling: float = 1.0
+    multiplicity: int = 1
+    numerical_error_hz: float | None = None
+    degeneracies: tuple[Degeneracy, ...] = ()
+
+    @property
+    def q(self) -> float:
+        loss = 1 / self.radiation_q + 1 / self.dielectric_q + 1 / self.conductor_q
+        return 1 / loss if loss else float("inf")
+
+    @property
+    def efficiency(self) -> float:
+        """Share of the accepted power that leaves the patch, as space and surface waves."""
+        return 0.0 if self.radiation_q == float("inf") else self.q / self.radiation_q
+
+    @property
+    def line_width_hz(self) -> float:
+        return self.frequency_hz / self.q
+
+    @property
+    def excited(self) -> bool:
+        return self.coupling > _WEAKEST_COUPLING
+
+    @property
+    def degenerate_with(self) -> tuple[str, ...]:
+        return tuple(other.label for other in self.degeneracies)
+
+
+def mode_label(family: str, m: int, n: int) -> str:
+    """WL21, or WL12,1 where an index has two digits."""
+    return f"{family}{m}{n}" if max(m, n) < 10 else f"{family}{m},{n}"

@@ -1,0 +1,121 @@
+"""All the modes of an antenna in a band."""
+
+import math
+from dataclasses import dataclass, replace
+
+from analysis.antenna import Antenna, Disc
+from analysis.constants import HZ_PER_WAVENUMBER, VACUUM_PERMEABILITY
+from analysis.errors import InputError, SolverError
+from analysis.modes.cutoffs import cutoff_finder, stack_of
+from analysis.modes.degeneracy import degeneracies_of
+from analysis.modes.excitation import coupling
+from analysis.modes.limits import range_warnings
+from analysis.modes.mode import Mode, Model
+from analysis.modes.shapes import candidates, label_of, patch_root
+from analysis.strips.closed_form import estimate_root
+from analysis.strips.strip import Strip
+
+MOST_HALF_WAVES = 40
+_LOSSLESS_Q = 1e7  # beyond this, a root's imaginary part is rounding
+
+
+@dataclass(frozen=True)
+class Prediction:
+    modes: tuple[Mode, ...]
+    warnings: tuple[str, ...]
+
+
+class ModeSolver:
+    """Solves single modes of one antenna, and each of its strips' modes only once."""
+
+    def __init__(self, antenna: Antenna, model: Model, terms: int | None = None) -> None:
+        self.antenna, self.model = antenna, model
+        self.stack = stack_of(antenna, model)
+        self._cutoff = cutoff_finder(self.stack, model, terms)
+        self._refined = cutoff_finder(self.stack, model, refined=True)
+
+    def estimate_hz(self, m: int, n: int) -> float:
+        def closed_form(width: float, index: int, _other_side: float) -> complex:
+            return estimate_root(Strip(self.stack, width), index) if index else 0j
+
+        return (
+            patch_root(self.antenna.patch, m, n, self.model, self.stack.index, closed_form).real
+            * HZ_PER_WAVENUMBER
+        )
+
+    def mode(self, m: int, n: int, with_error: bool = False) -> Mode:
+        antenna, board = self.antenna, self.antenna.substrate
+        label = label_of(antenna.patch, m, n)
+        try:
+            root = patch_root(antenna.patch, m, n, self.model, self.stack.index, self._cutoff)
+            finer = (
+                patch_root(antenna.patch, m, n, self.model, self.stack.index, self._refined)
+                if with_error
+                else None
+            )
+        except SolverError as error:
+            raise SolverError(f"{label} does not converge: {error}. Lower the stop frequency.") from error
+        frequency = root.real * HZ_PER_WAVENUMBER
+        inverse_skin_depth = math.sqrt(
+            math.pi * frequency * VACUUM_PERMEABILITY * antenna.conductor.conductivity
+        )
+        return Mode(
+            label,
+            m,
+            n,
+            frequency,
+            radiation_q=root.real / (2 * root.imag) if root.imag > root.real / _LOSSLESS_Q else math.inf,
+            dielectric_q=1 / board.loss_tangent if board.loss_tangent else math.inf,
+            conductor_q=board.thickness * inverse_skin_depth,
+            coupling=coupling(antenna, m, n),
+            multiplicity=2 if isinstance(antenna.patch, Disc) and m else 1,
+            numerical_error_hz=None if finer is None else abs(finer.real - root.real) * HZ_PER_WAVENUMBER,
+        )
+
+
+def highest_frequency(antenna: Antenna) -> float:
+    """Where the patch's longer side holds `MOST_HALF_WAVES`."""
+    side = max(antenna.patch.width, antenna.patch.length)
+    return MOST_HALF_WAVES * math.pi / (side * math.sqrt(antenna.substrate.permittivity)) * HZ_PER_WAVENUMBER
+
+
+def predict_modes(
+    antenna: Antenna, model: Model, start_hz: float, stop_hz: float, with_errors: bool = False
+) -> Prediction:
+    """Every mode from `start_hz` to `stop_hz`, in frequency order, with its degeneracies."""
+    if not 0 <= start_hz < stop_hz:
+        raise InputError(
+            f"The band {start_hz / 1e9:g} to {stop_hz / 1e9:g} GHz is empty. Put the stop above the start."
+        )
+    if stop_hz > highest_frequency(antenna):
+        raise InputError(
+            f"At {stop_hz / 1e9:g} GHz the patch is more than {MOST_HALF_WAVES} half waves across. "
+            f"Stop at {highest_frequency(antenna) / 1e9:.3g} GHz or below, or check the units."
+        )
+    solved = modes_near(ModeSolver(antenna, model), stop_hz, stop_hz, with_errors)
+    modes = tuple(
+        replace(mode, degeneracies=degeneracies_of(mode, solved))
+        for mode in solved
+        if start_hz <= mode.frequency_hz <= stop_hz
+    )
+    return Prediction(modes, tuple(range_warnings(antenna, model, modes[-1].frequency_hz if modes else 0.0)))
+
+
+def modes_near(solver: ModeSolver, stop_hz: float, needed_hz: float, with_errors: bool = False) -> list[Mode]:
+    """Every mode up to `stop_hz` and a few beyond it, in frequency order. Up to `needed_hz`, none may fail."""
+    stack = solver.stack
+    # On a thin open board the closed form is good to a few per cent, and saves solving modes far out of band.
+    is_plain = stack.electrical_thickness(stop_hz / HZ_PER_WAVENUMBER) < 0.8 and not (
+        stack.cover_thickness or math.isfinite(stack.lid_height)
+    )
+    modes = []
+    for m, n in candidates(solver.antenna.patch, solver.model, stack.index, stop_hz / HZ_PER_WAVENUMBER):
+        estimate = solver.estimate_hz(m, n)
+        if estimate > (1.2 if is_plain else 3) * stop_hz:
+            continue
+        try:
+            modes.append(solver.mode(m, n, with_errors))
+        except SolverError:
+            if estimate <= needed_hz:
+                raise
+    return sorted(modes, key=lambda mode: (round(mode.frequency_hz, 1), -mode.m))
