@@ -1,0 +1,1 @@
+"""Which dip is which mode."""
