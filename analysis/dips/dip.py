@@ -41,8 +41,12 @@ class Dip:
 
 @dataclass(frozen=True)
 class Artefact:
-    """Something in the trace that is no resonance. An "unresolved" one is a lone sample, too narrow to judge."""
+    """Something in the trace that is not counted as a resonance.
 
-    kind: Literal["unresolved", "step"]
+    "unresolved" is a lone low sample, too narrow to judge, and "spike" a lone high one. "step" is a jump, as at a
+    band switch. "edge" is the flank of a dip whose bottom lies outside the band.
+    """
+
+    kind: Literal["unresolved", "spike", "step", "edge"]
     frequency_hz: float
     size_db: float

@@ -1,0 +1,116 @@
+"""Readying a trace for fitting: its noise measured, its spikes and steps taken out, its length bounded."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from analysis.arrays import Reals
+from analysis.dips.dip import Artefact
+from analysis.trace import Trace, to_db
+
+MAD_TO_SIGMA = 1.4826
+_MOST_BLOCKS = 3000
+_SMALLEST_GLITCH = 0.012  # in |Γ| over the top of the trace
+
+
+@dataclass(frozen=True)
+class Curve:
+    """|Γ| over the top of the trace, so that cable loss does not matter, with each sample's noise."""
+
+    hz: Reals
+    level: Reals
+    noise: Reals
+
+    @property
+    def span(self) -> float:
+        return float(self.hz[-1] - self.hz[0])
+
+    def between(self, low: float, high: float) -> slice:
+        return slice(int(np.searchsorted(self.hz, low)), int(np.searchsorted(self.hz, high, "right")))
+
+    def step_at(self, hz: float) -> float:
+        place = int(np.clip(np.searchsorted(self.hz, hz), 1, len(self.hz) - 1))
+        return float(self.hz[place] - self.hz[place - 1])
+
+
+def condition(trace: Trace) -> tuple[Curve, list[Artefact]]:
+    hz, magnitude = (
+        trace.frequency_hz,
+        10 ** (np.minimum(trace.s11_db - np.quantile(trace.s11_db, 0.95), 20) / 20),
+    )
+    noise = _noise(magnitude)
+    artefacts = _remove_spikes(hz, magnitude, noise) + _remove_steps(hz, magnitude, noise)
+    if len(hz) > 1.5 * _MOST_BLOCKS:
+        hz, magnitude = _averaged(hz, magnitude, noise)
+        noise = _noise(magnitude)
+    return Curve(hz, magnitude, noise), artefacts
+
+
+def _noise(level: Reals) -> Reals:
+    """From third differences, which a smooth curve hardly has: the median here, or overall if that is more."""
+    rough = np.abs(np.diff(level, 3)) * MAD_TO_SIGMA / np.sqrt(20)
+    local = median_filter(rough, 61, mode="reflect") if len(rough) > 122 else np.zeros_like(rough)
+    return np.pad(np.maximum(local, max(float(np.median(rough)), 1e-7)), (1, 2), mode="edge")
+
+
+def _remove_spikes(hz: Reals, level: Reals, noise: Reals) -> list[Artefact]:
+    """One or two samples far off the line, with neighbours that know nothing of them. Mends `level` in place."""
+    found = []
+    for width in (1, 2):
+        first = np.arange(2, len(level) - width - 1)
+        last = first + width - 1
+        beside = (level[first - 1] + level[last + 1]) / 2
+        size = (level[first] + level[last]) / 2 - beside
+        skirt = beside - (level[first - 2] + level[last + 2]) / 2
+        slope = (level[last + 2] - level[first - 2]) * (width + 1) / (width + 3)
+        lopsided = np.abs(level[last + 1] - level[first - 1] - slope) + np.abs(level[last] - level[first]) / 4
+        allowance = 2.5 * noise[first]
+        is_spike = (
+            (np.abs(size) > np.maximum(7 * noise[first], _SMALLEST_GLITCH))
+            & (np.abs(skirt) < 0.08 * np.abs(size) + allowance)
+            & (np.abs(skirt) < 0.25 * np.abs(size))
+            & (lopsided < 0.3 * np.abs(size) + allowance)
+        )
+        for start in first[is_spike]:
+            ends, inside = [start - 1, start + width], slice(start, start + width)
+            mended = np.interp(hz[inside], hz[ends], level[ends])
+            size_db = float(np.mean(to_db(level[inside]) - to_db(mended)))
+            found.append(
+                Artefact("unresolved" if size_db < 0 else "spike", float(hz[inside].mean()), size_db)
+            )
+            level[inside] = mended
+    return found
+
+
+def _remove_steps(hz: Reals, level: Reals, noise: Reals) -> list[Artefact]:
+    """A jump between two samples, with the same slope before and after. Mends `level` in place."""
+    gaps = np.diff(hz)
+    slopes = np.diff(level) / gaps
+    jump = (slopes - median_filter(slopes, 7, mode="mirror")) * gaps
+    padded = np.abs(np.pad(jump, 2))
+    around = np.max([padded[:-4], padded[1:-3], padded[3:-1], padded[4:]], axis=0)
+    is_step = (np.abs(jump) > np.maximum(9 * noise[1:], _SMALLEST_GLITCH)) & (around < 0.3 * np.abs(jump))
+    is_step &= gaps < 3 * median_filter(gaps, 7, mode="mirror")
+    is_step[:2] = is_step[-2:] = False
+    ratio = np.where(is_step, np.clip(level[1:] / np.maximum(level[1:] - jump, 1e-9), 0.5, 2), 1.0)
+    level[1:] /= np.exp(np.clip(np.cumsum(np.log(ratio)), -2, 2))
+    return [
+        Artefact("step", float(hz[at] + hz[at + 1]) / 2, float(to_db(ratio[at])))
+        for at in np.flatnonzero(is_step)
+    ]
+
+
+def _averaged(hz: Reals, level: Reals, noise: Reals) -> tuple[Reals, Reals]:
+    """Means over blocks. A block that holds a narrow feature is cut finer, so that a high Q survives."""
+    size = -(-len(hz) // _MOST_BLOCKS)
+    starts = np.arange(0, len(hz), size)
+    swing = np.maximum.reduceat(level, starts) - np.minimum.reduceat(level, starts) - 8 * noise[starts]
+    busiest = np.argsort(swing)[-40:]
+    busiest = busiest[swing[busiest] > 0.03]
+    finer = np.concatenate((busiest - 1, busiest, busiest + 1))[:, None] * size + np.arange(
+        0, size, -(-size // 96)
+    )
+    starts = np.union1d(starts, finer[(finer >= 0) & (finer < len(hz))])
+    counts = np.diff(starts, append=len(hz))
+    return np.add.reduceat(hz, starts) / counts, np.add.reduceat(level, starts) / counts
