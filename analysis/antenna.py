@@ -19,9 +19,7 @@ def _require(holds: bool, key: str, reason: str) -> None:
 
 
 def _require_size(key: str, length: float) -> None:
-    _require(
-        _SMALLEST_LENGTH <= length <= _LARGEST_LENGTH, key, f"{_mm(length)} is impossible. Give 1 um to 10 m"
-    )
+    _require(_SMALLEST_LENGTH <= length <= _LARGEST_LENGTH, key, f"{_mm(length)} is impossible. Give 1 um to 10 m")
 
 
 def _require_gap(key: str, length: float) -> None:
@@ -115,9 +113,7 @@ class LineFeed:
     def check_fits(self, patch: Rectangle | Disc) -> None:
         reach = abs(self.offset) + self.width / 2 + (self.inset_gap if self.inset else 0)
         reason = f"the feed reaches {_mm(reach)} from the middle of a patch {_mm(patch.width)} wide. Narrow or move it"
-        _require(
-            reach <= patch.width / 2 * (1 + 1e-9), "feed.offset" if self.offset else "feed.width", reason
-        )
+        _require(reach <= patch.width / 2 * (1 + 1e-9), "feed.offset" if self.offset else "feed.width", reason)
         reason = f"{_mm(self.inset)} cuts through a patch {_mm(patch.length)} long. Make it shallower"
         _require(self.inset < patch.length, "feed.inset", reason)
 
@@ -199,7 +195,5 @@ class Antenna:
             reason = f"the lid must clear the top of the board, {_mm(top)} above the ground plane. Raise it"
             _require(self.enclosure.height >= top + _SMALLEST_LENGTH, "enclosure.height", reason)
             margin = self.substrate.margin
-            reason = (
-                f"a margin of {_mm(margin)} does not fit inside the walls. Move them out, or cut the margin"
-            )
+            reason = f"a margin of {_mm(margin)} does not fit inside the walls. Move them out, or cut the margin"
             _require(math.isinf(margin) or margin <= self.enclosure.wall_gap, "enclosure.wall_gap", reason)

@@ -1,8 +1,12 @@
-"""Names for the array types that the package passes around."""
+"""Names for the arrays that the package passes around.
 
-import numpy as np
+They are for the reader: numpy's type stubs lose track of what is real and what is complex.
+"""
+
+from typing import Any
+
 from numpy.typing import NDArray
 
-Reals = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-Mask = NDArray[np.bool_]
+Reals = NDArray[Any]
+Complexes = NDArray[Any]
+Integers = NDArray[Any]

@@ -24,7 +24,7 @@ class Trace:
     """S11 against rising frequency. `phase_deg` is None where only the magnitude is known.
 
     `source` says where it came from, `details` lists what else is known of that as (name, value) pairs, and
-    `warnings` holds every doubt about it.
+    `warnings` holds every doubt about it. `uncertainty` is the bench's worst-case error in |Γ|, where known.
     """
 
     frequency_hz: Reals
@@ -35,9 +35,10 @@ class Trace:
     simulated: bool = False
     details: tuple[tuple[str, str], ...] = ()
     warnings: tuple[str, ...] = ()
+    uncertainty: Reals | None = None
 
     def __post_init__(self) -> None:
-        for name in ("frequency_hz", "s11_db", "phase_deg"):
+        for name in ("frequency_hz", "s11_db", "phase_deg", "uncertainty"):
             if getattr(self, name) is None:
                 continue
             if np.iscomplexobj(getattr(self, name)):
@@ -46,15 +47,11 @@ class Trace:
             if values.ndim != 1 or len(values) != len(self.frequency_hz) or not len(values):
                 raise InputError(f"{name} has the shape {values.shape}. Give one value for each frequency.")
             if not np.isfinite(values).all():
-                raise InputError(
-                    f"{name} is not a number at index {np.argmin(np.isfinite(values))}. Drop that point."
-                )
+                raise InputError(f"{name} is not a number at index {np.argmin(np.isfinite(values))}. Drop that point.")
             values.flags.writeable = False
             object.__setattr__(self, name, values)
         if self.frequency_hz[0] < 0 or (np.diff(self.frequency_hz) <= 0).any():
-            raise InputError(
-                "frequency_hz must rise from 0 Hz or above. Sort it, or pass it to labkit.load_trace."
-            )
+            raise InputError("frequency_hz must rise from 0 Hz or above. Sort it, or pass it to labkit.load_trace.")
 
     @classmethod
     def from_complex(cls, frequency_hz: ArrayLike, s11: ArrayLike, **fields: Any) -> Self:
@@ -71,6 +68,12 @@ class Trace:
     @property
     def s11(self) -> Complexes | None:
         return None if self.phase_deg is None else self.magnitude * np.exp(1j * np.radians(self.phase_deg))
+
+    def limits_db(self) -> tuple[Reals, Reals] | None:
+        """Lowest and highest S11 that the readings allow."""
+        if self.uncertainty is None:
+            return None
+        return to_db(self.magnitude - self.uncertainty), to_db(self.magnitude + self.uncertainty)
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd

@@ -43,18 +43,19 @@ class CloseUp:
 
 
 def closest_view(curve: Curve, ripple: Complexes, line: Line, others: list[Line]) -> CloseUp:
-    """Where the flanks do not follow the shape, the window shrinks towards the bottom, which always does."""
+    """Where the flanks do not follow the shape, the window shrinks towards the bottom, which always does.
+
+    Not where leftover ripple could be the cause: a small window would settle in one of its troughs.
+    """
     view = close_up(curve, ripple, line, others)
     for half_widths in (2.0, 1.2, 0.6, 0.3):
-        if view.fit.misfit < (0.002 if half_widths > 1 else 0.03) + 0.1 * np.abs(ripple).mean():
+        if view.fit.misfit < (0.002 if half_widths > 1 else 0.03) + 0.6 * np.abs(ripple).mean():
             break
         view = close_up(curve, ripple, line, others, half_widths)
     return view
 
 
-def close_up(
-    curve: Curve, ripple: Complexes, line: Line, others: list[Line], half_widths: float = 3.5
-) -> CloseUp:
+def close_up(curve: Curve, ripple: Complexes, line: Line, others: list[Line], half_widths: float = 3.5) -> CloseUp:
     reach = max(half_widths * line.half_width, _FEWEST_SAMPLES * curve.step_at(line.centre))
     # A much broader neighbour is only a curved baseline here.
     near = [
@@ -87,9 +88,7 @@ def _weigh_ripple_shapes(hz: Reals, ripple: Complexes, fit: Fit, changes: Reals)
         shifts = follow @ pushes
         residuals = residual[:, None] - pushes + fit.jacobian @ shifts
         cost = (residuals**2).sum(axis=0) + 1e-30
-        independent = len(hz) / (
-            1 + len(hz) * misfit_of(residuals[:, np.argmin(cost)]) ** 2 / cost.min() * len(hz) / 8
-        )
+        independent = len(hz) / (1 + len(hz) * misfit_of(residuals[:, np.argmin(cost)]) ** 2 / cost.min() * len(hz) / 8)
         odds = (cost.min() / cost) ** (independent / 2)
         odds /= odds.sum()
         change[:], residual = shapes @ odds, residuals @ odds
@@ -100,11 +99,7 @@ def _weigh_ripple_shapes(hz: Reals, ripple: Complexes, fit: Fit, changes: Reals)
 def hidden_neighbour(view: CloseUp, ripple_size: float) -> list[Line] | None:
     """The view's lines with one more, if a second resonance explains its shape far better than a curved baseline."""
     fit, line = view.fit, view.line
-    if (
-        not view.degree
-        or fit.misfit < max(0.0015, 0.15 * ripple_size)
-        or len(view.hz) < 6 * len(fit.lines) + 10
-    ):
+    if not view.degree or fit.misfit < max(0.0015, 0.15 * ripple_size) or len(view.hz) < 6 * len(fit.lines) + 10:
         return None
     rival = fit_lines(view.hz, view.level, fit.lines, view.fixed, view.degree + 1)
     if rival.misfit < 0.001:
@@ -131,8 +126,7 @@ def _sags(view: CloseUp, line: Line) -> bool:
     x = line.detuning(view.hz)
     near = np.abs(x) < 0.3
     return bool(
-        line.centre > 6 * line.half_width
-        and (near.sum() < 4 or np.polyfit(x[near], view.level[near] ** 2, 2)[0] > 0)
+        line.centre > 6 * line.half_width and (near.sum() < 4 or np.polyfit(x[near], view.level[near] ** 2, 2)[0] > 0)
     )
 
 
@@ -140,14 +134,9 @@ def _are_distinct(lines: list[Line], view: CloseUp) -> bool:
     first, added = lines[0], lines[-1]
     step = (view.hz[-1] - view.hz[0]) / len(view.hz)
     return (
-        all(
-            view.hz[0] < line.centre < view.hz[-1] and line.half_width > 1.5 * step for line in (first, added)
-        )
+        all(view.hz[0] < line.centre < view.hz[-1] and line.half_width > 1.5 * step for line in (first, added))
         and min(first.absorbed, added.absorbed) > _SHALLOWEST_SHOULDER
         and all(_sags(view, line) for line in (first, added))
         and 0.2 < first.half_width / added.half_width < 5
-        and all(
-            abs(added.centre - line.centre) > 0.3 * (added.half_width + line.half_width)
-            for line in lines[:-1]
-        )
+        and all(abs(added.centre - line.centre) > 0.3 * (added.half_width + line.half_width) for line in lines[:-1])
     )

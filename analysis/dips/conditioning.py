@@ -76,9 +76,7 @@ def _remove_spikes(hz: Reals, level: Reals, noise: Reals) -> list[Artefact]:
             ends, inside = [start - 1, start + width], slice(start, start + width)
             mended = np.interp(hz[inside], hz[ends], level[ends])
             size_db = float(np.mean(to_db(level[inside]) - to_db(mended)))
-            found.append(
-                Artefact("unresolved" if size_db < 0 else "spike", float(hz[inside].mean()), size_db)
-            )
+            found.append(Artefact("unresolved" if size_db < 0 else "spike", float(hz[inside].mean()), size_db))
             level[inside] = mended
     return found
 
@@ -95,10 +93,7 @@ def _remove_steps(hz: Reals, level: Reals, noise: Reals) -> list[Artefact]:
     is_step[:2] = is_step[-2:] = False
     ratio = np.where(is_step, np.clip(level[1:] / np.maximum(level[1:] - jump, 1e-9), 0.5, 2), 1.0)
     level[1:] /= np.exp(np.clip(np.cumsum(np.log(ratio)), -2, 2))
-    return [
-        Artefact("step", float(hz[at] + hz[at + 1]) / 2, float(to_db(ratio[at])))
-        for at in np.flatnonzero(is_step)
-    ]
+    return [Artefact("step", float(hz[at] + hz[at + 1]) / 2, float(to_db(ratio[at]))) for at in np.flatnonzero(is_step)]
 
 
 def _averaged(hz: Reals, level: Reals, noise: Reals) -> tuple[Reals, Reals]:
@@ -108,9 +103,7 @@ def _averaged(hz: Reals, level: Reals, noise: Reals) -> tuple[Reals, Reals]:
     swing = np.maximum.reduceat(level, starts) - np.minimum.reduceat(level, starts) - 8 * noise[starts]
     busiest = np.argsort(swing)[-40:]
     busiest = busiest[swing[busiest] > 0.03]
-    finer = np.concatenate((busiest - 1, busiest, busiest + 1))[:, None] * size + np.arange(
-        0, size, -(-size // 96)
-    )
+    finer = np.concatenate((busiest - 1, busiest, busiest + 1))[:, None] * size + np.arange(0, size, -(-size // 96))
     starts = np.union1d(starts, finer[(finer >= 0) & (finer < len(hz))])
     counts = np.diff(starts, append=len(hz))
     return np.add.reduceat(hz, starts) / counts, np.add.reduceat(level, starts) / counts

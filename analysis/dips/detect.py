@@ -45,11 +45,7 @@ def detect(trace: Trace) -> Detection:
     clear = [minimum.line for minimum in minima if minimum.prominence > CLEAR][:MOST_LINES]
     found = [_Candidate(line, line) for line in clear + edge_lines(curve, clear)]
     ripple, whole = _fit_whole_band(curve, found)
-    rippled = [
-        minimum.line
-        for minimum in minima
-        if minimum.line in clear and could_be_ripple(curve, ripple, minimum)
-    ]
+    rippled = [minimum.line for minimum in minima if minimum.line in clear and could_be_ripple(curve, ripple, minimum)]
     found = [candidate for candidate in found if candidate.seen not in rippled]
     faint = _faint_minima(curve, ripple, whole, found)
     found += [_Candidate(minimum.line, minimum.line) for minimum in faint]
@@ -60,9 +56,7 @@ def detect(trace: Trace) -> Detection:
 
     dips = []
     for candidate in found:
-        view = closest_view(
-            curve, ripple, candidate.line, [other.line for other in found if other is not candidate]
-        )
+        view = closest_view(curve, ripple, candidate.line, [other.line for other in found if other is not candidate])
         artefact = _as_artefact(curve, view.line, candidate.seen)
         if artefact:
             artefacts.append(artefact)
@@ -75,8 +69,7 @@ def detect(trace: Trace) -> Detection:
         tuple(sorted(artefacts, key=lambda artefact: artefact.frequency_hz)),
         float(np.median(curve.noise)),
         float(np.median(np.abs(ripple))),
-        (f"Only the {MOST_LINES} most prominent dips were measured. Narrow the band.",)
-        * (len(found) >= MOST_LINES),
+        (f"Only the {MOST_LINES} most prominent dips were measured. Narrow the band.",) * (len(found) >= MOST_LINES),
     )
 
 
@@ -97,9 +90,7 @@ def _too_short(trace: Trace) -> Detection:
                 flags=("undersampled",),
             )
         )
-    return Detection(
-        tuple(dips), warnings=(f"With fewer than {FEWEST_POINTS} points, no dip can be fitted.",)
-    )
+    return Detection(tuple(dips), warnings=(f"With fewer than {FEWEST_POINTS} points, no dip can be fitted.",))
 
 
 def _fit_whole_band(curve: Curve, found: list[_Candidate]) -> tuple[Complexes, Fit]:
@@ -124,10 +115,7 @@ def _faint_minima(curve: Curve, ripple: Complexes, whole: Fit, found: list[_Cand
     for minimum in minima[: 2 * MOST_LINES]:
         line = minimum.line
         heart = 1 / 3 if minimum.prominence > CLEAR / 2 else 1
-        if any(
-            abs(line.centre - other.centre) < max(line.half_width, heart * other.half_width)
-            for other in known
-        ):
+        if any(abs(line.centre - other.centre) < max(line.half_width, heart * other.half_width) for other in known):
             continue
         in_a_dip = any(abs(line.centre - other.centre) < 4 * other.half_width for other in known)
         wobble = float(np.interp(line.centre, curve.hz, np.abs(ripple))) * (4.5 if in_a_dip else 2.2)
@@ -147,9 +135,7 @@ def _roughness(curve: Curve, residual: Reals, line: Line) -> float:
         min(curve.hz[-1] - reach, line.centre + 25 * reach),
     )
     hz = curve.hz[inside]
-    sag = (
-        np.interp(hz - reach, curve.hz, residual) + np.interp(hz + reach, curve.hz, residual)
-    ) / 2 - residual[inside]
+    sag = (np.interp(hz - reach, curve.hz, residual) + np.interp(hz + reach, curve.hz, residual)) / 2 - residual[inside]
     elsewhere = np.abs(hz - line.centre) > reach
     return float(np.median(np.abs(sag[elsewhere]))) if elsewhere.any() else 0.0
 
@@ -167,9 +153,7 @@ def _add_shoulders(curve: Curve, ripple: Complexes, found: list[_Candidate]) -> 
             continue
         anchor = (candidate.seen or candidate.line).centre
         kept, added = sorted((lines[0], lines[-1]), key=lambda line: abs(line.centre - anchor))
-        if any(
-            abs(added.centre - other.centre) < 0.3 * (added.half_width + other.half_width) for other in others
-        ):
+        if any(abs(added.centre - other.centre) < 0.3 * (added.half_width + other.half_width) for other in others):
             continue
         candidate.line = kept
         found.append(_Candidate(added, None))

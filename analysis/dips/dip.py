@@ -13,6 +13,7 @@ class Dip:
 
     Sigmas are one standard deviation. A figure that the trace cannot give is None, and `flags` says why.
     `unloaded_q_candidates` holds the values for under- and over-coupling, between which only phase can decide.
+    `return_loss_at_least_db` is set where the dip is deeper than the bench can resolve.
     """
 
     frequency_hz: float
@@ -26,6 +27,7 @@ class Dip:
     coupling: Coupling | None = None
     coupling_factor: float | None = None
     flags: tuple[Flag, ...] = ()
+    return_loss_at_least_db: float | None = None
 
     @property
     def bandwidth_hz(self) -> float | None:

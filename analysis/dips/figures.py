@@ -20,13 +20,10 @@ def describe(trace: Trace, curve: Curve, view: CloseUp, seen: Line | None) -> Di
     line = view.line
     centre_sigma, width_sigma = view.sigmas()
     step = curve.step_at(line.centre)
-    has_strayed = seen is not None and abs(line.centre - seen.centre) > max(
-        seen.half_width, line.half_width / 2, step
-    )
+    has_strayed = seen is not None and abs(line.centre - seen.centre) > max(seen.half_width, line.half_width / 2, step)
     is_physical = line.centre > line.half_width and curve.hz[0] <= line.centre <= curve.hz[-1]
-    has_failed = (
-        has_strayed or not is_physical or width_sigma > 0.5 or view.fit.misfit > 0.25 * (1 - line.floor)
-    )
+    has_failed = has_strayed or not is_physical or width_sigma > 0.5 or view.fit.misfit > 0.25 * (1 - line.floor)
+    has_failed |= seen is not None and 1 - line.floor < 0.25 * (1 - seen.floor)  # it missed the dip that was seen
     shape = seen if has_failed and seen else line
     is_crowded = any(
         abs(other.centre - line.centre) < other.half_width + line.half_width for other in view.fit.lines[1:]
@@ -49,6 +46,7 @@ def describe(trace: Trace, curve: Curve, view: CloseUp, seen: Line | None) -> Di
             frequency_sigma_hz=max(line.half_width, step) / 2,
             bandwidth_10db_hz=_matched_bandwidth(trace, place),
             flags=tuple(flags),
+            return_loss_at_least_db=_assured_return_loss(trace, place),
         )
     q = line.centre / (2 * line.half_width)
     place = _bottom(trace, line if seen else line._replace(half_width=0.0))
@@ -66,7 +64,15 @@ def describe(trace: Trace, curve: Curve, view: CloseUp, seen: Line | None) -> Di
         coupling,
         None if coupling is None else {"under": under, "over": 1 / under, "critical": 1.0}[coupling],
         tuple(flags),
+        _assured_return_loss(trace, place),
     )
+
+
+def _assured_return_loss(trace: Trace, place: int) -> float | None:
+    size = 10 ** (trace.s11_db[place] / 20)
+    if trace.uncertainty is None or size > trace.uncertainty[place]:
+        return None
+    return -20 * math.log10(size + trace.uncertainty[place])
 
 
 def _middle_of_floor(curve: Curve, line: Line) -> Line:
@@ -75,9 +81,7 @@ def _middle_of_floor(curve: Curve, line: Line) -> Line:
     level = curve.level[window]
     if len(level) < 5:
         return line
-    return line._replace(
-        centre=float(np.median(curve.hz[window][level < level.min() + 5 * curve.noise[window]]))
-    )
+    return line._replace(centre=float(np.median(curve.hz[window][level < level.min() + 5 * curve.noise[window]])))
 
 
 def _depth_db(line: Line) -> float:
@@ -123,9 +127,7 @@ def _coupling(trace: Trace, line: Line, neighbours: list[Line]) -> Coupling | No
         return float(np.linalg.norm(rest - columns @ np.linalg.lstsq(columns, rest)[0]))
 
     # Both signs of the time convention are tried, since some instruments save the conjugate.
-    under, over = (
-        min(leftover(sign * line.phase(hz, is_over)) for sign in (1, -1)) for is_over in (False, True)
-    )
+    under, over = (min(leftover(sign * line.phase(hz, is_over)) for sign in (1, -1)) for is_over in (False, True))
     if min(under, over) > 0.6 * max(under, over):
         return None
     return "under" if under < over else "over"

@@ -116,7 +116,7 @@ def fit_lines(hz: Reals, level: Reals, lines: Sequence[Line], fixed: Sequence[Li
             )
         )
         outcome = evaluate(trial)
-        gain = 1 - (outcome[0] @ outcome[0]) / max(residual @ residual, 1e-30)
+        gain = 1 - (outcome[0] @ outcome[0]) / max(float(residual @ residual), 1e-30)
         if gain > 0:
             shape, (residual, jacobian, coefficients) = trial, outcome
         damping *= 0.2 if gain > 0 else 10

@@ -53,9 +53,7 @@ def edge_lines(curve: Curve, known: list[Line]) -> list[Line]:
     for outward in (np.arange(reach)[::-1], np.arange(len(smooth) - reach, len(smooth))):
         clear = [line for line in known if curve.hz[outward.min()] <= line.centre <= curve.hz[outward.max()]]
         if clear:
-            outermost = min(
-                (line.centre for line in clear), key=lambda centre: abs(centre - curve.hz[outward[-1]])
-            )
+            outermost = min((line.centre for line in clear), key=lambda centre: abs(centre - curve.hz[outward[-1]]))
             outward = outward[np.argmin(np.abs(curve.hz[outward] - outermost)) :]
         outward = outward[np.argmax(smooth[outward]) :]
         place, rim = int(outward[np.argmin(smooth[outward])]), float(smooth[outward[0]])

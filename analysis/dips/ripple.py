@@ -27,20 +27,12 @@ def find_ripple(curve: Curve, fit: Fit) -> Complexes:
         tones += [tone, 1j * tone, tone * (position - 0.5), 1j * tone * (position - 0.5)]
         trial = np.column_stack((columns, np.real(tones).T * (trust * fit.sensitivity)[:, None]))
         normal = trial.T @ trial
-        amounts = np.linalg.solve(
-            normal + np.diag(1e-7 * normal.diagonal() + 1e-14), trial.T @ (fit.residual * trust)
-        )
+        amounts = np.linalg.solve(normal + np.diag(1e-7 * normal.diagonal() + 1e-14), trial.T @ (fit.residual * trust))
         left = fit.residual * trust - trial @ amounts
         found = amounts[-len(tones) :] @ np.array(tones)
         # A few slow cycles can also mimic dips not yet in the fit, so they must explain nearly everything.
         if_slow = 0.45 if np.abs(found).max() < 0.035 else 0.1
-        needed = (
-            (0.97 if _is_noise(left) else 0.7)
-            if cycles > _MANY_CYCLES
-            else 0.9
-            if _is_noise(left)
-            else if_slow
-        )
+        needed = (0.97 if _is_noise(left) else 0.7) if cycles > _MANY_CYCLES else 0.9 if _is_noise(left) else if_slow
         if np.mean(np.abs(left)) > needed * np.mean(np.abs(residual)) or np.abs(found).max() > 0.25:
             break
         ripple, residual = found, left

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.special import expit, logsumexp
+from scipy.special import expit
 
-from analysis.arrays import Reals
+from analysis.arrays import Integers, Reals
 
 _LOG_SCALES = np.linspace(-0.22, 0.22, 111)
 _STRAY_DENSITY = 0.2  # dips with no mode, for each e-fold of frequency at mid-band
@@ -14,6 +13,7 @@ _TAIL = 6.0  # Student's degrees of freedom: a feed now and then pulls one dip a
 _TAIL_PEAK = 0.3827  # that distribution's density at zero
 _GATE = 4.5  # sigmas beyond which a dip is never the mode
 _BAND_EDGE_BLUR = 0.015
+_MOST_STORIES = 3000
 
 
 @dataclass(frozen=True)
@@ -49,49 +49,46 @@ def assign(
     unseen = 1 - modes.visibility * in_band
     z = (np.log(dips_hz)[:, None] - expected[:, None, :]) / modes.sigma
     density = _TAIL_PEAK / modes.sigma * (1 + z**2 / _TAIL) ** (-(_TAIL + 1) / 2) * (np.abs(z) < _GATE)
-    strays = (
-        _STRAY_DENSITY * dips_hz / np.mean(band_hz)
-    )  # spread evenly in hertz, so rare at the bottom of a sweep
+    strays = _STRAY_DENSITY * dips_hz / np.mean(band_hz)  # spread evenly in hertz, so rare at the bottom of a sweep
     odds = density * allowed * (modes.visibility / unseen)[:, None, :] / strays[:, None]
 
-    marginals, evidence = _marginals(odds)
-    log_weight = evidence + np.log(unseen).sum(axis=1) + _log_scale_prior(*log_scale)
-    weight = np.exp(log_weight - logsumexp(log_weight))
-    probability = np.einsum("s,sij->ij", weight, marginals)
-
-    # Labels are chosen together, at the likeliest scale, so that they form one consistent story.
-    gain = np.log(np.maximum(odds[np.argmax(weight)], 1.0))
-    mode_of: list[int | None] = [None] * len(dips_hz)
-    for dip, mode in zip(*linear_sum_assignment(gain, maximize=True), strict=True):
-        if gain[dip, mode] > 0 and probability[dip].sum() > 0.5:
-            mode_of[dip] = int(mode)
+    # A scale pays for each unseen mode as the dips go past it, so that half-built assignments compare fairly.
+    passed = expected[:, None, :] < np.append(np.log(dips_hz)[:-1], np.inf)[:, None]
+    log_tolls = np.diff((np.log(unseen)[:, None, :] * passed).sum(axis=2), prepend=0.0)
+    stories, chances = weigh_assignments(odds, _scale_prior(*log_scale), np.exp(log_tolls))
+    probability = np.array(
+        [np.bincount(modes_of_dip + 1, chances, allowed.shape[1] + 1)[1:] for modes_of_dip in stories.T]
+    )
+    mode_of: list[int | None] = []
+    for dip, mode in enumerate(stories[np.argmax(chances)].tolist()):
+        is_likely = mode >= 0 and max(probability[dip].sum(), probability[:, mode].sum()) > 0.5
+        mode_of.append(mode if is_likely else None)
     return Assignment(mode_of, probability)
 
 
-def _log_scale_prior(mean: float, sigma: float) -> Reals:
+def _scale_prior(mean: float, sigma: float) -> Reals:
     """Most boards lie within `sigma` of `mean`, and a few far outside it."""
 
     def normal(width: float) -> Reals:
         return np.exp(-0.5 * ((_LOG_SCALES - mean) / width) ** 2) / width
 
-    return np.log(0.93 * normal(sigma) + 0.07 * normal(0.08))
+    return 0.93 * normal(sigma) + 0.07 * normal(0.08)
 
 
-def _marginals(odds: Reals) -> tuple[Reals, Reals]:
-    """Each pair's probability, and the log of the sum over all matchings, by belief propagation at every scale."""
-    from_modes = np.ones_like(odds)
-    for _ in range(60):
-        offered = odds * from_modes
-        from_dips = odds / (1 + offered.sum(axis=2, keepdims=True) - offered)
-        previous, from_modes = from_modes, 1 / (1 + from_dips.sum(axis=1, keepdims=True) - from_dips)
-        if np.abs(from_modes / previous - 1).max() < 1e-3:
-            break
-    offered = odds * from_modes
-    per_dip = 1 + offered.sum(axis=2, keepdims=True)
-    per_mode = 1 + from_dips.sum(axis=1)
-    evidence = (
-        np.log(per_dip).sum(axis=(1, 2))
-        + np.log(per_mode).sum(axis=1)
-        - np.log1p(from_dips * from_modes).sum(axis=(1, 2))
-    )
-    return offered / per_dip, evidence
+def weigh_assignments(odds: Reals, prior: Reals, tolls: Reals) -> tuple[Integers, Reals]:
+    """The likeliest assignments, a row each with −1 for a stray dip, and their probabilities summed over scale.
+
+    `odds[s, i, j]` is for dip i being mode j against being stray, at scale s. Assignments grow dip by dip, and
+    all are kept while they are few.
+    """
+    stories, weights = np.zeros((1, 0), int), prior[None]
+    for dip in range(odds.shape[1]):
+        choices = np.append(np.flatnonzero(odds[:, dip].any(axis=0)), -1)
+        factors = np.column_stack((odds[:, dip, choices[:-1]], np.ones(len(prior)))) * tolls[:, [dip]]
+        is_free = (stories[:, :, None] != choices).all(axis=1) | (choices < 0)
+        totals = (weights @ factors * is_free).ravel()
+        kept = np.argpartition(-totals, min(_MOST_STORIES, len(totals) - 1))[:_MOST_STORIES]
+        parent, choice = np.divmod(kept[totals[kept] > 0], len(choices))
+        stories = np.column_stack((stories[parent], choices[choice]))
+        weights = weights[parent] * factors.T[choice] / totals[kept].sum()
+    return stories, weights.sum(axis=1)

@@ -36,15 +36,11 @@ def match_dips(
     """Give each dip at most one mode. Without `band_hz`, the sweep is taken to span just the dips."""
     dips = sorted(dips, key=lambda dip: dip.frequency_hz)
     if len(dips) > MOST_DIPS:
-        raise InputError(
-            f"{len(dips)} dips are more than the {MOST_DIPS} that can be matched. Narrow the band."
-        )
+        raise InputError(f"{len(dips)} dips are more than the {MOST_DIPS} that can be matched. Narrow the band.")
     band = band_hz or (0.97 * dips[0].frequency_hz, 1.03 * dips[-1].frequency_hz)
     reach = min(1.15 * band[1], highest_frequency(antenna))
     modes = [
-        mode
-        for mode in modes_near(ModeSolver(antenna, model), reach, band[1])
-        if mode.frequency_hz > band[0] / 1.4
+        mode for mode in modes_near(ModeSolver(antenna, model), reach, band[1]) if mode.frequency_hz > band[0] / 1.4
     ]
     # Of two twins, the one that the feed drives comes first and lends the dip its name.
     modes.sort(key=lambda mode: (round(mode.frequency_hz, 1), not mode.excited))
@@ -57,9 +53,7 @@ def match_dips(
     )
     named = [modes[place] for place in found.mode_of if place is not None]
     ratios = [
-        dip.frequency_hz / modes[j].frequency_hz
-        for dip, j in zip(dips, found.mode_of, strict=True)
-        if j is not None
+        dip.frequency_hz / modes[j].frequency_hz for dip, j in zip(dips, found.mode_of, strict=True) if j is not None
     ]
     scale = math.exp(np.mean(np.log(ratios))) if ratios else 1.0
 
@@ -73,9 +67,7 @@ def match_dips(
     shown = [mode for mode in modes if mode in named or band[0] <= mode.frequency_hz * scale <= band[1]]
     warnings = range_warnings(antenna, model, max((mode.frequency_hz for mode in shown), default=0.0))
     if band[1] > highest_frequency(antenna):
-        warnings.append(
-            f"No modes are predicted above {reach / 1e9:.3g} GHz. Check the units of patch and trace."
-        )
+        warnings.append(f"No modes are predicted above {reach / 1e9:.3g} GHz. Check the units of patch and trace.")
     return Matching(
         tuple(matches),
         tuple(replace(mode, degeneracies=degeneracies_of(mode, modes)) for mode in shown),
@@ -88,9 +80,7 @@ def match_dips(
 
 def _named(dip: Dip, mode: Mode, modes: Sequence[Mode], named: Sequence[Mode], chances: Reals) -> Match:
     confidence = sum(
-        chance
-        for other, chance in zip(modes, chances, strict=True)
-        if other is mode or are_twins(mode, other)
+        chance for other, chance in zip(modes, chances, strict=True) if other is mode or are_twins(mode, other)
     )
     degeneracies = list(degeneracies_of(mode, [mode]))
     for other, chance in zip(modes, chances, strict=True):
@@ -127,11 +117,7 @@ def _unnamed(
     confidence = float(np.clip(chance, 0, 1))
     lines = line_resonances(antenna, unscaled * (1 + _LINE_TOLERANCE))
     label = f"feed{len(lines)}"
-    if (
-        lines
-        and lines[-1] > unscaled * (1 - _LINE_TOLERANCE)
-        and all(match.label != label for match in earlier)
-    ):
+    if lines and lines[-1] > unscaled * (1 - _LINE_TOLERANCE) and all(match.label != label for match in earlier):
         note = "No mode of the patch fits, but the feed line resonates here."
         return Match(dip, label, lines[-1], confidence / 2, tentative=True, note=note)
     hints = [

@@ -20,9 +20,7 @@ def log_scale(antenna: Antenna) -> tuple[float, float]:
     Data sheets of uniaxial boards are often unclear about which permittivity is which, so the truth is
     looked for anywhere between the two.
     """
-    halfway = float(
-        np.clip(np.log(antenna.substrate.permittivity / antenna.substrate.in_plane) / 4, -0.07, 0.07)
-    )
+    halfway = float(np.clip(np.log(antenna.substrate.permittivity / antenna.substrate.in_plane) / 4, -0.07, 0.07))
     return halfway, float(np.hypot(0.03, 0.7 * halfway))
 
 
@@ -36,6 +34,8 @@ def _shift_and_sigma(antenna: Antenna, mode: Mode) -> tuple[float, float]:
     shift, sigma = 0.0, MODEL_ERROR
     if not isinstance(antenna.patch, Rectangle):
         return shift, 1.5 * sigma
+    if not mode.excited:
+        sigma *= 1.5  # whatever breaks the symmetry also moves the mode
     if mode.m and mode.n:
         shift += 0.01  # adding two strips in squares counts the fringing twice, and lands low
     if isinstance(antenna.feed, LineFeed):
@@ -48,7 +48,7 @@ def _shift_and_sigma(antenna: Antenna, mode: Mode) -> tuple[float, float]:
 
 def _visibility(mode: Mode, lower: Sequence[Mode]) -> float:
     if not mode.excited:
-        return 0.08
+        return 0.15
     if any(other.excited and are_twins(mode, other) for other in lower):
         return 0.05  # the pair makes one dip, unless the patch is not quite symmetric
     chance = 0.8 * min(1.0, 0.3 + 2 * mode.coupling)

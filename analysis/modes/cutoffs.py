@@ -29,9 +29,7 @@ def stack_of(antenna: Antenna, model: Model) -> Stack:
     if model.name == "cavity":
         return replace(stack, margin=math.inf)
     if antenna.cover:
-        stack = replace(
-            stack, cover_thickness=antenna.cover.thickness, cover_permittivity=antenna.cover.permittivity
-        )
+        stack = replace(stack, cover_thickness=antenna.cover.thickness, cover_permittivity=antenna.cover.permittivity)
     if antenna.enclosure:
         lid = antenna.enclosure.height - board.thickness + stack.thickness
         stack = replace(stack, lid_height=lid, wall_gap=antenna.enclosure.wall_gap)
@@ -45,9 +43,7 @@ def stack_of(antenna: Antenna, model: Model) -> Stack:
 def horno_equivalent(stack: Stack) -> Stack:
     """The isotropic board of the same capacitance: ε = sqrt(εn εt), h' = h sqrt(εt/εn)."""
     mean = math.sqrt(stack.eps_normal * stack.eps_in_plane)
-    return replace(
-        stack, thickness=stack.thickness * mean / stack.eps_normal, eps_normal=mean, eps_in_plane=mean
-    )
+    return replace(stack, thickness=stack.thickness * mean / stack.eps_normal, eps_normal=mean, eps_in_plane=mean)
 
 
 def cutoff_finder(stack: Stack, model: Model, terms: int | None = None, refined: bool = False) -> Cutoff:

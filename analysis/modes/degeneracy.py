@@ -24,10 +24,7 @@ def kind_between(first: Mode, second: Mode) -> DegeneracyKind | None:
 
 
 def within_model_error(first: Mode, second: Mode) -> bool:
-    return (
-        abs(first.frequency_hz - second.frequency_hz)
-        < MODEL_ERROR * (first.frequency_hz + second.frequency_hz) / 2
-    )
+    return abs(first.frequency_hz - second.frequency_hz) < MODEL_ERROR * (first.frequency_hz + second.frequency_hz) / 2
 
 
 def degeneracies_of(mode: Mode, modes: Sequence[Mode]) -> tuple[Degeneracy, ...]:

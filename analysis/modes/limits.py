@@ -16,9 +16,7 @@ def range_warnings(antenna: Antenna, model: Model, highest_hz: float) -> list[st
     board, stack = antenna.substrate, stack_of(antenna, model)
     found = []
     if model.name != "mtrt" and board.margin < 5 * board.thickness:
-        found.append(
-            f"The {model} model takes the substrate as infinite, and this one is cut close. Use mtrt."
-        )
+        found.append(f"The {model} model takes the substrate as infinite, and this one is cut close. Use mtrt.")
     if model.name == "cavity" and (antenna.cover or antenna.enclosure):
         found.append("The cavity model leaves out the cover and the enclosure. Use mtrt.")
     if stack.highest_index**2 > _HIGHEST_TESTED_PERMITTIVITY * (1 + 1e-9):
@@ -30,18 +28,12 @@ def range_warnings(antenna: Antenna, model: Model, highest_hz: float) -> list[st
             "so take their frequencies and labels as rough."
         )
     if min(antenna.patch.width, antenna.patch.length) < 2 * board.thickness:
-        found.append(
-            "A side of the patch is under twice the board's thickness, where the strip models are untested."
-        )
+        found.append("A side of the patch is under twice the board's thickness, where the strip models are untested.")
     if model.horno and board.is_uniaxial:
         shift = 100 * ((board.permittivity / board.in_plane) ** 0.25 - 1)
-        found.append(
-            f"Horno's equivalent keeps the capacitance only, and moves resonances by about {shift:+.1f} %."
-        )
+        found.append(f"Horno's equivalent keeps the capacitance only, and moves resonances by about {shift:+.1f} %.")
     if model.disc == "thesis" and isinstance(antenna.patch, Disc):
-        found.append(
-            "The equivalent rectangle misses measured isotropic discs widely. See docs/validation.md."
-        )
+        found.append("The equivalent rectangle misses measured isotropic discs widely. See docs/validation.md.")
     if math.isfinite(stack.lid_height):
         found.append("An enclosure has resonances of its own, which are not listed.")
     return found

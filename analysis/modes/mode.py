@@ -28,9 +28,7 @@ class Model:
         if self.name not in MODEL_NAMES:
             raise InputError(f"There is no model {self.name!r}. Choose one of {', '.join(MODEL_NAMES)}.")
         if self.disc not in DISC_METHODS:
-            raise InputError(
-                f"There is no disc method {self.disc!r}. Choose one of {', '.join(DISC_METHODS)}."
-            )
+            raise InputError(f"There is no disc method {self.disc!r}. Choose one of {', '.join(DISC_METHODS)}.")
 
     def __str__(self) -> str:
         options = ["Horno's equivalent"] * self.horno + ["equivalent rectangle"] * (self.disc == "thesis")

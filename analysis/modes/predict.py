@@ -38,27 +38,18 @@ class ModeSolver:
         def closed_form(width: float, index: int, _other_side: float) -> complex:
             return estimate_root(Strip(self.stack, width), index) if index else 0j
 
-        return (
-            patch_root(self.antenna.patch, m, n, self.model, self.stack.index, closed_form).real
-            * HZ_PER_WAVENUMBER
-        )
+        return patch_root(self.antenna.patch, m, n, self.model, self.stack.index, closed_form).real * HZ_PER_WAVENUMBER
 
     def mode(self, m: int, n: int, with_error: bool = False) -> Mode:
         antenna, board = self.antenna, self.antenna.substrate
         label = label_of(antenna.patch, m, n)
         try:
             root = patch_root(antenna.patch, m, n, self.model, self.stack.index, self._cutoff)
-            finer = (
-                patch_root(antenna.patch, m, n, self.model, self.stack.index, self._refined)
-                if with_error
-                else None
-            )
+            finer = patch_root(antenna.patch, m, n, self.model, self.stack.index, self._refined) if with_error else None
         except SolverError as error:
             raise SolverError(f"{label} does not converge: {error}. Lower the stop frequency.") from error
         frequency = root.real * HZ_PER_WAVENUMBER
-        inverse_skin_depth = math.sqrt(
-            math.pi * frequency * VACUUM_PERMEABILITY * antenna.conductor.conductivity
-        )
+        inverse_skin_depth = math.sqrt(math.pi * frequency * VACUUM_PERMEABILITY * antenna.conductor.conductivity)
         return Mode(
             label,
             m,

@@ -28,9 +28,7 @@ def disc_zero(m: int, n: int) -> float:
     return float(special.jnp_zeros(m, n - (m == 0))[-1])
 
 
-def patch_root(
-    patch: Rectangle | Disc, m: int, n: int, model: Model, index: float, cutoff: Cutoff
-) -> complex:
+def patch_root(patch: Rectangle | Disc, m: int, n: int, model: Model, index: float, cutoff: Cutoff) -> complex:
     """Complex wavenumber of mode (m, n). `index` is the board's refractive index."""
     if isinstance(patch, Rectangle):
         across, along = cutoff(patch.width, m, patch.length), cutoff(patch.length, n, patch.width)
@@ -44,9 +42,7 @@ def patch_root(
     return zero / (index * extended_radius)
 
 
-def candidates(
-    patch: Rectangle | Disc, model: Model, index: float, limit: float
-) -> Iterator[tuple[int, int]]:
+def candidates(patch: Rectangle | Disc, model: Model, index: float, limit: float) -> Iterator[tuple[int, int]]:
     """Every (m, n) that could lie below the wavenumber `limit`, judged without a solver."""
 
     def floor(width: float, half_waves: int, _other_side: float) -> complex:

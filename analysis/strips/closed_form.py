@@ -17,9 +17,7 @@ def estimate_root(strip: Strip, m: int) -> complex:
     root = complex(m * strip.spacing)
     for _ in range(4):
         in_air = max(math.log(2 * math.pi / (abs(root) * h)) + 0.4228, 0.5) / eps
-        root = (
-            m * math.pi / stack.index / (strip.width + 2 * h / math.pi * (in_board + in_air) - 1j * h / eps)
-        )
+        root = m * math.pi / stack.index / (strip.width + 2 * h / math.pi * (in_board + in_air) - 1j * h / eps)
     return root
 
 
@@ -28,9 +26,7 @@ def cavity_root(strip: Strip, m: int, other_side: float) -> complex:
     stack = strip.stack
     aspect = other_side / stack.thickness
     effective = (stack.eps_normal + 1) / 2 + (stack.eps_normal - 1) / 2 / math.sqrt(1 + 12 / aspect)
-    extension = (
-        0.412 * stack.thickness * (effective + 0.3) / (effective - 0.258) * (aspect + 0.264) / (aspect + 0.8)
-    )
+    extension = 0.412 * stack.thickness * (effective + 0.3) / (effective - 0.258) * (aspect + 0.264) / (aspect + 0.8)
     length = strip.width + 2 * extension
     slot_q = length * stack.eps_normal / (2 * stack.thickness)
     return m * math.pi / (length * math.sqrt(effective)) * (1 + 0.5j / slot_q)

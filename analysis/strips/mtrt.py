@@ -43,9 +43,7 @@ def vertical_modes(strip: Strip, near: float, terms: int) -> int:
 class _EdgeNetwork:
     """The regions that meet at the strip's edge, as seen by the parallel-plate wave under the strip."""
 
-    def __init__(
-        self, strip: Strip, m: int, piles: tuple[Pile, Pile], region: Callable[[Pile], Region]
-    ) -> None:
+    def __init__(self, strip: Strip, m: int, piles: tuple[Pile, Pile], region: Callable[[Pile], Region]) -> None:
         below, above = piles
         stack = strip.stack
         self._strip, self._m = strip, m

@@ -45,9 +45,7 @@ def bessel_rule(orders: tuple[int, ...], last_pole: int, lift: int) -> BesselRul
     along = np.linspace(landing, blend_from + _BLEND, math.ceil((blend_from + _BLEND - landing) / 3) + 1)
     near, near_weights = panels(np.concatenate((rise, over[1:], along)))
     far, far_weights = panels(
-        np.concatenate(
-            (blend_from + np.linspace(0, _BLEND, 5), (blend_from + _BLEND) * 3.0 ** np.arange(1, 13))
-        )
+        np.concatenate((blend_from + np.linspace(0, _BLEND, 5), (blend_from + _BLEND) * 3.0 ** np.arange(1, 13)))
     )
 
     def mean_share(x: Complexes) -> Reals:

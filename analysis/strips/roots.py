@@ -27,9 +27,7 @@ def strip_root(solver: Solver, strip: Strip, m: int, terms: int | None = None) -
     is_simple = stack.electrical_thickness(start.real) < THICK and math.isinf(stack.lid_height)
     may_echo_late = not is_simple or 8 * start.imag * stack.margin > _LATE_ECHO
     if 0 < stack.margin < math.inf and math.isinf(stack.wall_gap) and may_echo_late:
-        endless = _find(
-            solver, replace(strip, stack=replace(stack, margin=math.inf)), m, terms, start, is_simple
-        )
+        endless = _find(solver, replace(strip, stack=replace(stack, margin=math.inf)), m, terms, start, is_simple)
         if endless is not None and 2 * endless.imag * stack.margin > _LATE_ECHO:
             return endless
     root = _find(solver, strip, m, terms, start, is_simple)
@@ -41,9 +39,7 @@ def strip_root(solver: Solver, strip: Strip, m: int, terms: int | None = None) -
     return root
 
 
-def _find(
-    solver: Solver, strip: Strip, m: int, terms: int | None, start: complex, is_simple: bool
-) -> complex | None:
+def _find(solver: Solver, strip: Strip, m: int, terms: int | None, start: complex, is_simple: bool) -> complex | None:
     mismatch = solver(strip, m, start.real, terms)
     if is_simple:
         root = secant(mismatch, start, strip.spacing)

@@ -46,10 +46,7 @@ def mesh(stack: Stack, wavenumber: float, detail: float, levels: int) -> tuple[P
         *_graded(top, top + (wavelength / 12 if is_open else stack.headroom), detail, wavelength / 4, levels)
     ]
     if is_open:
-        air += [
-            (end - start) * wavelength * _ABSORBER_STRETCH
-            for start, end in itertools.pairwise(_ABSORBER_ENDS)
-        ]
+        air += [(end - start) * wavelength * _ABSORBER_STRETCH for start, end in itertools.pairwise(_ABSORBER_ENDS)]
     return (
         tuple(Element(length, stack.eps_normal, stack.eps_in_plane) for length in below),
         tuple(Element(length, stack.cover_permittivity, stack.cover_permittivity) for length in cover)

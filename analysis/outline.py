@@ -1,0 +1,44 @@
+"""The shape of an antenna's metal, seen from above. The origin is the patch's centre, and the feed comes from −y."""
+
+import math
+
+from analysis.antenna import Antenna, Disc, LineFeed
+
+Point = tuple[float, float]
+_ARC_POINTS = 360
+
+
+def metal_outline(antenna: Antenna) -> list[Point]:
+    """One closed polygon for the patch with its feed line, anticlockwise."""
+    patch, feed = antenna.patch, antenna.feed
+    half_width, half_length = patch.width / 2, patch.length / 2
+    line = _line_outline(antenna, feed) if isinstance(feed, LineFeed) else []
+    if not isinstance(patch, Disc):
+        return [
+            (-half_width, -half_length),
+            *line,
+            (half_width, -half_length),
+            (half_width, half_length),
+            (-half_width, half_length),
+        ]
+    start = math.atan2(line[-1][1], line[-1][0]) if line else 0.0
+    sweep = (math.atan2(line[0][1], line[0][0]) - start) % math.tau if line else math.tau
+    angles = (start + sweep * step / _ARC_POINTS for step in range(bool(line), _ARC_POINTS))
+    return [*line, *((patch.radius * math.cos(angle), patch.radius * math.sin(angle)) for angle in angles)]
+
+
+def _line_outline(antenna: Antenna, feed: LineFeed) -> list[Point]:
+    """From where the metal leaves the patch's edge on the left, to where it returns on the right."""
+    patch = antenna.patch
+
+    def edge(x: float) -> float:
+        return -math.sqrt(max(patch.radius**2 - x**2, 0)) if isinstance(patch, Disc) else -patch.length / 2
+
+    def side(sign: int) -> list[Point]:
+        x, end = feed.offset + sign * feed.width / 2, -patch.length / 2 - feed.length
+        if not feed.inset:
+            return [(x, edge(x)), (x, end)]
+        notch, depth = x + sign * feed.inset_gap, edge(feed.offset) + feed.inset
+        return [(notch, edge(notch)), (notch, max(depth, edge(notch))), (x, max(depth, edge(x))), (x, end)]
+
+    return side(-1) + side(1)[::-1]
