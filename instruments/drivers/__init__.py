@@ -1,0 +1,1 @@
+"""One driver for each instrument, each a list of its commands."""

@@ -1,0 +1,57 @@
+"""What every driver offers to the bench."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from typing import Literal
+
+from instruments.config import BenchConfig
+from instruments.errors import InstrumentError
+from instruments.link import Bus
+from instruments.sweep import Reading, SweepPlan
+
+DataKind = Literal["scalar", "raw", "corrected"]
+Check = tuple[str, Callable[[], str]]
+
+
+class Reflectometer(ABC):
+    """The constructor declares links on the bus and sends nothing.
+
+    `kind` says what calibration the readings need: open and short ("scalar"), short, open and load ("raw"),
+    or none ("corrected"). `power_range_dbm` is None where the power cannot be set.
+    """
+
+    kind: DataKind
+    band_hz: tuple[float, float]
+    point_counts: Sequence[int]
+    power_range_dbm: tuple[float, float] | None = None
+    default_power_dbm = 0.0
+    averages_itself = False
+
+    @abstractmethod
+    def __init__(self, bus: Bus, config: BenchConfig) -> None: ...
+
+    @abstractmethod
+    def identify(self) -> dict[str, str]:
+        """Each instrument's own name, by role. Raises if something else answers. Also called after reconnecting."""
+
+    @abstractmethod
+    def sweep(self, plan: SweepPlan) -> Reading:
+        """Set everything that the reading depends on, read it back, and return a sweep begun after this call."""
+
+    @abstractmethod
+    def rf_off(self) -> None:
+        """Switch the source off, and raise unless that is known to have arrived."""
+
+    def check_plan(self, plan: SweepPlan) -> None:  # noqa: B027
+        """Raise SettingError for what only this instrument cannot do."""
+
+    def release(self) -> None:  # noqa: B027
+        """Leave the front panel usable, with RF still off."""
+
+    def checks(self, thorough: bool) -> Iterator[Check]:
+        """Further steps for `labkit doctor`, each a title and a function that reports or raises."""
+        yield from ()
+
+    def connect_simulated(self, device: str) -> None:
+        """Have the simulator do the operator's job."""
+        raise InstrumentError("This simulated instrument cannot change what is on its port.")

@@ -1,0 +1,144 @@
+"""A connected bench: limits, segments, averaging, retries, and RF off on every way out."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+from instruments.config import BenchConfig
+from instruments.errors import InstrumentError, LinkError, RfStillOnError, SettingError
+from instruments.link import Bus
+from instruments.registry import driver_for
+from instruments.signals import termination_unwinds, uninterrupted
+from instruments.sweep import Reading, SweepPlan, joined
+from instruments.visa import Transport, VisaTransport
+
+ATTEMPTS = 3
+Result = TypeVar("Result")
+
+
+class Session:
+    """RF is on only while `sweep` runs. `on_retry` is told of each fault that another attempt follows."""
+
+    def __init__(
+        self,
+        config: BenchConfig,
+        transport: Transport | None = None,
+        on_retry: Callable[[str], None] | None = None,
+    ) -> None:
+        self.config = config
+        self.bus = Bus(transport or VisaTransport(config.adapter, config.backend, config.timeout_s), config.timeout_s)
+        self.driver = driver_for(config.model)(self.bus, config)
+        self.identities: dict[str, str] = {}
+        self._on_retry = on_retry or (lambda _message: None)
+        self._is_connected = False
+
+    @property
+    def simulated(self) -> bool:
+        return any("SIMULATED" in identity.upper() for identity in self.identities.values())
+
+    def open(self) -> None:
+        """Connect, and switch off whatever the last user left on."""
+        try:
+            with termination_unwinds():
+                self._retried(self.driver.rf_off, attempts=2)
+        except BaseException:
+            self.bus.close()
+            raise
+
+    def close(self) -> None:
+        with uninterrupted():
+            if self._is_connected:
+                with contextlib.suppress(InstrumentError):
+                    self.driver.release()
+            self._is_connected = False
+            self.bus.close()
+
+    def settle(self, plan: SweepPlan) -> SweepPlan:
+        """The plan with its power filled in. Raises SettingError if the bench must not or cannot sweep it."""
+        driver, limit = self.driver, self.config.power_limit_dbm
+        low, high = driver.band_hz
+        if not low <= plan.start_hz < plan.stop_hz <= high:
+            raise SettingError(
+                f"{plan.start_hz / 1e9:g} to {plan.stop_hz / 1e9:g} GHz is outside this bench's "
+                f"{low / 1e9:g} to {high / 1e9:g} GHz. Narrow the band."
+            )
+        if (plan.stop_hz - plan.start_hz) < plan.points:
+            raise SettingError(f"{plan.points} points would lie under 1 Hz apart. Widen the band.")
+        if plan.power_dbm is not None and not plan.power_dbm <= limit:
+            raise SettingError(
+                f"{plan.power_dbm:g} dBm is above this bench's limit of {limit:g} dBm. Ask for less, "
+                "or raise power_limit in the bench file if the detectors and the antenna can take it."
+            )
+        if driver.power_range_dbm is None:
+            if plan.power_dbm is not None:
+                raise SettingError(f"The power of a {self.config.model} cannot be set in dBm. Leave it out.")
+        else:
+            power = min(driver.default_power_dbm, limit) if plan.power_dbm is None else plan.power_dbm
+            low, high = driver.power_range_dbm
+            if not low <= power <= high:
+                raise SettingError(
+                    f"{power:g} dBm is outside this source's {low:g} to {high:g} dBm. Choose a power within."
+                )
+            plan = replace(plan, power_dbm=power)
+        driver.check_plan(plan)
+        return plan
+
+    def sweep(self, plan: SweepPlan) -> Reading:
+        segments = self.settle(plan).segments(self.driver.point_counts)
+        with self.radiating():
+            return joined([self._averaged(segment) for segment in segments])
+
+    def connect_simulated(self, device: str) -> None:
+        self._retried(lambda: self.driver.connect_simulated(device))
+
+    @contextlib.contextmanager
+    def radiating(self) -> Iterator[None]:
+        """A block that may switch RF on."""
+        with termination_unwinds():
+            if not self._is_connected:
+                self._retried(self.driver.rf_off)  # a bench that cannot be reached was not switched on
+            try:
+                yield
+            except BaseException as cause:
+                self._is_connected = False  # a reply may still be on its way, so start afresh
+                self._switch_off(cause)
+                raise
+            self._switch_off(None)
+
+    def _switch_off(self, cause: BaseException | None) -> None:
+        with uninterrupted():
+            try:
+                # Unidentified: the sweeper must be told even if the analyser is dead.
+                self._retried(self.driver.rf_off, identify=False)
+            except InstrumentError as error:
+                raise RfStillOnError(
+                    "RF MAY STILL BE ON. SWITCH IT OFF AT THE SOURCE'S FRONT PANEL.\n"
+                    + (f"{cause}\n" if isinstance(cause, InstrumentError) and str(cause) != str(error) else "")
+                    + str(error)
+                ) from error
+
+    def _averaged(self, plan: SweepPlan) -> Reading:
+        if self.driver.averages_itself:
+            return self._retried(lambda: self.driver.sweep(plan))
+        readings = [self._retried(lambda: self.driver.sweep(replace(plan, averages=1))) for _ in range(plan.averages)]
+        mean = sum((reading.values for reading in readings[1:]), readings[0].values) / len(readings)
+        return Reading(readings[0].frequency_hz, mean, {**readings[0].settings, "averages": plan.averages})
+
+    def _retried(self, action: Callable[[], Result], attempts: int = ATTEMPTS, identify: bool = True) -> Result:
+        """Each new attempt starts on a new connection, which no late reply can reach."""
+        while True:
+            try:
+                if not self._is_connected:
+                    self.bus.open()
+                    if identify:
+                        self.identities = self.driver.identify()
+                    self._is_connected = identify
+                return action()
+            except LinkError as error:
+                self._is_connected = False
+                attempts -= 1
+                if not attempts:
+                    raise
+                self._on_retry(str(error))
+                self.bus.transport.pause(0.1)
