@@ -1,0 +1,1 @@
+"""Trace files, as analysers, simulators and people write them."""

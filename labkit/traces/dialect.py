@@ -1,0 +1,101 @@
+"""How a file writes its rows of numbers: the separator, the decimal mark, quotes and digit groups."""
+
+import csv
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+_STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*[-+−]?[.,]?\d""")
+_GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
+_GROUPED = {
+    ".": re.compile(r"[-+]?\d{1,3}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?\d{1,3}(\.\d{3})+(,\d*)?"),
+}
+_DRESSED_NUMBER = re.compile(
+    r"""["'=]*([-+−–]?(?:[\d.,]+(?:[ed][-+−]?\d+)?|inf(?:inity)?|∞))(?: ?(?:db|°))?["']*""", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """`separator` is None for runs of blanks."""
+
+    separator: str | None
+    decimal: str
+
+    def cells(self, line: str) -> list[str]:
+        if self.separator is None:
+            return [cell.strip(",;") for cell in line.split()]
+        if '"' not in line:
+            return line.split(self.separator)
+        try:
+            return next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+        except csv.Error:
+            return [line]
+
+    def number(self, cell: str) -> float:
+        """The cell's value, or NaN if it is empty or holds text."""
+        found = _DRESSED_NUMBER.fullmatch(_GROUPING.sub("", cell.strip().rstrip(",")))
+        if not found:
+            return math.nan
+        text = found[1].lower().replace("−", "-").replace("–", "-").replace("d", "e").replace("∞", "inf")
+        if _GROUPED[self.decimal].fullmatch(text):
+            text = text.replace("," if self.decimal == "." else ".", "")
+        try:
+            return float(text.replace(",", "."))
+        except ValueError:
+            return math.nan
+
+    def numbers(self, line: str) -> list[float]:
+        """Every cell's value, without the empty cells at the end."""
+        if "_" not in line and (self.decimal == "." or ("." not in line and self.separator != ",")):
+            simple = line if self.decimal == "." else line.replace(",", ".")
+            try:
+                return list(map(float, simple.rstrip(" \t;,").split(self.separator)))
+            except ValueError:
+                pass
+        cells = self.cells(line)
+        while cells and not cells[-1].strip():
+            cells.pop()
+        return [self.number(cell) for cell in cells]
+
+
+def starts_with_number(line: str) -> bool:
+    return _STARTS_WITH_NUMBER.match(line) is not None
+
+
+def sniff(lines: Sequence[str]) -> Dialect:
+    """Judge from rows spread over the whole file, so that title lines are outvoted."""
+    spread = [line[:2000] for line in lines[:: (len(lines) // 600) | 1]]
+    sample = [line for line in spread if starts_with_number(line)] or [
+        line for line in spread if re.search(r"\d", line)
+    ]
+    votes = Counter(_separator_of(line) for line in reversed(sample))
+    separator = votes.most_common(1)[0][0] if votes else None
+    marks = Counter(_decimal_of(cell) for line in sample for cell in Dialect(separator, ".").cells(line))
+    # A file with nothing but "1,234" has decimal commas: no trace reads thousands of dB.
+    has_commas = marks[","] > marks["."] or (marks[",?"] > 0 and not marks["."] and not marks[".?"])
+    return Dialect(separator, "," if has_commas else ".")
+
+
+def _separator_of(line: str) -> str | None:
+    bare = re.sub(r'"[^"]*"', "0", line).strip()
+    for separator in ";|":
+        if separator in bare.rstrip(separator):
+            return separator
+    if re.search(r"\d +[-+−]?[.,]?\d", _GROUPING.sub("", bare) if "\t" in bare else bare):
+        return None
+    return "\t" if "\t" in bare and not re.search(r",\s*\t", bare) else "," if "," in bare else None
+
+
+def _decimal_of(cell: str) -> str:
+    """The decimal mark that a cell proves, or with "?" the one that might also group thousands."""
+    cell = _GROUPING.sub("", cell.strip(" \t\"'").rstrip(","))
+    marks = re.findall(r"[.,]", cell)
+    if not marks or not _DRESSED_NUMBER.fullmatch(cell):
+        return ""
+    if len(marks) > 1 and len(set(marks)) == 1:
+        return "." if marks[0] == "," else ","
+    return marks[-1] + "?" * bool(re.fullmatch(r"\+?[1-9]\d{0,2}[.,]\d{3}", cell))

@@ -1,0 +1,55 @@
+"""Writing a trace as Touchstone or CSV."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from analysis.arrays import Reals
+from analysis.trace import Trace
+from labkit.errors import InputError
+from labkit.files.output import write_file
+from labkit.files.text import PathLike
+
+
+def save_trace(trace: Trace, path: PathLike, *, overwrite: bool = False) -> Path:
+    """Write `.s1p` or `.csv`, as the suffix says."""
+    path = Path(path)
+    writer = {".s1p": touchstone_text, ".csv": trace_csv}.get(path.suffix.lower())
+    if writer is None:
+        raise InputError(f"{path}: the suffix chooses the format. End the name in .s1p or .csv.")
+    return write_file(path, writer(trace), overwrite)
+
+
+def touchstone_text(trace: Trace) -> str:
+    comments = ["Written by labkit"] + ["Simulated, not measured"] * trace.simulated
+    if (s11 := trace.s11) is None:
+        comments.append("Magnitude only: the angles are not measured")
+        form, columns = "DB", [trace.s11_db, np.zeros(len(trace))]
+    else:
+        form, columns = "RI", [s11.real, s11.imag]
+    head = "".join(f"! {comment}\n" for comment in comments) + f"# Hz S {form} R {trace.reference_ohm:.10g}\n"
+    return head + _rows([trace.frequency_hz, *columns], " ")
+
+
+def trace_csv(trace: Trace) -> str:
+    """What is special about the trace goes in columns, since a comment line would trip up a spreadsheet."""
+    columns = {"frequency_hz": trace.frequency_hz, "s11_db": trace.s11_db}
+    if trace.phase_deg is not None:
+        columns["phase_deg"] = trace.phase_deg
+    if trace.uncertainty is not None:
+        columns["uncertainty"] = trace.uncertainty
+    if trace.reference_ohm != 50:
+        columns["reference_ohm"] = np.full(len(trace), trace.reference_ohm)
+    if trace.simulated:
+        columns["simulated"] = np.ones(len(trace))
+    return columns_csv(columns)
+
+
+def columns_csv(columns: Mapping[str, Reals]) -> str:
+    return ",".join(columns) + "\n" + _rows(list(columns.values()), ",")
+
+
+def _rows(columns: list[Reals], separator: str) -> str:
+    template = separator.join(["%.15g"] + ["%.12g"] * (len(columns) - 1)) + "\n"
+    return "".join(template % row for row in zip(*(column.tolist() for column in columns), strict=True))
