@@ -1,0 +1,49 @@
+"""Measure microstrip patch antennas and name their resonances.
+
+What this module exports is the whole public API (docs/api.md). Each name is loaded on first use.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from labkit.shadowing import check_not_shadowed
+from labkit.version import __version__ as __version__
+
+check_not_shadowed()
+
+_EXPORTS = {
+    "analysis.antenna": (
+        "Antenna",
+        "Conductor",
+        "Cover",
+        "Disc",
+        "Enclosure",
+        "LineFeed",
+        "ProbeFeed",
+        "Rectangle",
+        "Substrate",
+    ),
+    "analysis.modes.mode": ("Model",),
+    "analysis.trace": ("Trace",),
+    "labkit.errors": ("InputError", "InstrumentError", "LabkitWarning", "SolverError"),
+    "labkit.files.antenna_file": ("load_antenna",),
+    "labkit.report.page": ("write_report",),
+    "labkit.storage.calibrations": ("load_calibration",),
+    "labkit.storage.runs": ("load_run",),
+    "labkit.traces.load": ("load_trace",),
+    "labkit.traces.save": ("save_trace",),
+    "labkit.workflows.bench": ("open_bench",),
+    "labkit.workflows.identify": ("dips", "match", "modes"),
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'labkit' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

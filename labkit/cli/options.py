@@ -1,0 +1,116 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from analysis.modes.mode import DISC_METHODS, MODEL_NAMES, Model
+from labkit.cli.terminal import tell
+from labkit.errors import InputError
+from labkit.files import units
+from labkit.traces.options import QUANTITIES
+
+Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
+
+
+class Quantity(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    def __init__(self, dimension: units.Dimension) -> None:
+        self.dimension, self.name = dimension, dimension.name
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        try:
+            return units.parse(value, self.dimension)
+        except InputError as error:
+            self.fail(f"{error}.", param, ctx)
+
+
+FREQUENCY, POWER, TIME = Quantity(units.FREQUENCY), Quantity(units.POWER), Quantity(units.TIME)
+PATH = click.Path(path_type=Path)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+antenna_argument = click.argument("antenna", type=PATH)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document, in SI units.")
+plot_option = click.option("--plot", type=PATH, help="Also draw it, to a .svg, .pdf or .png file.")
+model_options = together(
+    click.option(
+        "--model",
+        type=click.Choice(MODEL_NAMES, case_sensitive=False),
+        default="mtrt",
+        show_default=True,
+        help="The mode solver.",
+    ),
+    click.option("--horno", is_flag=True, help="Replace a uniaxial board by Horno's isotropic equivalent."),
+    click.option(
+        "--disc",
+        type=click.Choice(DISC_METHODS),
+        default="edge",
+        show_default=True,
+        help="How a disc is solved.",
+    ),
+)
+read_options = together(
+    click.option("--port", type=click.IntRange(1), help="The port whose reflection is read."),
+    click.option("--unit", metavar="UNIT", help="The file's frequency unit: Hz, kHz, MHz or GHz."),
+    click.option(
+        "--quantity",
+        type=click.Choice(list(QUANTITIES), case_sensitive=False),
+        help="What the file's values are.",
+    ),
+    click.option("--column", metavar="COLUMN", help="The column of values, by number or heading."),
+    click.option("--frequency-column", metavar="COLUMN", help="The column of frequencies."),
+    click.option("--block", type=click.IntRange(1), help="Which of several sweeps in the file."),
+    click.option("--sheet", metavar="NAME", help="Which sheet of a workbook."),
+    click.option("--reference", type=float, metavar="OHMS", help="Reference impedance of a table.  [default: 50]"),
+)
+bench_options = together(
+    click.option("--bench", required=True, metavar="FILE|sim", help="A bench file, or 'sim' for the simulated bench."),
+    click.option(
+        "--trace",
+        "playback",
+        metavar="TRACE",
+        help="What the simulated antenna plays back.  [default: the demo's]",
+    ),
+    click.option("--record", type=PATH, help="Save the dialogue with the instruments to this new file."),
+)
+sweep_options = together(
+    click.option("--start", type=FREQUENCY, help="Start frequency, such as 2GHz."),
+    click.option("--stop", type=FREQUENCY, help="Stop frequency."),
+    click.option("--points", type=int, help="Points. More than the analyser takes are swept in segments."),
+    click.option("--power", type=POWER, help="Source power, such as 0dBm."),
+    click.option("--averages", type=int, help="Sweeps to average."),
+    click.option("--sweep-time", type=TIME, help="Time for one sweep of an 83752A, such as 500ms."),
+)
+
+
+def model_from(options: dict[str, Any]) -> Model:
+    """Takes the model's options out of a command's keywords."""
+    return Model(options.pop("model"), options.pop("horno"), options.pop("disc"))
+
+
+def trace_from(source: str, options: dict[str, Any]) -> Any:
+    """Read a trace, and say what its columns were taken for."""
+    from labkit.traces.load import load_trace
+
+    trace = load_trace(source, **options)
+    if read_as := dict(trace.details).get("Read as"):
+        tell(f"Read as: {read_as}.")
+    return trace
+
+
+def save_plot(result: Any, path: Path | None) -> None:
+    if path is not None:
+        from labkit.plots.canvas import save_figure
+
+        tell(f"Plot: {save_figure(result.plot(), path)}")

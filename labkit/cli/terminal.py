@@ -1,0 +1,68 @@
+"""Results to standard output; progress and warnings to standard error."""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from labkit.files.output import json_text
+from labkit.files.text import plain
+
+if TYPE_CHECKING:
+    from labkit.results.result import Result
+
+
+def tell(message: str, colour: str | None = None) -> None:
+    import click
+
+    click.secho(plain(message), err=True, fg=colour)
+
+
+def say(message: str) -> None:
+    print(plain(message), flush=True)
+
+
+def show(result: "Result", as_json: bool, **extra: object) -> None:
+    if as_json:
+        sys.stdout.write(json_text(result.to_dict() | extra))
+        return
+    if not sys.stdout.isatty():
+        say(str(result))
+        return
+    from rich.box import SIMPLE_HEAD
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text  # as Text, "[dB]" and a user's brackets are not markup
+
+    shown, console = result.display(), Console(highlight=False)
+    columns = [
+        Column(Text(plain(heading)), justify="right" if place in shown.numeric else "left", overflow="fold")
+        for place, heading in enumerate(shown.headings)
+    ]
+    table = Table(*columns, box=SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for row in shown.rows:
+        table.add_row(*(Text(plain(cell)) for cell in row))
+    console.print(Text(plain(shown.title), "bold"), *[table] * bool(shown.rows))
+    for note in shown.notes:
+        say(textwrap.fill(note, min(shutil.get_terminal_size().columns, 110)))
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    """Gives a function of (done, total). Off a terminal it prints a line at every tenth."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(
+        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty(), redirect_stdout=False
+    ) as bar:
+        task = bar.add_task(title, total=None)
+
+        def advance(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+            if bar.disable and 10 * done // total > 10 * (done - 1) // total:
+                tell(f"{title}: {done} of {total}")
+
+        yield advance

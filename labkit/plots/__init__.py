@@ -1,0 +1,1 @@
+"""Figures. They use no global state, so they are safe in threads and notebooks."""

@@ -1,0 +1,1 @@
+"""What labkit stores: runs and calibrations."""

@@ -1,0 +1,1 @@
+"""The models against reference values and published measurements."""

@@ -1,0 +1,1 @@
+"""The jobs that join files, bench and analysis."""
