@@ -56,16 +56,12 @@ def score(cases, detect):
                 pairs.append((dip, truth))
         false += len(dips)
     fitted = [(dip, truth) for dip, truth in pairs if dip.loaded_q]
-    z_f = np.array(
-        [abs(dip.frequency_hz - truth.frequency_hz) / dip.frequency_sigma_hz for dip, truth in fitted]
-    )
+    z_f = np.array([abs(dip.frequency_hz - truth.frequency_hz) / dip.frequency_sigma_hz for dip, truth in fitted])
     z_q = np.array([abs(dip.loaded_q - truth.q) / dip.loaded_q_sigma for dip, truth in fitted])
     return {
         "found": len(pairs) / total,
         "false_per_trace": false / len(cases),
-        "median_q_error": np.median(
-            [abs(dip.loaded_q / truth.q - 1) if dip.loaded_q else 1 for dip, truth in pairs]
-        ),
+        "median_q_error": np.median([abs(dip.loaded_q / truth.q - 1) if dip.loaded_q else 1 for dip, truth in pairs]),
         "frequency_in_1_sigma": np.mean(z_f < 1),
         "frequency_in_2_sigma": np.mean(z_f < 2),
         "q_in_1_sigma": np.mean(z_q < 1),

@@ -1,0 +1,25 @@
+"""Measuring time and memory. Figures mean something only as ratios within one run."""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The best of several runs."""
+    best = float("inf")
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        best = min(best, time.perf_counter() - start)
+    return best
+
+
+def peak_megabytes(work: Callable[[], object]) -> float:
+    """What Python and numpy allocate while the work runs."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()

@@ -1,0 +1,135 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import labkit
+from analysis.dips.detect import detect
+from analysis.trace import Trace
+from tests.support.places import DATA
+from tests.support.synthetic import five_dips, resonator, score
+
+HZ = np.linspace(2e9, 3e9, 801)
+
+
+def magnitude_only(hz, s11, noise_db=0.0):
+    return Trace(hz, 20 * np.log10(np.abs(s11)) + np.random.default_rng(0).normal(0, noise_db, len(hz)))
+
+
+def test_seeded_traces_meet_the_targets():
+    figures = score([five_dips(seed) for seed in range(1000, 1150)], detect)
+    assert figures["found"] >= 0.98
+    assert figures["false_per_trace"] <= 0.1
+    assert figures["median_q_error"] < 0.07
+    for name in ("frequency", "q"):
+        assert 0.58 < figures[f"{name}_in_1_sigma"] < 0.78
+        assert 0.88 < figures[f"{name}_in_2_sigma"] < 0.99
+
+
+def test_ripple_and_noise_alone_are_no_dips():
+    rng, false = np.random.default_rng(3), 0
+    for _ in range(100):
+        ripple = rng.uniform(0, 0.025) * np.sin(2 * np.pi * (rng.uniform(2, 60) * HZ / 1e9 + rng.random()))
+        loss = 10 ** (-rng.uniform(0, 2) * (HZ / 1e9 - 2) / 20)
+        false += len(detect(Trace(HZ, 20 * np.log10(loss + ripple) + rng.normal(0, 0.04, len(HZ)))).dips)
+    assert false <= 2
+
+
+@given(st.floats(15, 150), st.floats(0.02, 0.85), st.floats(2.3e9, 2.7e9), st.floats(0, 40))
+def test_one_clean_resonance_is_recovered(q, floor, centre, loss_db):
+    (dip,) = detect(magnitude_only(HZ, resonator(HZ, centre, q, floor) * 10 ** (-loss_db / 20))).dips
+    assert dip.frequency_hz == pytest.approx(centre, rel=0.01 / q)
+    assert dip.loaded_q == pytest.approx(q, rel=0.02)
+
+
+@pytest.mark.parametrize(("b", "loaded", "coupling"), [(3, 25, "over"), (1 / 3, 75, "under")])
+def test_coupling_needs_phase(b, loaded, coupling):
+    x = 200 * (HZ - 2.5e9) / 2.5e9
+    s11 = (b - 1 - 1j * x) / (b + 1 + 1j * x) * np.exp(-2j * np.pi * HZ * 3e-9)
+    (dip,) = detect(Trace.from_complex(HZ, s11)).dips
+    assert (dip.s11_db, dip.loaded_q, dip.unloaded_q) == pytest.approx((-6.02, loaded, 100), rel=2e-3)
+    assert (dip.coupling, dip.coupling_factor) == (coupling, pytest.approx(b, rel=2e-3))
+    (blind,) = detect(magnitude_only(HZ, s11)).dips
+    assert blind.unloaded_q is None
+    assert blind.unloaded_q_candidates == pytest.approx((loaded * 4 / 3, loaded * 4), rel=2e-3)
+
+
+def test_a_series_rlc_gives_each_figure_under_its_own_name():
+    hz = np.linspace(0.8e9, 1.2e9, 800)
+    z = 50 + 2000j * (hz / 1e9 - 1e9 / hz)
+    (dip,) = detect(Trace.from_complex(hz, (z - 50) / (z + 50))).dips
+    assert (dip.unloaded_q, dip.loaded_q, dip.bandwidth_10db_hz, dip.bandwidth_hz) == pytest.approx(
+        (40, 20, 16.7e6, 50e6), rel=0.01
+    )
+
+
+def test_a_shape_that_is_no_resonance_gets_no_q():
+    (dip,) = detect(Trace(HZ, np.where(np.abs(HZ - 2.5e9) < 0.1e9, -12.0, -1.0) + 0.3 * np.abs(HZ / 1e9 - 2.5))).dips
+    assert (dip.loaded_q, dip.flags) == (None, ("fit failed",))
+
+
+def test_a_lone_sample_is_unresolved():
+    hz = np.arange(250e6, 450.5e6, 1e6)
+    db = -1 + 20 * np.log10(np.abs(resonator(hz, 400e6, 20, 0.2)))
+    db[50] = -9
+    found = detect(Trace(hz, db))
+    assert [dip.frequency_hz for dip in found.dips] == [pytest.approx(400e6, rel=1e-4)]
+    assert [(artefact.kind, artefact.frequency_hz) for artefact in found.artefacts] == [("unresolved", 300e6)]
+
+
+def test_a_step_is_no_dip():
+    found = detect(
+        magnitude_only(HZ, resonator(HZ, 2.6e9, 30, 0.2) * np.where(HZ > 2.3e9, 1, 0.8 + 0.3 * (2.3 - HZ / 1e9)), 0.02)
+    )
+    assert [dip.loaded_q for dip in found.dips] == [pytest.approx(30, rel=0.03)]
+    assert [artefact.kind for artefact in found.artefacts] == ["step"]
+
+
+def test_a_shoulder_is_separated():
+    s11 = resonator(HZ, 2.5e9, 25, 0.15) * resonator(HZ, 2.57e9, 30, 0.7)
+    assert np.count_nonzero(np.diff(np.sign(np.diff(np.abs(s11)))) > 0) == 1
+    main, shoulder = detect(magnitude_only(HZ, s11, 0.03)).dips
+    assert (main.loaded_q, shoulder.loaded_q, shoulder.frequency_hz / 1e8) == pytest.approx((25, 30, 25.7), rel=0.05)
+    assert shoulder.flags == ("shoulder",)
+
+
+def test_a_shallow_mode_beside_a_deep_one():
+    dips = detect(magnitude_only(HZ, resonator(HZ, 2.3e9, 40, 0.05) * resonator(HZ, 2.8e9, 60, 0.93), 0.03)).dips
+    assert [dip.frequency_hz for dip in dips] == pytest.approx([2.3e9, 2.8e9], rel=1e-3)
+
+
+def test_the_bands_edge():
+    (cut,) = detect(magnitude_only(HZ, resonator(HZ, 2.985e9, 30, 0.2), 0.02)).dips
+    assert (cut.frequency_hz, cut.flags) == (pytest.approx(2.985e9, rel=1e-3), ("edge",))
+    beyond = detect(magnitude_only(HZ, resonator(HZ, 3.02e9, 30, 0.2), 0.02))
+    assert (beyond.dips, [artefact.kind for artefact in beyond.artefacts]) == ((), ["edge"])
+
+
+def test_thin_sampling_is_marked():
+    assert detect(magnitude_only(HZ, resonator(HZ, 2.5003e9, 800, 0.2))).dips[0].flags == ("undersampled",)
+
+
+def test_a_high_q_survives_in_a_long_trace():
+    hz = np.linspace(1e9, 13e9, 400_001)
+    dips = detect(magnitude_only(hz, resonator(hz, 4e9, 5000, 0.3) * resonator(hz, 9e9, 20, 0.3), 0.04)).dips
+    assert [dip.loaded_q for dip in dips] == pytest.approx([5000, 20], rel=0.03)
+
+
+@given(st.lists(st.floats(-80, 6) | st.sampled_from([0.0, -400.0]), min_size=1, max_size=120), st.booleans())
+def test_any_trace_gives_an_answer_inside_its_band(db, logarithmic):
+    hz = (np.geomspace if logarithmic else np.linspace)(1e6, 1e9, len(db))
+    assert all(hz[0] <= dip.frequency_hz <= hz[-1] for dip in detect(Trace(hz, db, np.array(db) * 7)).dips)
+
+
+@pytest.mark.parametrize(
+    ("name", "ghz"),
+    [
+        ("fr4_inf", [4.100, 5.375, 7.030, 7.895]),
+        ("fr4_d0", [4.290, 5.770, 8.265]),
+        ("ro3006_inf", [3.095, 4.170, 5.355, 5.940, 8.115, 9.350]),
+        ("ro3006_d0", [3.190, 4.410, 6.165, 8.010, 8.625, 9.110]),
+    ],
+)
+def test_the_minima_of_the_openems_traces(name, ghz):
+    dips = [dip for dip in labkit.dips(DATA / f"{name}.s1p") if "shoulder" not in dip.flags]
+    assert [dip.frequency_hz / 1e9 for dip in dips] == pytest.approx(ghz, rel=5e-3)
