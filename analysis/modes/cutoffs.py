@@ -53,7 +53,7 @@ def cutoff_finder(stack: Stack, model: Model, terms: int | None = None, refined:
     def solved(width: float, index: int) -> complex:
         strip = Strip(stack, width)
         more = DEFAULT_ORDER + 2 if model.name == "mtrt" else 2 * trt.default_terms(strip, index)
-        return strip_root(SOLVERS[model.name], strip, index, more if refined else terms)
+        return strip_root(SOLVERS[model.name], strip, index, more if refined else terms, hasty=not (refined or terms))
 
     def cutoff(width: float, index: int, other_side: float) -> complex:
         if index == 0:

@@ -11,7 +11,7 @@ from analysis.modes.degeneracy import degeneracies_of
 from analysis.modes.excitation import coupling
 from analysis.modes.limits import range_warnings
 from analysis.modes.mode import Mode, Model
-from analysis.modes.shapes import candidates, label_of, patch_root
+from analysis.modes.shapes import candidates, first_n, label_of, patch_root
 from analysis.strips.closed_form import estimate_root
 from analysis.strips.strip import Strip
 
@@ -33,6 +33,9 @@ class ModeSolver:
         self.stack = stack_of(antenna, model)
         self._cutoff = cutoff_finder(self.stack, model, terms)
         self._refined = cutoff_finder(self.stack, model, refined=True)
+
+    def exists(self, m: int, n: int) -> bool:
+        return n >= first_n(self.antenna.patch, m)
 
     def estimate_hz(self, m: int, n: int) -> float:
         def closed_form(width: float, index: int, _other_side: float) -> complex:

@@ -3,18 +3,29 @@
 import cmath
 import itertools
 import math
+import re
 from collections.abc import Iterator
 from functools import cache
 
 from scipy import special
 
 from analysis.antenna import Disc, Rectangle
+from analysis.errors import InputError
 from analysis.modes.cutoffs import Cutoff
 from analysis.modes.mode import Model, mode_label
 
 
 def label_of(patch: Rectangle | Disc, m: int, n: int) -> str:
     return mode_label("TM" if isinstance(patch, Disc) else "WL", m, n)
+
+
+def indices_of(patch: Rectangle | Disc, label: str) -> tuple[int, int]:
+    family = label_of(patch, 1, 1)[:2]
+    found = re.fullmatch(rf"{family}(?:(\d)(\d)|(\d\d?),(\d\d?))", label.strip(), re.IGNORECASE)
+    m, n = (int(index) for index in found.groups() if index) if found else (0, 0)
+    if n < first_n(patch, m):
+        raise InputError(f"This patch has no mode {label!r}. Write, say, {family}11 or {family}21.")
+    return m, n
 
 
 def first_n(patch: Rectangle | Disc, m: int) -> int:

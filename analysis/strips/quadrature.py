@@ -1,4 +1,4 @@
-"""Quadrature for the TRT's integrals ∫ Z(x) J_p(x) J_q(x) / x² dx, with x = αw/2 (docs/theory.md, "TRT")."""
+"""Quadrature for the TRT's integrals ∫ Z(x) J_p(x) J_q(x) dx, with x = αw/2 (docs/theory.md, "TRT")."""
 
 import math
 from dataclasses import dataclass

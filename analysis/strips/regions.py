@@ -47,6 +47,7 @@ class _UniformRegion(Region):
         super().__init__(pile, order)
         self._permittivity = pile[0].eps_normal
         self._static = super().lines(0.0)
+        self._static.gamma_squared[np.argmin(np.abs(self._static.gamma_squared))] = 0  # the constant, exactly
 
     def lines(self, wavenumber: complex) -> Lines:
         squares, shapes, flux = self._static
@@ -54,37 +55,39 @@ class _UniformRegion(Region):
 
 
 class _LayeredRegion(Region):
-    """Several materials: the modes at a nearby frequency are corrected by a few matrix products."""
+    """Several materials. In the basis of its modes at a nearby frequency, only the lowest few still mix strongly.
 
-    _TOLERANCE = 1e-7
-    _MOST_STEPS = 14
+    Those get a small eigenproblem of their own, and the steep ones a first-order correction.
+    """
+
+    _STEEP = 60.0  # γ² over the most that frequency can shift it
 
     def __init__(self, pile: Pile, order: int, reference: float) -> None:
         super().__init__(pile, order)
         self._reference = reference
-        self._known = super().lines(reference)
-        coupling = self._known.shapes.T @ self.m @ self._known.shapes
-        self._self_coupling = np.diag(coupling).copy()
-        self._cross_coupling = coupling - np.diag(self._self_coupling)
+        known = super().lines(reference)
+        by_size = np.argsort(np.abs(known.gamma_squared))
+        self._squares, self._shapes = known.gamma_squared[by_size], known.shapes[:, by_size]
+        self._coupling = self._shapes.T @ self.m @ self._shapes
+        self._strongest = max(element.eps_normal for element in pile)
 
     def lines(self, wavenumber: complex) -> Lines:
         shift = self._reference**2 - wavenumber**2
-        diagonal = self._known.gamma_squared + shift * self._self_coupling
-        pushed = cross = shift * self._cross_coupling
-        previous = np.zeros_like(cross)
-        for _ in range(self._MOST_STEPS):
-            squares = diagonal + pushed.diagonal()
-            gaps = squares - diagonal[:, None]
-            np.fill_diagonal(gaps, 1)
-            mixture = pushed / gaps
-            np.fill_diagonal(mixture, 1)
-            change = np.abs((mixture - previous).view(float)).max()
-            if change < self._TOLERANCE:
-                return self._scaled(squares, self._known.shapes @ mixture)
-            if change > 2:
-                break
-            previous, pushed = mixture, cross @ mixture
-        return super().lines(wavenumber)
+        low = max(int(np.searchsorted(np.abs(self._squares), self._STEEP * abs(shift) * self._strongest)), 1)
+        matrix = shift * self._coupling + np.diag(self._squares)
+        squares = matrix.diagonal().copy()
+        gaps = squares - squares[:, None]
+        gaps[:low, :low] = 1
+        np.fill_diagonal(gaps, 1)
+        mixture = matrix / gaps
+        mixture[:low, :low] = 0
+        np.fill_diagonal(mixture, 0)
+        if np.abs(mixture).max() > 0.02:  # two steep modes that happen to lie close
+            return super().lines(wavenumber)
+        np.fill_diagonal(mixture, 1)
+        squares[:low], turned = np.linalg.eig(matrix[:low] @ mixture[:, :low])
+        mixture[:, :low] = mixture[:, :low] @ turned
+        return self._scaled(squares, self._shapes @ mixture)
 
 
 def shared_region(pile: Pile, order: int, reference: float) -> Region:

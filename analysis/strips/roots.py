@@ -20,17 +20,28 @@ _LOWEST_Q = 0.6  # the outgoing square root holds down to 0.5
 _TOLERANCE = 1e-6
 
 
-def strip_root(solver: Solver, strip: Strip, m: int, terms: int | None = None) -> complex:
-    """Complex wavenumber of the strip's mode m: Re is the cut-off, and Re / (2 Im) the radiation Q."""
+def strip_root(solver: Solver, strip: Strip, m: int, terms: int | None = None, hasty: bool = False) -> complex:
+    """Complex wavenumber of the strip's mode m: Re is the cut-off, and Re / (2 Im) the radiation Q.
+
+    A `hasty` search stops as soon as its error is below the solvers' own, which mostly saves one step in three.
+    """
     stack = strip.stack
     start = estimate_root(strip, m)
     is_simple = stack.electrical_thickness(start.real) < THICK and math.isinf(stack.lid_height)
+
+    def found(one: Strip) -> complex | None:
+        mismatch = solver(one, m, start.real, terms)
+        root = secant(mismatch, start, strip.spacing, hasty) if is_simple else None
+        is_near = root is not None and abs(root - start) < 0.15 * strip.spacing
+        root = root if is_near else _survey(mismatch, one, m, start)
+        return None if root is None else complex(root)
+
     may_echo_late = not is_simple or 8 * start.imag * stack.margin > _LATE_ECHO
     if 0 < stack.margin < math.inf and math.isinf(stack.wall_gap) and may_echo_late:
-        endless = _find(solver, replace(strip, stack=replace(stack, margin=math.inf)), m, terms, start, is_simple)
+        endless = found(replace(strip, stack=replace(stack, margin=math.inf)))
         if endless is not None and 2 * endless.imag * stack.margin > _LATE_ECHO:
             return endless
-    root = _find(solver, strip, m, terms, start, is_simple)
+    root = found(strip)
     if root is None:
         raise SolverError(
             f"no resonance with {m} half wave{'s' * (m > 1)} across {strip.width * 1e3:g} mm: "
@@ -39,16 +50,7 @@ def strip_root(solver: Solver, strip: Strip, m: int, terms: int | None = None) -
     return root
 
 
-def _find(solver: Solver, strip: Strip, m: int, terms: int | None, start: complex, is_simple: bool) -> complex | None:
-    mismatch = solver(strip, m, start.real, terms)
-    if is_simple:
-        root = secant(mismatch, start, strip.spacing)
-        if root is not None and abs(root - start) < 0.15 * strip.spacing:
-            return root
-    return _survey(mismatch, strip, m, start)
-
-
-def secant(mismatch: Mismatch, start: complex, reach: float) -> complex | None:
+def secant(mismatch: Mismatch, start: complex, reach: float, hasty: bool = False) -> complex | None:
     """The root near `start`, or None if the search strays further than `reach` or does not settle."""
     previous, previous_value = start, mismatch(start)
     first_step = previous_value * min(1.0, 0.1 * reach / max(abs(previous_value), 1e-300))
@@ -58,11 +60,14 @@ def secant(mismatch: Mismatch, start: complex, reach: float) -> complex | None:
         if value == previous_value:
             return current if value == 0 else None
         step = value * (current - previous) / (value - previous_value)
+        # On a function as straight as these, the error left is a fraction of the product of the last two steps.
+        is_settled = abs(step) < 30 * _TOLERANCE * reach or (
+            hasty and abs(step * (current - previous)) < 20 * _TOLERANCE * reach**2
+        )
         previous, previous_value, current = current, value, current - step
         if not abs(current - start) < reach or abs(cmath.phase(current)) > math.atan(0.5 / _LOWEST_Q):
             return None
-        # The error after a step is far below the step. A small value rules out a stall beside a pole.
-        if abs(step) < 30 * _TOLERANCE * reach and abs(value) < 1e-2 * reach:
+        if is_settled and abs(value) < 1e-2 * reach:  # a small value rules out a stall beside a pole
             return current
     return None
 

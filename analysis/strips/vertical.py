@@ -100,6 +100,15 @@ def stiffness_matrix(pile: Pile, order: int, weight: Callable[[Element], float])
     return _assemble(_unit_element(order)[1], [weight(element) / element.length for element in pile])
 
 
+def derivative_matrix(elements: int, order: int) -> Reals:
+    """∫χφ', where χ are each element's own Legendre polynomials, of one order less than φ."""
+    unit = legendre.legder(lagrange_basis(order)) * (2 / (2 * np.arange(order) + 1))[:, None]
+    matrix = np.zeros((order * elements, order * elements + 1))
+    for start in range(0, order * elements, order):
+        matrix[start : start + order, start : start + order + 1] = unit
+    return matrix
+
+
 def _assemble(unit: Reals, factors: list[complex]) -> Complexes:
     order = len(unit) - 1
     size = order * len(factors) + 1

@@ -60,9 +60,13 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
     ) as bar:
         task = bar.add_task(title, total=None)
 
+        tenths = 0
+
         def advance(done: int, total: int) -> None:
+            nonlocal tenths
             bar.update(task, completed=done, total=total)
-            if bar.disable and 10 * done // total > 10 * (done - 1) // total:
+            if bar.disable and 10 * done // total > tenths:
+                tenths = 10 * done // total
                 tell(f"{title}: {done} of {total}")
 
         yield advance

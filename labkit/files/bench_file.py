@@ -35,16 +35,16 @@ class _Analyser(Table):
 
 class _Sweeper(Table):
     model: Annotated[Literal["hp83752a"], ANY_CASE] = Field(description='"hp83752a"')
-    passthrough: int | None = Field(None, ge=0, le=30)
+    passthrough: int | None = Field(default=None, ge=0, le=30)
     resource: str | None = None
 
 
 class _Coupler(Table):
     model: Annotated[Literal["hp772d", "hp778d"], ANY_CASE] = "hp772d"
-    directivity: Ratio | None = Field(None, ge=10, le=70)
-    swr: float | None = Field(None, ge=1, le=3)
-    start: Frequency | None = Field(None, gt=0)
-    stop: Frequency | None = Field(None, gt=0)
+    directivity: Ratio | None = Field(default=None, ge=10, le=70)
+    swr: float | None = Field(default=None, ge=1, le=3)
+    start: Frequency | None = Field(default=None, gt=0)
+    stop: Frequency | None = Field(default=None, gt=0)
 
 
 class _Detectors(Table):
@@ -120,7 +120,7 @@ def _wiring_problems(file: _BenchFile) -> list[str]:
         )
     for key, resource in (
         ("analyser.resource", analyser.resource),
-        ("sweeper.resource", sweeper and sweeper.resource),
+        ("sweeper.resource", sweeper.resource if sweeper else None),
     ):
         if resource is None:
             continue

@@ -25,7 +25,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
             raise InputError(f"{path} is a folder. Name a file in it.")
         if path.stat().st_size <= limit:
             with path.open("rb") as file:
-                data = file.read(limit + 1)  # a pipe has no size to check beforehand
+                data = file.read() if path.is_file() else file.read(limit + 1)  # a pipe has no size to check beforehand
             if len(data) <= limit:
                 return data
     except FileNotFoundError:

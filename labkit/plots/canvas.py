@@ -36,6 +36,14 @@ def styled(axes: Axes, x_label: str, y_label: str) -> Axes:
     return axes
 
 
+def chart(title: str, x_label: str, y_label: str) -> tuple[Figure, Axes]:
+    figure = new_figure()
+    axes = styled(figure.add_subplot(), x_label, y_label)
+    axes.set_title(literal(title), loc="left", fontsize=10)
+    axes.set_prop_cycle(color=PALETTE)
+    return figure, axes
+
+
 def literal(text: str, longest: int = 90) -> str:
     """A user's text for a figure: dollar signs would start mathtext, and a leading underscore hides a legend entry."""
     text = " ".join(plain(text).split())

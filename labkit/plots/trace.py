@@ -10,7 +10,7 @@ from matplotlib.patches import ConnectionPatch
 from analysis.dips.dip import Dip
 from analysis.trace import Trace
 from labkit.files.units import frequency_unit
-from labkit.plots.canvas import BLUE, GREY, INK, ORANGE, drawn_points, literal, new_figure, styled
+from labkit.plots.canvas import BLUE, GREY, INK, ORANGE, chart, drawn_points, new_figure, styled
 from labkit.results.dips import DipList, short_frequency, source_of
 from labkit.results.match import MatchResult
 from labkit.results.wording import shown_label
@@ -19,10 +19,8 @@ _MOST_MODE_LABELS = 45
 
 
 def dips_figure(found: DipList) -> Figure:
-    figure = new_figure()
     unit, size = frequency_unit(found.trace.frequency_hz[-1])
-    axes = styled(figure.add_subplot(), f"Frequency ({unit})", "S11 (dB)")
-    axes.set_title(literal(source_of(found.trace)), loc="left", fontsize=10)
+    figure, axes = chart(source_of(found.trace), f"Frequency ({unit})", "S11 (dB)")
     draw_trace(axes, found.trace, size)
     _mark_dips(axes, found.dips, [""] * len(found), size)
     for artefact in found.artefacts[:40]:

@@ -1,7 +1,7 @@
 """What all results can do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Row = dict[str, Any]
+Progress = Callable[[int, int], None]
+"""Called with the work done and the total."""
 
 
 @dataclass(frozen=True)

@@ -110,7 +110,7 @@ def _from_memory(source: Any, options: ReadOptions) -> Trace:
 
 
 def _block_of(columns: list[tuple[str, Any]], name: str) -> Block:
-    numeric = []
+    numeric: list[tuple[str, Any]] = []
     for heading, column in columns:
         values = np.asarray(column)
         if np.iscomplexobj(values):

@@ -149,6 +149,6 @@ def test_a_band_with_thousands_of_modes_is_refused():
 
 
 def test_a_root_that_fails_names_its_mode(monkeypatch):
-    monkeypatch.setattr("analysis.strips.roots._find", lambda *_: None)
+    monkeypatch.setattr("analysis.strips.roots.secant", lambda *_: None)
     with pytest.raises(labkit.SolverError, match="WL01 does not converge"):
         labkit.modes(FR4, "6 GHz")

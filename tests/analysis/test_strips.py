@@ -40,7 +40,7 @@ def test_the_two_solvers_agree_on_an_infinite_board(permittivity, anisotropy, lo
 )
 def test_sharing_modes_does_not_change_the_root(permittivity, thickness_mm, margin, m):
     strip = Strip(Stack(thickness_mm / 1e3, permittivity, permittivity, margin), 0.03)
-    assert abs(strip_root(mtrt.mismatch, strip, m) / strip_root(mtrt.plain_mismatch, strip, m) - 1) < 2e-4
+    assert abs(strip_root(mtrt.mismatch, strip, m, hasty=True) / strip_root(mtrt.plain_mismatch, strip, m) - 1) < 2e-4
 
 
 def test_a_wide_strip_in_air_follows_the_open_parallel_plate_guide():

@@ -1,0 +1,104 @@
+"""Commands that study the models: dispersion, convergence, sweep and validate."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import labkit
+from labkit.cli import options
+from labkit.cli.terminal import progress_bar, show, tell
+from labkit.files.output import write_file
+
+_outputs = options.together(
+    click.option("--csv", type=options.PATH, help="Also write the table to this file."),
+    options.plot_option,
+    options.json_option,
+)
+
+
+def deliver(result: Any, csv: Path | None, plot: Path | None, as_json: bool) -> None:
+    if csv is not None:
+        tell(f"Table: {write_file(csv, result.to_csv())}")
+    options.save_plot(result, plot)
+    show(result, as_json)
+
+
+@click.command()
+@options.antenna_argument
+@click.option("--stop", required=True, type=options.FREQUENCY, help="Highest frequency.")
+@click.option("--start", type=options.FREQUENCY, help="Lowest frequency.  [default: one step]")
+@click.option("--points", default=41, show_default=True)
+@click.option(
+    "--side",
+    type=click.Choice(["width", "length", "feed"]),
+    default="width",
+    show_default=True,
+    help="Which of the antenna's strips.",
+)
+@options.model_options
+@_outputs
+def dispersion(antenna: Path, stop: float, start: float | None, points: int, side: str, **rest: Any) -> None:
+    """Effective permittivity of a strip's modes against frequency."""
+    with progress_bar("Modes") as progress:
+        result = labkit.dispersion(
+            antenna, stop, start, points=points, side=side, model=options.model_from(rest), progress=progress
+        )
+    deliver(result, **rest)
+
+
+@click.command()
+@options.antenna_argument
+@click.option("--mode", metavar="LABEL", help="Such as WL20.  [default: WL01, or TM11]")
+@click.option("--model", type=click.Choice(["mtrt", "trt"], case_sensitive=False), help="[default: both]")
+@_outputs
+def convergence(antenna: Path, mode: str | None, model: str | None, **outputs: Any) -> None:
+    """A resonance against basis functions and vertical modes."""
+    deliver(labkit.convergence(antenna, mode, model=model), **outputs)
+
+
+@click.command()
+@options.antenna_argument
+@click.option(
+    "--vary",
+    multiple=True,
+    required=True,
+    metavar="NAME=VALUES",
+    help="Once or twice. VALUES is first:last:count, or a list with commas.",
+)
+@click.option(
+    "--stop", type=options.FREQUENCY, help="Follow every mode that comes below this.  [default: the lowest six]"
+)
+@click.option("--mode", "modes", multiple=True, metavar="LABEL", help="Follow this mode. Repeat it for each.")
+@options.model_options
+@click.option(
+    "--out", type=options.PATH, default="sweep", show_default=True, help="Folder for sweep.csv and sweep.svg."
+)
+@_outputs
+def sweep(
+    antenna: Path, vary: tuple[str, ...], stop: float | None, modes: tuple[str, ...], out: Path, **rest: Any
+) -> None:
+    """Follow the modes while one or two quantities change.
+
+    NAME is a key of the antenna file (margin, thickness, permittivity, width, feed.inset, cover.thickness, ...),
+    or anisotropy (in-plane over normal permittivity), or size (a factor on the patch).
+
+    \b
+      labkit sweep patch.toml --vary margin=30mm:0mm:31 --stop 10GHz
+    """
+    axes = dict(entry.partition("=")[::2] for entry in vary)
+    if len(axes) < len(vary):
+        raise click.UsageError("Give each quantity to --vary only once.")
+    model = options.model_from(rest)
+    with progress_bar("Antennas") as progress:
+        result = labkit.sweep(antenna, axes, stop=stop, modes=modes, model=model, progress=progress)
+    deliver(result, rest["csv"] or out / "sweep.csv", rest["plot"] or out / "sweep.svg", rest["as_json"])
+
+
+@click.command()
+@_outputs
+def validate(**outputs: Any) -> None:
+    """Each model's error on reference and measured data."""
+    with progress_bar("Tables") as progress:
+        result = labkit.validate(progress)
+    deliver(result, **outputs)

@@ -1,0 +1,153 @@
+"""Following modes while one or two quantities of an antenna change."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from analysis.antenna import Antenna
+from analysis.modes.degeneracy import degeneracies_of
+from analysis.modes.limits import range_warnings
+from analysis.modes.mode import Model
+from analysis.modes.predict import ModeSolver, predict_modes
+from analysis.modes.shapes import indices_of, label_of
+from analysis.variation import full_name, is_length, varied
+from labkit.errors import InputError, SolverError, warn
+from labkit.files import units
+from labkit.files.text import PathLike
+from labkit.results.result import Progress, counted
+from labkit.studies.sweep_result import SweepPoint, SweepResult
+from labkit.workflows.identify import as_antenna, as_model
+from labkit.workflows.parallel import mapped
+
+MOST_ANTENNAS, _MOST_ROWS = 20_000, 400_000
+_DEFAULT_MODES, _DEFAULT_STEPS = 6, 21
+
+Values = str | Iterable[float | str]
+
+
+def sweep(
+    antenna: Antenna | PathLike,
+    vary: Mapping[str, Values],
+    *,
+    stop: float | str | None = None,
+    modes: Sequence[str] | None = None,
+    model: Model | str = "mtrt",
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> SweepResult:
+    """Solve the antenna at every combination of the values in `vary`.
+
+    Values are numbers in SI units, texts such as "5 mm", or one text "first:last:count". The modes followed are
+    those named in `modes`, or all that come below `stop`, or the lowest six. A failure costs only its own point.
+    """
+    antenna, model = as_antenna(antenna), as_model(model)
+    axes = {(full := full_name(antenna, name)): _values(full, values) for name, values in vary.items()}
+    if not 1 <= len(axes) == len(vary) <= 2:
+        raise InputError("Vary one quantity or two different ones, such as --vary margin=30mm:0mm:31.")
+    count = math.prod(map(len, axes.values()))
+    if count > MOST_ANTENNAS:
+        raise InputError(f"{count:,} antennas are over the limit of {MOST_ANTENNAS:,}. Take fewer steps.")
+    indices = (
+        list(dict.fromkeys(indices_of(antenna.patch, label) for label in modes))
+        if modes
+        else _followed(antenna, axes, model, stop)
+    )
+    if count * len(indices) > _MOST_ROWS:
+        raise InputError(
+            f"{len(indices)} modes of {count:,} antennas are over the limit of {_MOST_ROWS:,} rows. Name fewer modes."
+        )
+    combinations = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+    points = mapped(partial(_solve_point, antenna, model, indices), combinations, executor, progress)
+    failures = [message for point in points for message in point.failures.values()]
+    if not any(point.modes for point in points):
+        raise InputError(f"No point of the sweep can be solved. {failures[0]}")
+    # One warning of each kind: their figures change from point to point.
+    doubts = list(
+        {re.sub(r"[-+\d.]+", "", doubt): doubt for point in points[::-1] for doubt in point.warnings}.values()
+    )
+    if failures:
+        doubts.append(
+            f"{counted(sum(bool(point.failures) for point in points), 'point')} could not be solved in "
+            f"full. The first: {failures[0]}"
+        )
+    warn(doubts)
+    labels = tuple(label_of(antenna.patch, *pair) for pair in indices)
+    return SweepResult(antenna, model, axes, labels, tuple(points), tuple(doubts))
+
+
+def _values(name: str, given: Values) -> tuple[float, ...]:
+    def one(value: float | str) -> float:
+        if str(value).strip().lower() in ("inf", "infinite") and name.endswith(("margin", "wall_gap")):
+            return math.inf
+        if is_length(name):
+            return units.to_si(value, units.LENGTH)
+        if not math.isfinite(number := float(value)):
+            raise ValueError("not a finite number")
+        return number
+
+    try:
+        if isinstance(given, str) and ":" in given:
+            first, last, *rest = given.split(":")
+            (count,) = map(int, rest or [str(_DEFAULT_STEPS)])
+            if not 2 <= count <= MOST_ANTENNAS or math.isinf(one(first) + one(last)):
+                raise ValueError(f"a range takes finite ends and 2 to {MOST_ANTENNAS:,} steps")
+            return tuple(np.linspace(one(first), one(last), count).tolist())
+        if values := tuple(map(one, given.split(",") if isinstance(given, str) else given)):
+            return values
+        raise ValueError("there are no values")
+    except ValueError as error:
+        example = "1mm:2mm:11 or 1mm,1.5mm" if is_length(name) else "1:2:11 or 1,1.5"
+        raise InputError(f"--vary {name}: {error}. Write first:last:count or a list, such as {example}.") from None
+
+
+def _followed(
+    antenna: Antenna, axes: Mapping[str, Sequence[float]], model: Model, stop: float | str | None
+) -> list[tuple[int, int]]:
+    if stop is None:
+        solver = ModeSolver(antenna, model)
+        pairs = [(m, n) for m, n in itertools.product(range(_DEFAULT_MODES + 1), repeat=2) if solver.exists(m, n)]
+        return sorted(pairs, key=lambda pair: solver.estimate_hz(*pair))[:_DEFAULT_MODES]
+    stop_hz, refusals = units.to_si(stop, units.FREQUENCY), []
+    lowest: dict[tuple[int, int], float] = {}
+    # A resonance moves one way with each quantity, so it is lowest near an end of the range.
+    probes = [np.quantile(values, np.linspace(0, 1, 5), method="nearest") for values in axes.values()]
+    for values in itertools.product(*probes):
+        try:
+            probed = varied(antenna, dict(zip(axes, map(float, values), strict=True)))
+            for mode in predict_modes(probed, model, 0, stop_hz).modes:
+                lowest.setdefault((mode.m, mode.n), mode.frequency_hz)
+        except (InputError, SolverError) as error:
+            refusals.append(error)
+    if not lowest:
+        raise (
+            refusals[0]
+            if refusals
+            else InputError(f"No mode lies below {units.format_frequency(stop_hz)}. Raise --stop.")
+        )
+    return sorted(lowest, key=lowest.__getitem__)
+
+
+def _solve_point(
+    base: Antenna, model: Model, indices: Sequence[tuple[int, int]], values: Mapping[str, float]
+) -> SweepPoint:
+    labels = {label_of(base.patch, *pair): pair for pair in indices}
+    try:
+        antenna = varied(base, values)
+        solver = ModeSolver(antenna, model)
+    except InputError as error:
+        return SweepPoint(values, {}, dict.fromkeys(labels, f"{str(error).rstrip('.')}."), ())
+    found, failures = [], {}
+    for label, pair in labels.items():
+        try:
+            found.append(solver.mode(*pair))
+        except SolverError as error:
+            failures[label] = str(error)
+    modes = {mode.label: replace(mode, degeneracies=degeneracies_of(mode, found)) for mode in found}
+    highest = max((mode.frequency_hz for mode in found), default=0.0)
+    return SweepPoint(values, modes, failures, tuple(range_warnings(antenna, model, highest)))
