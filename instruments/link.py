@@ -88,6 +88,21 @@ class Link:
             )
         return actual
 
+    def check_error_queue(self) -> None:
+        """For SCPI instruments."""
+        error = self.query("SYST:ERR?")
+        if error.split(",")[0].strip("+ ") != "0":
+            raise LinkError(
+                f"{self.name} answered 'SYST:ERR?' with {error[:80]!a}. It refused a setting: "
+                "check the model in the bench file, and save the dialogue with --record."
+            )
+
+    def discard_input(self) -> None:
+        """A serial port keeps what an earlier program left unread."""
+        for _ in range(1000):
+            if not self.read_spare(256):
+                return
+
     def pause(self, seconds: float) -> None:
         self._transport.pause(seconds)
 

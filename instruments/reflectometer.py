@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Literal
 
 from instruments.config import BenchConfig
-from instruments.errors import InstrumentError
+from instruments.errors import InstrumentError, SettingError
 from instruments.link import Bus
 from instruments.sweep import Reading, SweepPlan
 
@@ -26,6 +26,7 @@ class Reflectometer(ABC):
     power_range_dbm: tuple[float, float] | None = None
     default_power_dbm = 0.0
     averages_itself = False
+    can_switch_rf_off = True
 
     @abstractmethod
     def __init__(self, bus: Bus, config: BenchConfig) -> None: ...
@@ -42,8 +43,10 @@ class Reflectometer(ABC):
     def rf_off(self) -> None:
         """Switch the source off, and raise unless that is known to have arrived."""
 
-    def check_plan(self, plan: SweepPlan) -> None:  # noqa: B027
+    def check_plan(self, plan: SweepPlan) -> None:
         """Raise SettingError for what only this instrument cannot do."""
+        if plan.sweep_time_s is not None:
+            raise SettingError("This analyser's sweep time follows its IF bandwidth. Leave the sweep time out.")
 
     def release(self) -> None:  # noqa: B027
         """Leave the front panel usable, with RF still off."""

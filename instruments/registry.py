@@ -9,6 +9,16 @@ from instruments.reflectometer import Reflectometer
 ENTRY_POINT_GROUP = "labkit.drivers"
 _BUILT_IN = {
     "hp8757d": ("scalar_bench", "ScalarBench"),
+    "hp8753": ("hp8753", "HP8753"),
+    "nanovna": ("nanovna", "NanoVna"),
+    "nanovna-v2": ("nanovna_v2", "NanoVnaV2"),
+    "litevna": ("nanovna_v2", "LiteVna"),
+    "librevna": ("librevna", "LibreVna"),
+    "pna": ("scpi_analysers", "Pna"),
+    "ena": ("scpi_analysers", "Ena"),
+    "fieldfox": ("scpi_analysers", "FieldFox"),
+    "rohde-schwarz": ("scpi_analysers", "RohdeSchwarz"),
+    "copper-mountain": ("scpi_analysers", "CopperMountain"),
 }
 
 

@@ -43,6 +43,9 @@ class Session:
             with termination_unwinds():
                 self._retried(self.driver.rf_off, attempts=2)
         except BaseException:
+            if self.config.sweeper_resource:  # it may be in reach although the analyser is not
+                with contextlib.suppress(InstrumentError):
+                    self.driver.rf_off()
             self.bus.close()
             raise
 
@@ -71,6 +74,11 @@ class Session:
                 "or raise power_limit in the bench file if the detectors and the antenna can take it."
             )
         if driver.power_range_dbm is None:
+            if limit < 0:
+                raise SettingError(
+                    f"A {self.config.model} may give 0 dBm, above this bench's limit of {limit:g} dBm. "
+                    "Fit an attenuator, and raise the limit."
+                )
             if plan.power_dbm is not None:
                 raise SettingError(f"The power of a {self.config.model} cannot be set in dBm. Leave it out.")
         else:

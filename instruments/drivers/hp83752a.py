@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from instruments.errors import LinkError
+from instruments.drivers.replies import expect_identity
 from instruments.link import Link
 
 BAND_HZ = (10e6, 20e9)
@@ -80,13 +80,7 @@ class ScpiSweeper:
         self.link = link
 
     def identify(self) -> str:
-        identity = self.link.query("*IDN?")
-        if "8375" not in identity:
-            raise LinkError(
-                f"{self.link.name} answered '*IDN?' with {identity[:60]!a}, and is no 83752. "
-                "Check the address in the bench file."
-            )
-        return identity
+        return expect_identity(self.link, "*IDN?", "83752", "83751")
 
     def configure(
         self, start_hz: float, stop_hz: float, power_dbm: float, time_s: float, modulated: bool
@@ -109,11 +103,7 @@ class ScpiSweeper:
             "power_dbm": self.link.confirm("POWER:LEV?", power_dbm, _POWER_TOLERANCE_DB, "power"),
             "sweep_time_s": _sweep_time(self.link, "SWE:TIME?"),
         }
-        error = self.link.query("SYST:ERR?")
-        if error.split(",")[0].strip("+ ") != "0":
-            raise LinkError(
-                f"{self.link.name} answered 'SYST:ERR?' with {error[:80]!a}. It refused a setting: run `labkit doctor`."
-            )
+        self.link.check_error_queue()
         return settings
 
     def set_rf(self, on: bool) -> None:

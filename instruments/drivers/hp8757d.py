@@ -5,6 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from instruments.drivers.replies import expect_identity
 from instruments.errors import InstrumentError, LinkError
 from instruments.link import Link
 
@@ -21,13 +22,7 @@ class HP8757D:
         self.link, self._timeout_s = link, timeout_s
 
     def identify(self) -> str:
-        identity = self.link.query("OI;")
-        if "8757" not in identity:
-            raise LinkError(
-                f"{self.link.name} answered 'OI;' with {identity[:60]!a}, and is no 8757. "
-                "Check the address in the bench file."
-            )
-        return identity
+        return expect_identity(self.link, "OI;", "8757")
 
     def use_system_interface(self, in_use: bool) -> None:
         self.link.write(f"PB{in_use:d};")

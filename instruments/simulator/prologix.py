@@ -78,7 +78,6 @@ class _Controller(socketserver.BaseRequestHandler):
             self.request.sendall(reply[:50])
             raise ConnectionAbortedError
         if self.server.seconds_per_byte:
-            self.server.transferring_s += len(reply) * self.server.seconds_per_byte
             time.sleep(len(reply) * self.server.seconds_per_byte)
         if reply:
             self.request.sendall(reply + bytes([self._settings["eot_char"] & 255]) * bool(self._settings["eot_enable"]))
@@ -92,7 +91,6 @@ class PrologixServer(socketserver.ThreadingTCPServer):
 
     def __init__(self, bench: SimulatedBench, port: int = 0, seconds_per_byte: float = 0.0) -> None:
         self.bench, self.seconds_per_byte = bench, seconds_per_byte
-        self.transferring_s = 0.0
         super().__init__((HOST, port), _Controller)
 
     @property
