@@ -50,13 +50,13 @@ def show(result: "Result", as_json: bool, **extra: object) -> None:
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
-    """Gives a function of (done, total). Off a terminal it prints a line at every tenth."""
+def progress_bar(title: str, live: bool = True) -> Iterator[Callable[[int, int], None]]:
+    """Gives a function of (done, total). Off a terminal it prints each tenth, and if not `live` each call."""
     from rich.console import Console
     from rich.progress import Progress
 
     with Progress(
-        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty(), redirect_stdout=False
+        console=Console(stderr=True), transient=True, disable=not (live and sys.stderr.isatty()), redirect_stdout=False
     ) as bar:
         task = bar.add_task(title, total=None)
 
@@ -65,7 +65,7 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
         def advance(done: int, total: int) -> None:
             nonlocal tenths
             bar.update(task, completed=done, total=total)
-            if bar.disable and 10 * done // total > tenths:
+            if bar.disable and (not live or 10 * done // total > tenths):
                 tenths = 10 * done // total
                 tell(f"{title}: {done} of {total}")
 

@@ -96,7 +96,7 @@ def mistakes(name: str, problems: list[str]) -> InputError:
 
 def _explain(schema: type[BaseModel], problem: Mapping[str, Any]) -> str:
     *parents, key = map(str, problem["loc"])
-    place = ".".join([*parents, key])
+    place = re.sub(r"\.(\d+)", lambda index: f" {int(index[1]) + 1}", ".".join([*parents, key]))  # step 2.name
     for parent in parents:
         schema = _table_of(schema, parent) or schema
     match problem["type"]:
@@ -110,6 +110,8 @@ def _explain(schema: type[BaseModel], problem: Mapping[str, Any]) -> str:
             return f"{place}: missing. Add, say, {key} = {schema.model_fields[key].description}"
         case "value_error":
             return f"{place}: {problem['ctx']['error']}"
+        case "list_type":
+            return f"{place}: there may be several of these. Write [[{place}]], with double brackets"
         case "model_type":
             return f"{place}: must be a table. Write [{place}] on a line of its own, with its keys below"
     cure = {

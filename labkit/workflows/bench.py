@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 from analysis.antenna import Antenna
-from analysis.calibration import Standards
+from analysis.calibration import Coupler, Standards
 from analysis.trace import Trace
 from instruments.errors import InstrumentError, RfStillOnError
 from instruments.sweep import Reading, SweepPlan
@@ -19,6 +19,7 @@ from labkit.storage.documents import now
 from labkit.storage.runs import Run, RunWriter
 from labkit.workflows import correction, zoom
 from labkit.workflows.rig import Rig, as_input_errors, assembled
+from labkit.workflows.simulation import device_for
 
 DEFAULT_POINTS = 1601
 Prompt = Callable[[str], object]
@@ -58,6 +59,15 @@ class Bench:
     @property
     def needs_calibration(self) -> bool:
         return self._session.driver.kind != "corrected"
+
+    @property
+    def coupler(self) -> Coupler:
+        return self._setup.coupler
+
+    def rehearse(self, playback: Any) -> None:
+        """Put another antenna on the bench "sim". On any other bench this does nothing."""
+        if self._rig.simulator and playback is not None:
+            self._rig.simulator.place(device_for(playback)[0])
 
     def calibrate(
         self, *, load: bool = False, force: bool = False, prompt: Prompt | None = None, **sweep: Unpack[Sweep]
@@ -140,7 +150,7 @@ class Bench:
                 stop,
                 chosen(
                     "points",
-                    int(known.get("points", min(DEFAULT_POINTS, self._session.driver.point_counts[-1]))),
+                    int(known.get("points", min(DEFAULT_POINTS, max(self._session.driver.point_counts[-1], 401)))),
                 ),
                 chosen("power", known.get("power_dbm"), units.POWER),
                 chosen("averages", 1),
@@ -174,6 +184,11 @@ class Bench:
 
         take(plan)
         doubts = self._sweep_warnings(plan, readings[0])
+        if calibration is None and readings[0].settings.get("correction") == "off":
+            doubts.append(
+                "The analyser's own correction is off, so this trace is uncalibrated. "
+                "Calibrate it, or run `labkit calibrate`."
+            )
         if calibration:
             doubts += correction.calibration_warnings(
                 calibration, readings[0], self.instruments, self._setup.calibration_life_s
@@ -199,4 +214,11 @@ def open_bench(
     """
     with assembled(bench, playback, record, replay) as rig:
         rig.session.open()
+        if not rig.session.driver.can_switch_rf_off:
+            warn(
+                [
+                    "This analyser has no command that switches RF off. "
+                    "Unplug the antenna or switch it off when you are done."
+                ]
+            )
         yield Bench(rig)

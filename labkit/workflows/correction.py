@@ -20,6 +20,7 @@ _WATCHED_SETTINGS = {
     "power_dbm": "power in dBm",
     "detection": "detection mode",
     "bandwidth_hz": "IF bandwidth in Hz",
+    "correction": "analyser's own correction",
 }
 
 

@@ -1,0 +1,1 @@
+"""A plan of measurements, run with prompts or unattended, and judged against limits."""

@@ -1,0 +1,42 @@
+"""Pass or fail."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analysis.dips.dip import Dip
+from labkit.files.units import format_frequency
+
+
+@dataclass(frozen=True)
+class Limit:
+    """For the dip of one mode, or without a mode for any dip. `bandwidth_hz` is the least width under −10 dB."""
+
+    mode: str | None = None
+    low_hz: float = 0.0
+    high_hz: float = math.inf
+    return_loss_db: float = 0.0
+    bandwidth_hz: float = 0.0
+
+    def failures(self, labelled: Sequence[tuple[str | None, Dip]]) -> list[str]:
+        """Why the limit is not met, by the dip that comes closest. Empty for a pass."""
+        candidates = [dip for label, dip in labelled if self.mode in (None, label)]
+        if not candidates:
+            return [f"{self.mode} has no dip" if self.mode else "there is no dip"]
+        return min(map(self._failures_of, candidates), key=len)
+
+    def _failures_of(self, dip: Dip) -> list[str]:
+        name, at = self.mode or "the dip", format_frequency(dip.frequency_hz, digits=5)
+        # A reading deeper than the bench resolves proves only so much.
+        return_loss, width = dip.return_loss_at_least_db or -(dip.s11_db or 0), dip.bandwidth_10db_hz or 0
+        found = []
+        if dip.frequency_hz < self.low_hz:
+            found.append(f"{name} at {at} is below {format_frequency(self.low_hz, digits=5)}")
+        if dip.frequency_hz > self.high_hz:
+            found.append(f"{name} at {at} is above {format_frequency(self.high_hz, digits=5)}")
+        if return_loss < self.return_loss_db:
+            found.append(f"{name} shows {return_loss:.1f} dB of return loss, under {self.return_loss_db:g} dB")
+        if width < self.bandwidth_hz:
+            shown = f"is {format_frequency(width, digits=3)} wide" if width else "has no width"
+            found.append(f"{name} {shown} at -10 dB, under {format_frequency(self.bandwidth_hz, digits=3)}")
+        return found
