@@ -94,13 +94,18 @@ class Disc:
 
 @dataclass(frozen=True)
 class LineFeed:
-    """A microstrip line. `length` runs from the connector to the patch's outer edge, `offset` along W."""
+    """A microstrip line. `length` runs from the connector to the patch's outer edge, `offset` along W.
+
+    A transformer is the last part of the line, where it meets the patch, in another width.
+    """
 
     width: float
     length: float
     offset: float = 0.0
     inset: float = 0.0
     inset_gap: float = 0.0
+    transformer_width: float = 0.0
+    transformer_length: float = 0.0
 
     def __post_init__(self) -> None:
         _require_size("feed.width", self.width)
@@ -109,9 +114,22 @@ class LineFeed:
         _require_gap("feed.inset_gap", self.inset_gap)
         reason = 'an inset needs the gap on each side of the line. Add, say, inset_gap = "1 mm"'
         _require(self.inset == 0 or self.inset_gap > 0, "feed.inset_gap", reason)
+        if self.transformer_width or self.transformer_length:
+            _require_size("feed.transformer_width", self.transformer_width)
+            _require_size("feed.transformer_length", self.transformer_length)
+            reason = (
+                "the transformer is the last part of the line, so it must be shorter than the "
+                "line and longer than the inset"
+            )
+            _require(self.inset < self.transformer_length < self.length + self.inset, "feed.transformer_length", reason)
+
+    @property
+    def contact_width(self) -> float:
+        """Of the line where it meets the patch."""
+        return self.transformer_width or self.width
 
     def check_fits(self, patch: Rectangle | Disc) -> None:
-        reach = abs(self.offset) + self.width / 2 + (self.inset_gap if self.inset else 0)
+        reach = abs(self.offset) + self.contact_width / 2 + (self.inset_gap if self.inset else 0)
         reason = f"the feed reaches {_mm(reach)} from the middle of a patch {_mm(patch.width)} wide. Narrow or move it"
         _require(reach <= patch.width / 2 * (1 + 1e-9), "feed.offset" if self.offset else "feed.width", reason)
         reason = f"{_mm(self.inset)} cuts through a patch {_mm(patch.length)} long. Make it shallower"

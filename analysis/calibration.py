@@ -113,9 +113,12 @@ class Standards:
         if np.median(np.abs(smooth)) < max(0.6 * noise, 0.005) or (
             np.ptp(hz) > 2e9 and np.std(smooth) < max(0.7 * noise, 0.01)
         ):
-            found.append(
-                "open and short read the same, so the standard was not changed, or the antenna was left on for both"
-            )
+            # Unless the points are so far apart that the ripple itself looks like noise: it then swings both ways.
+            opened, shorted = (np.diff(np.real(self.readings[name]), 2) for name in ("open", "short"))
+            if opened @ shorted >= -0.4 * np.linalg.norm(opened) * np.linalg.norm(shorted):
+                found.append(
+                    "open and short read the same, so the standard was not changed, or the antenna was left on for both"
+                )
         spread = coupler.leakage(hz) + coupler.source_match(hz)
         excess = np.abs(median_filter(difference, 3)) - to_db((1 + spread) / (1 - spread)) - 0.5 - 5 * noise
         worst = int(np.argmax(excess))

@@ -35,10 +35,14 @@ def _line_outline(antenna: Antenna, feed: LineFeed) -> list[Point]:
         return -math.sqrt(max(patch.radius**2 - x**2, 0)) if isinstance(patch, Disc) else -patch.length / 2
 
     def side(sign: int) -> list[Point]:
-        x, end = feed.offset + sign * feed.width / 2, -patch.length / 2 - feed.length
-        if not feed.inset:
-            return [(x, edge(x)), (x, end)]
+        x, end = feed.offset + sign * feed.contact_width / 2, -patch.length / 2 - feed.length
         notch, depth = x + sign * feed.inset_gap, edge(feed.offset) + feed.inset
-        return [(notch, edge(notch)), (notch, max(depth, edge(notch))), (x, max(depth, edge(x))), (x, end)]
+        points = [(notch, edge(notch)), (notch, max(depth, edge(notch)))] * bool(feed.inset) + [
+            (x, max(depth, edge(x)) if feed.inset else edge(x))
+        ]
+        outer = feed.offset + sign * feed.width / 2
+        if feed.transformer_length:
+            points += [(x, depth - feed.transformer_length), (outer, depth - feed.transformer_length)]
+        return [*points, (outer, end)]
 
     return side(-1) + side(1)[::-1]

@@ -14,7 +14,7 @@ from tests.support.benches import bench_file
 
 
 def overhead(points: int) -> None:
-    simulator = SimulatedBench(device_for(None)[0])
+    simulator = SimulatedBench(device_for(None))
     with (
         PrologixServer(simulator, seconds_per_byte=LOGGED_SECONDS_PER_BYTE) as server,
         labkit.open_bench(bench_file(server.resource, timeout="5 s")) as bench,

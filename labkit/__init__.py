@@ -37,6 +37,7 @@ _EXPORTS = {
     "labkit.campaigns.run": ("campaign",),
     "labkit.workflows.checks": ("check",),
     "labkit.workflows.doctor": ("doctor",),
+    "labkit.workflows.predict": ("pattern", "predict"),
     "labkit.traces.load": ("load_trace",),
     "labkit.traces.save": ("save_trace",),
     "labkit.workflows.bench": ("open_bench",),

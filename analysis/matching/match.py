@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.antenna import Antenna
+from analysis.antenna import Antenna, Rectangle
 from analysis.arrays import Reals
 from analysis.dips.dip import Dip
 from analysis.errors import InputError
@@ -14,6 +14,7 @@ from analysis.matching import priors
 from analysis.matching.assignment import assign
 from analysis.matching.result import Match, Matching
 from analysis.modes.degeneracy import (
+    MIXING_SHARE,
     MODEL_ERROR,
     are_twins,
     degeneracies_of,
@@ -42,6 +43,12 @@ def match_dips(
     modes = [
         mode for mode in modes_near(ModeSolver(antenna, model), reach, band[1]) if mode.frequency_hz > band[0] / 1.4
     ]
+    if model.name == "fullwave" and antenna.feed and isinstance(antenna.patch, Rectangle):
+        from analysis.fullwave.modes import loaded_modes
+        from analysis.fullwave.response import FedPatch
+
+        wider = max(band[0] / 1.2, reach / 200), reach
+        modes = loaded_modes(FedPatch(antenna, *wider).response(), modes, *wider)
     # Of two twins, the one that the feed drives comes first and lends the dip its name.
     modes.sort(key=lambda mode: (round(mode.frequency_hz, 1), not mode.excited))
     found = assign(
@@ -71,7 +78,11 @@ def match_dips(
     return Matching(
         tuple(matches),
         tuple(replace(mode, degeneracies=degeneracies_of(mode, modes)) for mode in shown),
-        tuple(mode for mode in shown if mode.excited and mode not in named and mode.label not in hidden),
+        tuple(
+            mode
+            for mode in shown
+            if mode.excited and mode.makes_dip is not False and mode not in named and mode.label not in hidden
+        ),
         scale,
         band,
         tuple(warnings),
@@ -90,6 +101,10 @@ def _named(dip: Dip, mode: Mode, modes: Sequence[Mode], named: Sequence[Mode], c
             kind = "ambiguous" if within_model_error(mode, other) else None
         if kind is None and other is not mode and chance > _RIVAL_PROBABILITY:
             kind = "ambiguous"
+        if other is not mode and dict(mode.shares).get(other.label, 0) > MIXING_SHARE:
+            kind = "exact" if kind == "exact" else "overlapping"
+        elif kind == "overlapping" and mode.makes_dip:
+            kind = None  # the computed current says that it is not in this dip
         if kind:
             degeneracies.append(Degeneracy(other.label, kind))
     note = (

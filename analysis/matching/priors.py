@@ -36,6 +36,8 @@ def _shift_and_sigma(antenna: Antenna, mode: Mode) -> tuple[float, float]:
         return shift, 1.5 * sigma
     if not mode.excited:
         sigma *= 1.5  # whatever breaks the symmetry also moves the mode
+    if mode.shares:  # the full-wave model has neither of the faults below
+        return shift, sigma * (1 if mode.makes_dip or antenna.feed is None else 1.4)
     if mode.m and mode.n:
         shift += 0.01  # adding two strips in squares counts the fringing twice, and lands low
     if isinstance(antenna.feed, LineFeed):
@@ -49,6 +51,8 @@ def _shift_and_sigma(antenna: Antenna, mode: Mode) -> tuple[float, float]:
 def _visibility(mode: Mode, lower: Sequence[Mode]) -> float:
     if not mode.excited:
         return 0.15
+    if mode.makes_dip is not None:
+        return 0.85 if mode.makes_dip else 0.25
     if any(other.excited and are_twins(mode, other) for other in lower):
         return 0.05  # the pair makes one dip, unless the patch is not quite symmetric
     chance = 0.8 * min(1.0, 0.3 + 2 * mode.coupling)

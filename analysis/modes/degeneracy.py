@@ -5,17 +5,20 @@ from collections.abc import Sequence
 from analysis.modes.mode import Degeneracy, DegeneracyKind, Mode
 
 MODEL_ERROR = 0.02  # of one mode against its neighbours, once the board's common scale is taken out
+MIXING_SHARE = 0.2  # of a computed current, from which a second mode counts as present
 
 
 def are_twins(first: Mode, second: Mode) -> bool:
     """Whether symmetry gives both the same frequency."""
     mirrored = (first.m, first.n) == (second.n, second.m)
-    return mirrored and abs(first.frequency_hz / second.frequency_hz - 1) < 1e-9
+    return mirrored and abs(first.frequency_hz / second.frequency_hz - 1) < 1e-7
 
 
 def kind_between(first: Mode, second: Mode) -> DegeneracyKind | None:
     if are_twins(first, second):
         return "exact"
+    if dict(first.shares).get(second.label, 0) > MIXING_SHARE:
+        return "overlapping"
     if not (first.excited and second.excited):
         return None
     if abs(first.frequency_hz - second.frequency_hz) < (first.line_width_hz + second.line_width_hz) / 2:

@@ -24,7 +24,7 @@ def _rectangle_coupling(patch: Rectangle, feed: LineFeed | ProbeFeed, m: int, n:
     if isinstance(feed, ProbeFeed):
         x, y, width = feed.x, feed.y + patch.length / 2, feed.diameter
     else:
-        x, y, width = feed.offset, feed.inset, feed.width
+        x, y, width = feed.offset, feed.inset, feed.contact_width
     across = math.cos(m * math.pi * (x / patch.width + 0.5)) * np.sinc(m * width / (2 * patch.width))
     return round(abs(float(across) * math.cos(n * math.pi * y / patch.length)), 12)
 

@@ -15,7 +15,11 @@ def range_warnings(antenna: Antenna, model: Model, highest_hz: float) -> list[st
     """What the model leaves out of this antenna, and where it is outside its tested range."""
     board, stack = antenna.substrate, stack_of(antenna, model)
     found = []
-    if model.name != "mtrt" and board.margin < 5 * board.thickness:
+    if model.name == "fullwave" and math.isfinite(board.margin):
+        found.append(
+            "The full-wave result is approximate for a cut substrate: it takes each edge's correction from MTRT."
+        )
+    elif model.name != "mtrt" and board.margin < 5 * board.thickness:
         found.append(f"The {model} model takes the substrate as infinite, and this one is cut close. Use mtrt.")
     if model.name == "cavity" and (antenna.cover or antenna.enclosure):
         found.append("The cavity model leaves out the cover and the enclosure. Use mtrt.")
@@ -27,7 +31,7 @@ def range_warnings(antenna: Antenna, model: Model, highest_hz: float) -> list[st
             f"Above {thick_from / 1e9:.3g} GHz this board is electrically thick. Its modes mix with surface waves, "
             "so take their frequencies and labels as rough."
         )
-    if min(antenna.patch.width, antenna.patch.length) < 2 * board.thickness:
+    if model.name != "fullwave" and min(antenna.patch.width, antenna.patch.length) < 2 * board.thickness:
         found.append("A side of the patch is under twice the board's thickness, where the strip models are untested.")
     if model.horno and board.is_uniaxial:
         shift = 100 * ((board.permittivity / board.in_plane) ** 0.25 - 1)

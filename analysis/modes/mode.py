@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from analysis.errors import InputError
 
-MODEL_NAMES = ("mtrt", "trt", "cavity")
+MODEL_NAMES = ("mtrt", "trt", "cavity", "fullwave")
 DISC_METHODS = ("edge", "thesis")
 _WEAKEST_COUPLING = 0.04
 
@@ -27,12 +27,23 @@ class Model:
     def __post_init__(self) -> None:
         if self.name not in MODEL_NAMES:
             raise InputError(f"There is no model {self.name!r}. Choose one of {', '.join(MODEL_NAMES)}.")
+        if self.name == "fullwave" and (self.horno or self.disc == "thesis"):
+            raise InputError(
+                "The full-wave model solves the real board and the real disc. Leave out --horno and --disc."
+            )
         if self.disc not in DISC_METHODS:
             raise InputError(f"There is no disc method {self.disc!r}. Choose one of {', '.join(DISC_METHODS)}.")
 
     def __str__(self) -> str:
         options = ["Horno's equivalent"] * self.horno + ["equivalent rectangle"] * (self.disc == "thesis")
-        return ", ".join(["cavity" if self.name == "cavity" else self.name.upper(), *options])
+        return ", ".join([{"cavity": "cavity", "fullwave": "full wave"}.get(self.name, self.name.upper()), *options])
+
+
+class Share(NamedTuple):
+    """How much of a computed current is one cavity mode."""
+
+    label: str
+    fraction: float
 
 
 class Degeneracy(NamedTuple):
@@ -47,7 +58,8 @@ class Mode:
     """A bare resonance. `q` is the unloaded Q, with all losses.
 
     `coupling` is the mode's field at the feed, from 0 (a null) to 1. `multiplicity` is 2 for the cosine and
-    sine twins of a disc.
+    sine twins of a disc. Only the full-wave model gives `shares`. Where it has included the feed, `makes_dip` is
+    set, and if true the frequency is the dip's.
     """
 
     label: str
@@ -61,6 +73,8 @@ class Mode:
     multiplicity: int = 1
     numerical_error_hz: float | None = None
     degeneracies: tuple[Degeneracy, ...] = ()
+    shares: tuple[Share, ...] = ()
+    makes_dip: bool | None = None
 
     @property
     def q(self) -> float:

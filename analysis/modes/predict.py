@@ -1,6 +1,7 @@
 """All the modes of an antenna in a band."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from analysis.antenna import Antenna, Disc
@@ -26,13 +27,14 @@ class Prediction:
 
 
 class ModeSolver:
-    """Solves single modes of one antenna, and each of its strips' modes only once."""
+    """Solves modes of one antenna, and each of its strips' modes only once."""
 
     def __init__(self, antenna: Antenna, model: Model, terms: int | None = None) -> None:
         self.antenna, self.model = antenna, model
         self.stack = stack_of(antenna, model)
-        self._cutoff = cutoff_finder(self.stack, model, terms)
-        self._refined = cutoff_finder(self.stack, model, refined=True)
+        by_strips = Model() if model.name == "fullwave" else model  # the full-wave roots start from MTRT's
+        self._cutoff = cutoff_finder(self.stack, by_strips, terms)
+        self._refined = cutoff_finder(self.stack, by_strips, refined=True)
 
     def exists(self, m: int, n: int) -> bool:
         return n >= first_n(self.antenna.patch, m)
@@ -44,6 +46,48 @@ class ModeSolver:
         return patch_root(self.antenna.patch, m, n, self.model, self.stack.index, closed_form).real * HZ_PER_WAVENUMBER
 
     def mode(self, m: int, n: int, with_error: bool = False) -> Mode:
+        modes, failures = self.several([(m, n)], with_error)
+        if failures:
+            raise failures[m, n]
+        return modes[0]
+
+    def several(
+        self, indices: Iterable[tuple[int, int]], with_errors: bool = False, up_to_hz: float = math.inf
+    ) -> tuple[list[Mode], dict[tuple[int, int], SolverError]]:
+        """Those that converge, and why the rest do not. The full-wave model skips those well above `up_to_hz`."""
+        modes, failures, is_full_wave = [], {}, self.model.name == "fullwave"
+        for m, n in indices:
+            try:
+                modes.append(self._from_strips(m, n, with_errors and not is_full_wave))
+            except SolverError as error:
+                failures[m, n] = error
+        if not is_full_wave:
+            return modes, failures
+        from analysis.fullwave.modes import FINER, as_mode, resonances
+
+        estimates = [mode for mode in modes if mode.frequency_hz < 1.05 * up_to_hz]
+        found, finer, modes = (
+            resonances(self.antenna, estimates),
+            resonances(self.antenna, estimates * with_errors, FINER),
+            [],
+        )
+        for estimate in estimates:
+            if estimate.label not in found:
+                failures[estimate.m, estimate.n] = SolverError(
+                    f"{estimate.label} does not converge in the full-wave model. Lower the stop frequency, or use mtrt."
+                )
+                continue
+            modes.append(as_mode(estimate, found[estimate.label]))
+            if estimate.label in finer:
+                modes[-1] = replace(
+                    modes[-1],
+                    numerical_error_hz=abs(
+                        as_mode(estimate, finer[estimate.label]).frequency_hz - modes[-1].frequency_hz
+                    ),
+                )
+        return modes, failures
+
+    def _from_strips(self, m: int, n: int, with_error: bool) -> Mode:
         antenna, board = self.antenna, self.antenna.substrate
         label = label_of(antenna.patch, m, n)
         try:
@@ -102,14 +146,10 @@ def modes_near(solver: ModeSolver, stop_hz: float, needed_hz: float, with_errors
     is_plain = stack.electrical_thickness(stop_hz / HZ_PER_WAVENUMBER) < 0.8 and not (
         stack.cover_thickness or math.isfinite(stack.lid_height)
     )
-    modes = []
-    for m, n in candidates(solver.antenna.patch, solver.model, stack.index, stop_hz / HZ_PER_WAVENUMBER):
-        estimate = solver.estimate_hz(m, n)
-        if estimate > (1.2 if is_plain else 3) * stop_hz:
-            continue
-        try:
-            modes.append(solver.mode(m, n, with_errors))
-        except SolverError:
-            if estimate <= needed_hz:
-                raise
+    pairs = candidates(solver.antenna.patch, solver.model, stack.index, stop_hz / HZ_PER_WAVENUMBER)
+    wanted = [pair for pair in pairs if solver.estimate_hz(*pair) <= (1.2 if is_plain else 3) * stop_hz]
+    modes, failures = solver.several(wanted, with_errors, stop_hz)
+    for pair, error in failures.items():
+        if solver.estimate_hz(*pair) <= needed_hz:
+            raise error
     return sorted(modes, key=lambda mode: (round(mode.frequency_hz, 1), -mode.m))

@@ -11,8 +11,8 @@ from analysis.strips.strip import Stack, outgoing_root
 def tm_impedance(stack: Stack, kappa_squared: Complexes, wavenumber: complex) -> Complexes:
     """jk/η times the TM impedance: 1 / (1/γ0 + εt coth(γh)/γ) under an open top."""
     k2 = wavenumber**2
-    gamma = np.sqrt(stack.eps_in_plane * (kappa_squared / stack.eps_normal - k2))
-    down = gamma * np.tanh(gamma * stack.thickness) / stack.eps_in_plane
+    gamma = np.sqrt(stack.eps_in_plane * (kappa_squared / stack.eps_normal - stack.loss_factor * k2))
+    down = gamma * np.tanh(gamma * stack.thickness) / (stack.eps_in_plane * stack.loss_factor)
     up = outgoing_root(kappa_squared - k2)
     if math.isfinite(stack.lid_height):
         up = up * np.tanh(up * stack.headroom)
@@ -25,7 +25,7 @@ def tm_impedance(stack: Stack, kappa_squared: Complexes, wavenumber: complex) ->
 def te_impedance(stack: Stack, kappa_squared: Complexes, wavenumber: complex) -> Complexes:
     """1/(jkη) times the TE impedance: 1 / (γ0 + γ coth(γh)) under an open top."""
     k2 = wavenumber**2
-    gamma = np.sqrt(kappa_squared - stack.eps_in_plane * k2)
+    gamma = np.sqrt(kappa_squared - stack.eps_in_plane * stack.loss_factor * k2)
     up = outgoing_root(kappa_squared - k2)
     if math.isfinite(stack.lid_height):
         up = up / np.tanh(up * stack.headroom)

@@ -30,7 +30,7 @@ def panels(ends: Reals | Complexes) -> tuple[Complexes, Complexes]:
 
 
 @lru_cache(maxsize=32)
-def bessel_rule(orders: tuple[int, ...], last_pole: int, lift: int) -> BesselRule:
+def bessel_rule(orders: tuple[float, ...], last_pole: int, lift: int) -> BesselRule:
     """A path that rises by `lift` over the poles before `last_pole`, then follows the real axis.
 
     Far out, J_p J_q is blended into its mean (J_p J_q + Y_p Y_q)/2, which does not oscillate. A thin board's

@@ -17,7 +17,7 @@ class Stack:
     """Everything in the cross-section but the strip's width.
 
     `margin` and `wall_gap` run from each edge of the strip, and `lid_height` from the ground plane.
-    The cover ends where the substrate does.
+    The cover ends where the substrate does. `loss_factor`, 1 − j tan δ, acts only in the spectral kernels.
     """
 
     thickness: float
@@ -28,6 +28,7 @@ class Stack:
     cover_permittivity: float = 1.0
     lid_height: float = math.inf
     wall_gap: float = math.inf
+    loss_factor: complex = 1.0
 
     @property
     def index(self) -> float:

@@ -15,7 +15,7 @@ def default_terms(strip: Strip, m: int) -> int:
     return math.ceil(0.8 * m) + 4 + min(16, round(math.sqrt(strip.width / strip.stack.thickness) / 2))
 
 
-def rule_for(strip: Strip, orders: tuple[int, ...], wavenumber: complex) -> BesselRule:
+def rule_for(strip: Strip, orders: tuple[float, ...], wavenumber: complex) -> BesselRule:
     """A path clear of the surface-wave poles, which rise off the axis with a lossy mode's wavenumber."""
     pole = wavenumber * strip.stack.highest_index * strip.width / 2
     return bessel_rule(orders, 4 * math.ceil(1.3 * abs(pole) / 4), math.ceil(0.8 + 1.2 * max(pole.imag, 0)))

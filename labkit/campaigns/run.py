@@ -58,7 +58,9 @@ def campaign(
                 if place == 0 and entries:
                     _wait(entries[-len(loaded.steps)], loaded.interval_s)
                 if measure is None:  # a finished campaign needs no bench
-                    opened = stack.enter_context(open_bench(bench))
+                    opened = stack.enter_context(
+                        open_bench(bench, playback=(step.playback or step.antenna) if bench == "sim" else None)
+                    )
                     measure = _measurer(opened, loaded, folder, calibration or loaded.calibration, prompt)
                 run = measure(step, home)
             entries.append(judge(number, step, run))
@@ -109,7 +111,7 @@ def _measurer(
     def measure(step: Step, home: Path) -> Run:
         if step.prompt:
             ask(step.prompt)
-        bench.rehearse(step.playback)
+        bench.rehearse(step.playback or step.antenna)
         return bench.record(
             calibration, home, antenna=step.antenna, note=f"{plan.name}: {step.name}", zoom=plan.zoom, **plan.sweep
         )

@@ -74,7 +74,9 @@ def calibrate(out: Path, load: bool, force: bool, **rest: Any) -> None:
 @options.bench_options
 @calibration_option
 @options.sweep_options
-@click.option("--antenna", type=options.PATH, help="An antenna file, to be stored with the run.")
+@click.option(
+    "--antenna", type=options.PATH, help="An antenna file, to be stored with the run. The simulated bench measures it."
+)
 @click.option("--zoom", is_flag=True, help="Sweep again narrowly on each dip.")
 @click.option("--note", default="", help="A remark, to be stored with the run.")
 @click.option(
@@ -99,6 +101,8 @@ def measure(
     The sweep is the calibration's, unless options say otherwise.
     """
     described = None if antenna is None else labkit.load_antenna(antenna)
+    if rest["bench"] == "sim" and rest["playback"] is None:
+        rest["playback"] = described
     with opened(rest) as bench:
         run = bench.record(
             calibration_for(bench, calibration, rest), out, antenna=described, note=note, zoom=zoom, **rest

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from labkit.cli import bench, identify, start, studies, upkeep
+from labkit.cli import bench, fullwave, identify, start, studies, upkeep
 from labkit.cli.terminal import tell
 from labkit.errors import InputError, InstrumentError, LabkitWarning, SolverError
 from labkit.version import __version__
@@ -19,6 +19,7 @@ _SECTIONS = {
     "Start": (start.demo, start.init, start.simulate),
     "Bench": (upkeep.doctor, bench.calibrate, upkeep.check, bench.measure, upkeep.campaign),
     "Traces and modes": (identify.modes, identify.dips, identify.match, identify.report, identify.convert),
+    "Full wave": (fullwave.predict, fullwave.pattern),
     "Studies": (studies.dispersion, studies.convergence, studies.sweep, studies.validate),
 }
 

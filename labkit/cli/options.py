@@ -80,7 +80,7 @@ bench_options = together(
         "--trace",
         "playback",
         metavar="TRACE",
-        help="What the simulated antenna plays back.  [default: the demo's]",
+        help="For the simulated bench: a trace to play back, or an antenna file.  [default: the demo's]",
     ),
     click.option("--record", type=PATH, help="Save the dialogue with the instruments to this new file."),
 )

@@ -11,6 +11,7 @@ from labkit.cli.terminal import say, show, tell
 from labkit.errors import InputError
 from labkit.files.output import write_file
 from labkit.files.shipped import DATA
+from labkit.files.units import format_frequency
 
 
 @click.command()
@@ -44,7 +45,7 @@ def init(folder: Path) -> None:
 
 
 @click.command()
-@click.option("--trace", help="What the simulated antenna plays back.  [default: the demo's]")
+@click.option("--trace", help="A trace to play back, or an antenna file to model.  [default: the demo's]")
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
@@ -60,17 +61,28 @@ def init(folder: Path) -> None:
     help="Where the sweeper answers.",
 )
 @click.option("--fault", "faults", multiple=True, metavar="NAME[:TIMES]", help=f"Inject a fault: {', '.join(FAULTS)}.")
+@click.option(
+    "--stop", type=options.FREQUENCY, help="How far up to model an antenna file.  [default: 1.8 times its WL01]"
+)
 @click.option("--slow-bus", is_flag=True, help="Send traces as slowly as a real 8757 does.")
 @click.option("--seed", type=click.IntRange(0), help="Make the noise repeatable.")
 def simulate(
-    trace: str | None, port: int, wiring: str, faults: tuple[str, ...], slow_bus: bool, seed: int | None
+    trace: str | None,
+    port: int,
+    wiring: str,
+    faults: tuple[str, ...],
+    stop: float | None,
+    slow_bus: bool,
+    seed: int | None,
 ) -> None:
     """Serve the simulated bench as a Prologix GPIB controller."""
     from instruments.simulator.bench import SimulatedBench
     from instruments.simulator.prologix import LOGGED_SECONDS_PER_BYTE, PrologixServer
     from labkit.workflows.simulation import device_for
 
-    bench = SimulatedBench(device_for(trace)[0], wiring, seed)
+    device = device_for(trace)
+    device.cover(device.band_hz[0] / 4, stop or device.band_hz[1])
+    bench = SimulatedBench(device, wiring, seed)
     for fault in faults:
         name, _, times = fault.partition(":")
         try:
@@ -83,6 +95,7 @@ def simulate(
         raise InputError(f"Port {port} cannot be used ({error.strerror}). Choose another with --port.") from None
     with server:
         say(f'SIMULATED bench: adapter = "{server.resource}"')
+        tell(f"The antenna is defined up to {format_frequency(max(stop or 0, device.band_hz[1]))}.")
         tell("The analyser is at GPIB address 16, and the sweeper at 19. Stop with Ctrl-C.")
         try:
             while not threading.Event().wait(0.5):  # a wait without a time-out ignores Ctrl-C on Windows

@@ -10,7 +10,7 @@ from labkit.cli import options
 from labkit.cli.terminal import progress_bar, show, tell
 from labkit.files.output import write_file
 
-_outputs = options.together(
+outputs = options.together(
     click.option("--csv", type=options.PATH, help="Also write the table to this file."),
     options.plot_option,
     options.json_option,
@@ -37,7 +37,7 @@ def deliver(result: Any, csv: Path | None, plot: Path | None, as_json: bool) -> 
     help="Which of the antenna's strips.",
 )
 @options.model_options
-@_outputs
+@outputs
 def dispersion(antenna: Path, stop: float, start: float | None, points: int, side: str, **rest: Any) -> None:
     """Effective permittivity of a strip's modes against frequency."""
     with progress_bar("Modes") as progress:
@@ -51,10 +51,10 @@ def dispersion(antenna: Path, stop: float, start: float | None, points: int, sid
 @options.antenna_argument
 @click.option("--mode", metavar="LABEL", help="Such as WL20.  [default: WL01, or TM11]")
 @click.option("--model", type=click.Choice(["mtrt", "trt"], case_sensitive=False), help="[default: both]")
-@_outputs
-def convergence(antenna: Path, mode: str | None, model: str | None, **outputs: Any) -> None:
+@outputs
+def convergence(antenna: Path, mode: str | None, model: str | None, **rest: Any) -> None:
     """A resonance against basis functions and vertical modes."""
-    deliver(labkit.convergence(antenna, mode, model=model), **outputs)
+    deliver(labkit.convergence(antenna, mode, model=model), **rest)
 
 
 @click.command()
@@ -74,7 +74,7 @@ def convergence(antenna: Path, mode: str | None, model: str | None, **outputs: A
 @click.option(
     "--out", type=options.PATH, default="sweep", show_default=True, help="Folder for sweep.csv and sweep.svg."
 )
-@_outputs
+@outputs
 def sweep(
     antenna: Path, vary: tuple[str, ...], stop: float | None, modes: tuple[str, ...], out: Path, **rest: Any
 ) -> None:
@@ -96,9 +96,9 @@ def sweep(
 
 
 @click.command()
-@_outputs
-def validate(**outputs: Any) -> None:
+@outputs
+def validate(**rest: Any) -> None:
     """Each model's error on reference and measured data."""
     with progress_bar("Tables") as progress:
         result = labkit.validate(progress)
-    deliver(result, **outputs)
+    deliver(result, **rest)

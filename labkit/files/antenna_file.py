@@ -75,6 +75,8 @@ class _Feed(Table):
     offset: Length | None = None
     inset: Length | None = None
     inset_gap: Length | None = None
+    transformer_width: Length | None = None
+    transformer_length: Length | None = None
     x: Length | None = None
     y: Length | None = None
     diameter: Length | None = None
@@ -108,7 +110,11 @@ class _AntennaFile(Table):
 _KINDS: dict[str, tuple[Callable[..., Any], tuple[str, ...], tuple[str, ...]]] = {
     "rectangle": (Rectangle, ("width", "length"), ()),
     "disc": (Disc, ("radius",), ()),
-    "line": (LineFeed, ("width", "length"), ("offset", "inset", "inset_gap")),
+    "line": (
+        LineFeed,
+        ("width", "length"),
+        ("offset", "inset", "inset_gap", "transformer_width", "transformer_length"),
+    ),
     "probe": (ProbeFeed, ("x", "y"), ("diameter",)),
 }
 _PLAIN_TABLES: dict[str, Callable[..., Any]] = {
@@ -166,7 +172,7 @@ def antenna_document(antenna: Antenna) -> dict[str, Any]:
         keys = {"shape" if table == "patch" else "kind": kind for kind in kinds} | {
             key: value if key in _PLAIN_NUMBERS else units.format_length(value)
             for key, value in asdict(part).items()
-            if value not in (None, math.inf)
+            if value not in (None, math.inf) and (value or not key.startswith("transformer"))
         }
         if keys:
             document[table] = keys

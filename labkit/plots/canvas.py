@@ -16,8 +16,8 @@ from labkit.errors import InputError
 from labkit.files.output import write_file
 from labkit.files.text import PathLike, plain
 
-INK, BLUE, ORANGE, GREY = "#1c2530", "#1b5fa8", "#c2500a", "#7b8591"
-PALETTE = (BLUE, ORANGE, "#1a8a5a", "#8c4bb0", "#b08b00", "#c2347c", "#0f8b9b", "#5c5c5c")
+INK, BLUE, ORANGE, GREEN, GREY = "#1c2530", "#1b5fa8", "#c2500a", "#1a8a5a", "#7b8591"
+PALETTE = (BLUE, ORANGE, GREEN, "#8c4bb0", "#b08b00", "#c2347c", "#0f8b9b", "#5c5c5c")
 FORMATS = ("svg", "pdf", "png")
 _MOST_DRAWN_POINTS = 4000
 

@@ -10,7 +10,7 @@ from matplotlib.patches import ConnectionPatch
 from analysis.dips.dip import Dip
 from analysis.trace import Trace
 from labkit.files.units import frequency_unit
-from labkit.plots.canvas import BLUE, GREY, INK, ORANGE, chart, drawn_points, new_figure, styled
+from labkit.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, chart, drawn_points, new_figure, styled
 from labkit.results.dips import DipList, short_frequency, source_of
 from labkit.results.match import MatchResult
 from labkit.results.wording import shown_label
@@ -22,7 +22,7 @@ def dips_figure(found: DipList) -> Figure:
     unit, size = frequency_unit(found.trace.frequency_hz[-1])
     figure, axes = chart(source_of(found.trace), f"Frequency ({unit})", "S11 (dB)")
     draw_trace(axes, found.trace, size)
-    _mark_dips(axes, found.dips, [""] * len(found), size)
+    mark_dips(axes, found.dips, [""] * len(found), size)
     for artefact in found.artefacts[:40]:
         axes.axvline(artefact.frequency_hz / size, color=GREY, linestyle=":", linewidth=1)
         axes.text(
@@ -38,21 +38,32 @@ def dips_figure(found: DipList) -> Figure:
     return figure
 
 
-def match_figure(result: MatchResult) -> Figure:
+def match_figure(result: MatchResult, predicted: Trace | None = None) -> Figure:
     """The last axes hold the trace."""
     figure = new_figure(5.2 if result.trace else 2.8)
     lane, axes = figure.subplots(2, sharex=True, height_ratios=(1, 4.5 if result.trace else 1.5))
-    predicted = [mode.frequency_hz for mode in result.matching.modes]
-    low, high = min([result.matching.band_hz[0], *predicted]), max([result.matching.band_hz[1], *predicted])
+    modes_hz = [mode.frequency_hz for mode in result.matching.modes]
+    low, high = min([result.matching.band_hz[0], *modes_hz]), max([result.matching.band_hz[1], *modes_hz])
     unit, size = frequency_unit(high)
     styled(axes, f"Frequency ({unit})", "S11 (dB)" if result.trace else "measured")
     if result.trace:
         draw_trace(axes, result.trace, size)
     else:
         axes.set(ylim=(-1, 0.5), yticks=[])
+    if result.trace and predicted:
+        axes.plot(
+            predicted.frequency_hz / size,
+            predicted.s11_db,
+            color=GREEN,
+            linewidth=1.1,
+            linestyle=(0, (5, 2)),
+            label="full-wave model",
+            zorder=1.5,
+        )
+        axes.legend(loc="lower left", frameon=False, fontsize=9)
     margin = 0.03 * (high - low) or 0.01 * high
     axes.set_xlim((low - margin) / size, (high + margin) / size)
-    _mark_dips(axes, [match.dip for match in result], [shown_label(match) for match in result], size)
+    mark_dips(axes, [match.dip for match in result], [shown_label(match) for match in result], size)
     _mark_modes(lane, result, size)
     for match in result:
         if match.predicted_hz:
@@ -100,7 +111,7 @@ def draw_trace(axes: Axes, trace: Trace, size: float) -> None:
         axes.legend(loc="lower left", frameon=False, fontsize=9)
 
 
-def _mark_dips(axes: Axes, dips: Sequence[Dip], labels: Sequence[str], size: float) -> None:
+def mark_dips(axes: Axes, dips: Sequence[Dip], labels: Sequence[str], size: float) -> None:
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     taken: list[tuple[float, float]] = []
     for dip, label in zip(dips, labels, strict=True):

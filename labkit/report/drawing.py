@@ -52,6 +52,11 @@ def specification(antenna: Antenna) -> list[tuple[str, str]]:
         fed = f"line, {format_length(feed.width)} × {format_length(feed.length)}"
         fed += f", {format_length(feed.offset)} off centre" if feed.offset else ""
         fed += f", inset {format_length(feed.inset)} with gaps of {format_length(feed.inset_gap)}" if feed.inset else ""
+        if feed.transformer_length:
+            fed += (
+                f", ending in a transformer of {format_length(feed.transformer_width)} × "
+                f"{format_length(feed.transformer_length)}"
+            )
     elif feed:
         fed = f"probe of {format_length(feed.diameter)} at x = {format_length(feed.x)}, y = {format_length(feed.y)}"
     conductivity = antenna.conductor.conductivity

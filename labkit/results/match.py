@@ -78,6 +78,7 @@ class MatchResult(Result):
         return [
             {column: getattr(match if hasattr(match, column) else match.dip, column) for column in self.columns}
             | degeneracy_fields(match.degeneracies)
+            | {"shares": dict(match.mode.shares) if match.mode else {}}
             for match in self.matches
         ]
 

@@ -37,7 +37,9 @@ class ModeList(Result):
 
     def rows(self) -> list[Row]:
         return [
-            {column: getattr(mode, column) for column in self.columns} | degeneracy_fields(mode.degeneracies)
+            {column: getattr(mode, column) for column in self.columns}
+            | degeneracy_fields(mode.degeneracies)
+            | {"shares": dict(mode.shares)}
             for mode in self.modes
         ]
 

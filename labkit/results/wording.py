@@ -1,16 +1,34 @@
 """A matching in plain words."""
 
+from collections.abc import Mapping, Sequence
+from statistics import geometric_mean
+
 from analysis.antenna import Antenna, LineFeed
 from analysis.matching.result import Match, Matching
+from analysis.modes.degeneracy import MIXING_SHARE
+from analysis.modes.mode import Share
 from labkit.files.units import format_frequency
 from labkit.results.dips import short_frequency
 from labkit.results.result import counted, listed
 
 DOUBTFUL = 0.7
+_NEGLIGIBLE = 0.01
 
 
 def shown_label(match: Match) -> str:
     return (match.label or "none") + "?" * bool(match.label and (match.tentative or match.confidence < DOUBTFUL))
+
+
+def shares_text(shares: Sequence[Share]) -> str:
+    return listed([f"{100 * fraction:.0f} % {label}" for label, fraction in shares[:3]])
+
+
+def mixture(match: Match, shares: Sequence[Share]) -> list[str]:
+    """A sentence if the computed current holds a second mode."""
+    is_mixed = len(shares) > 1 and shares[1].fraction > MIXING_SHARE
+    return [
+        f"Mixed: the computed current of the dip at {short_frequency(match.dip)} is {shares_text(shares)}."
+    ] * is_mixed
 
 
 def headline(matching: Matching) -> str:
@@ -31,27 +49,29 @@ def headline(matching: Matching) -> str:
     return f"{share} named" + f", {doubtful} with doubt" * bool(doubtful) + "."
 
 
-def findings(antenna: Antenna, matching: Matching) -> list[str]:
-    """How far off the model is and why it may be, then each dip or mode that is left over."""
+def findings(antenna: Antenna, matching: Matching, fed_hz: Mapping[str, float] | None = None) -> list[str]:
+    """How far off the model is and why it may be, then what is left over. `fed_hz` are the full-wave model's dips."""
     found = []
     count = sum(match.mode is not None for match in matching.matches)
     if count:
-        shift = 100 * (matching.scale - 1)
+        has_feed = any(mode.makes_dip for mode in matching.modes)
+        ratios = [
+            match.measured_hz / fed_hz[str(match.label)] for match in matching.matches if fed_hz and match.label in fed_hz
+        ]
         subject = "It lies" if len(matching.matches) == 1 else "On average the named dips lie"
-        sentence = f"{subject} {abs(shift):.1f} % {'above' if shift > 0 else 'below'} the model"
-        if abs(shift) < 1:
-            sentence += ", which is within the model's own error."
-        else:
-            permittivity = antenna.substrate.permittivity
-            apparent = permittivity / matching.scale**2
-            sentence += (
-                f", as if the permittivity were about {apparent:.3g} and not {permittivity:g}."
-                if apparent >= 1
-                else "."
+        if ratios and not has_feed:
+            found.append(
+                f"{subject} {_offset(matching.scale)} the bare resonances. With the feed included, that becomes "
+                f"{_offset(fed := geometric_mean(ratios))} the full-wave model{_meaning(antenna, fed)}"
             )
-            if isinstance(antenna.feed, LineFeed):
-                sentence += " The feed line also pulls dips by a few per cent, which these bare resonances leave out."
-        found.append(sentence)
+        else:
+            is_pulled = isinstance(antenna.feed, LineFeed) and not has_feed and abs(matching.scale - 1) > _NEGLIGIBLE
+            caveat = (
+                " But these bare resonances leave out the feed, which can explain several per cent: see `labkit fit`."
+            )
+            found.append(
+                f"{subject} {_offset(matching.scale)} the model{_meaning(antenna, matching.scale)}{caveat * is_pulled}"
+            )
     elif matching.matches:
         found.append("Check the antenna file's sizes and units, and that the trace is of this antenna.")
     for match in matching.matches:
@@ -67,14 +87,31 @@ def findings(antenna: Antenna, matching: Matching) -> list[str]:
     return found
 
 
+def _offset(scale: float) -> str:
+    return f"{100 * abs(scale - 1):.1f} % {'above' if scale > 1 else 'below'}"
+
+
+def _meaning(antenna: Antenna, scale: float) -> str:
+    if abs(scale - 1) <= _NEGLIGIBLE:
+        return ", which is within the model's own error."
+    stated = antenna.substrate.permittivity
+    return (
+        f", as if the permittivity were about {stated / scale**2:.3g} and not {stated:g}."
+        if stated >= scale**2
+        else "."
+    )
+
+
 def degeneracies(matching: Matching) -> list[str]:
     """One sentence for each pair."""
     sentences, told = [], set()
     excited = {mode.label for mode in matching.modes if mode.excited}
     for match in matching.matches:
         at, label = short_frequency(match.dip), match.label
+        shares = match.mode.shares if match.mode else ()
+        sentences += mixture(match, shares)
         for other, kind in match.degeneracies:
-            if (other, label) in told:
+            if (other, label) in told or dict(shares).get(other, 0) > MIXING_SHARE:
                 continue
             told.add((label, other))
             if kind == "exact":

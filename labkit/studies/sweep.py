@@ -120,7 +120,7 @@ def _followed(
     for values in itertools.product(*probes):
         try:
             probed = varied(antenna, dict(zip(axes, map(float, values), strict=True)))
-            for mode in predict_modes(probed, model, 0, stop_hz).modes:
+            for mode in predict_modes(probed, Model() if model.name == "fullwave" else model, 0, stop_hz).modes:
                 lowest.setdefault((mode.m, mode.n), mode.frequency_hz)
         except (InputError, SolverError) as error:
             refusals.append(error)
@@ -139,15 +139,10 @@ def _solve_point(
     labels = {label_of(base.patch, *pair): pair for pair in indices}
     try:
         antenna = varied(base, values)
-        solver = ModeSolver(antenna, model)
+        found, errors = ModeSolver(antenna, model).several(indices)
     except InputError as error:
         return SweepPoint(values, {}, dict.fromkeys(labels, f"{str(error).rstrip('.')}."), ())
-    found, failures = [], {}
-    for label, pair in labels.items():
-        try:
-            found.append(solver.mode(*pair))
-        except SolverError as error:
-            failures[label] = str(error)
+    failures = {label: str(errors[pair]) for label, pair in labels.items() if pair in errors}
     modes = {mode.label: replace(mode, degeneracies=degeneracies_of(mode, found)) for mode in found}
     highest = max((mode.frequency_hz for mode in found), default=0.0)
     return SweepPoint(values, modes, failures, tuple(range_warnings(antenna, model, highest)))

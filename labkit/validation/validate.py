@@ -13,16 +13,16 @@ from analysis.constants import HZ_PER_WAVENUMBER
 from analysis.modes.cutoffs import cutoff_finder
 from analysis.modes.mode import Model
 from analysis.modes.predict import ModeSolver
-from labkit.errors import SolverError
 from labkit.results.result import Display, Progress, Result, Row
 from labkit.validation.labels import label_outcomes
+from labkit.validation.openems import openems_ratios
 from labkit.validation.tables import Measurement, measurements, reference_cutoffs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PUBLISHED = "published MTRT"
-_MODELS = (Model("mtrt"), Model("trt"), Model("cavity"))
+_MODELS = (Model("mtrt"), Model("trt"), Model("cavity"), Model("fullwave"))
 _THESIS_DISC = Antenna(Substrate(13, 0.635e-3, 10.3), Disc(6.5e-3))
 _THESIS_DISC_HZ = {(1, 1): 4.596e9, (2, 1): 7.67e9, (0, 2): 8.17e9, (1, 2): 8.79e9, (3, 1): 10.66e9, (3, 2): 12.797e9}
 
@@ -133,6 +133,8 @@ def validate(progress: Progress | None = None) -> Validation:
 def _jobs() -> Iterator[tuple[str, object, Callable[[], list[float]]]]:
     for model in _MODELS[:2]:
         yield "Reference cut-offs", model, partial(_cutoff_ratios, model)
+    for data, name in (("openEMS dips, infinite board", "inf"), ("openEMS dips, pedestal", "d0")):
+        yield data, "full wave, with the feed", partial(openems_ratios, name)
     edge_fed = measurements("edge_fed")
     tables = (
         ("Edge-fed, isotropic", [one for one in edge_fed if not one.antenna.substrate.is_uniaxial], _MODELS),
@@ -169,12 +171,10 @@ def _cutoff_ratios(model: Model) -> list[float]:
 def _measured_ratios(table: Sequence[Measurement], model: Model) -> list[float]:
     ratios = []
     for antenna, resonances in table:
-        solver = ModeSolver(antenna, model)
-        for indices, measured_hz, _ in resonances:
-            try:
-                ratios += [solver.mode(*indices).frequency_hz / measured_hz] if indices else []
-            except SolverError:
-                ratios.append(math.nan)
+        labelled = [one for one in resonances if one.indices]
+        modes, _ = ModeSolver(antenna, model).several({one.indices for one in resonances if one.indices})
+        hz: dict[object, float] = {(mode.m, mode.n): mode.frequency_hz for mode in modes}
+        ratios += [hz.get(one.indices, math.nan) / one.measured_hz for one in labelled]
     return ratios
 
 

@@ -46,7 +46,7 @@ class Bench:
     """Made by `open_bench`. RF is on only while a sweep runs."""
 
     def __init__(self, rig: Rig) -> None:
-        self._rig, self._session, self._setup = rig, rig.session, rig.setup
+        self._session, self._setup, self._simulator, self._device = rig.session, rig.setup, rig.simulator, rig.device
 
     @property
     def instruments(self) -> dict[str, str]:
@@ -66,8 +66,9 @@ class Bench:
 
     def rehearse(self, playback: Any) -> None:
         """Put another antenna on the bench "sim". On any other bench this does nothing."""
-        if self._rig.simulator and playback is not None:
-            self._rig.simulator.place(device_for(playback)[0])
+        if self._simulator and playback is not None:
+            self._device = device_for(playback)
+            self._simulator.place(self._device)
 
     def calibrate(
         self, *, load: bool = False, force: bool = False, prompt: Prompt | None = None, **sweep: Unpack[Sweep]
@@ -135,7 +136,7 @@ class Bench:
         if unknown := sweep.keys() - Sweep.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
         known: dict[str, Any] = dict(calibration.settings) if calibration else {}
-        start, stop = calibration.band_hz if calibration else self._rig.default_band_hz or (None, None)
+        start, stop = calibration.band_hz if calibration else self._device.band_hz if self._device else (None, None)
 
         def chosen(key: str, default: Any, dimension: units.Dimension | None = None) -> Any:
             value: Any = sweep.get(key)
@@ -182,8 +183,9 @@ class Bench:
                 readings, calibration, self._setup.coupler, self.instruments, self.simulated, doubts
             )
 
+        doubts = self._device.cover(plan.start_hz, plan.stop_hz) if self._device else []
         take(plan)
-        doubts = self._sweep_warnings(plan, readings[0])
+        doubts += self._sweep_warnings(plan, readings[0])
         if calibration is None and readings[0].settings.get("correction") == "off":
             doubts.append(
                 "The analyser's own correction is off, so this trace is uncalibrated. "
@@ -208,8 +210,9 @@ class Bench:
 def open_bench(
     bench: PathLike, *, playback: Any = None, record: PathLike | None = None, replay: PathLike | None = None
 ) -> Iterator[Bench]:
-    """Connect to the bench in a bench file, or with "sim" to a simulated one that plays back `playback`.
+    """Connect to the bench in a bench file, or with "sim" to a simulated one.
 
+    `playback` is the trace or the antenna on the simulator's port.
     `record` names a new file for the dialogue's bytes, and `replay` such a file to stand in for the instruments.
     """
     with assembled(bench, playback, record, replay) as rig:

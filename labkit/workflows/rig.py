@@ -24,12 +24,12 @@ SIMULATED = "sim"
 
 @dataclass(frozen=True)
 class Rig:
-    """`simulator` and `default_band_hz` are there only for a simulator that runs in this process."""
+    """`simulator` and `device` are there only for a simulator that runs in this process."""
 
     session: Session
     setup: BenchSetup
     simulator: SimulatedBench | None
-    default_band_hz: tuple[float, float] | None
+    device: simulation.PlayedBack | simulation.Modelled | None
 
 
 @contextmanager
@@ -45,13 +45,15 @@ def assembled(
     bench: PathLike, playback: Any = None, record: PathLike | None = None, replay: PathLike | None = None
 ) -> Iterator[Rig]:
     with ExitStack() as stack:
-        simulator, band = None, None
+        simulator, device = None, None
         if bench == SIMULATED:
-            device, band = simulation.device_for(playback)
+            device = simulation.device_for(playback)
             simulator = SimulatedBench(device)
             setup = BenchSetup(simulation.config_for(stack.enter_context(PrologixServer(simulator))))
         elif playback is not None:
-            raise InputError("Only the simulated bench can play a trace back. Use --bench sim, or leave the trace out.")
+            raise InputError(
+                "Only the simulated bench can stand in for an antenna. Use --bench sim, or leave the trace out."
+            )
         else:
             setup = load_bench(bench)
         config = setup.config
@@ -65,7 +67,7 @@ def assembled(
         with as_input_errors():
             session = Session(config, transport, lambda message: warn([f"Trying again. {message}"]))
         stack.callback(session.close)
-        yield Rig(session, setup, simulator, band)
+        yield Rig(session, setup, simulator, device)
 
 
 def _replay(path: Path) -> Replay:

@@ -1,0 +1,1 @@
+"""The full-wave moment method (docs/theory.md, "Full wave")."""

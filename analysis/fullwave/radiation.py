@@ -1,0 +1,84 @@
+"""What a current radiates into space and into surface waves."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+from scipy.optimize import brentq
+
+from analysis.arrays import Complexes, Reals
+from analysis.constants import FREE_SPACE_IMPEDANCE
+from analysis.strips.layers import te_impedance, tm_impedance
+from analysis.strips.strip import Stack
+
+Spectrum = Callable[[Reals, Reals], tuple[Complexes, Complexes]]
+"""A current's transform along and across the in-plane wave vector, for each κ (rows) and azimuth."""
+
+_AZIMUTHS = np.linspace(0, 2 * np.pi, 72, endpoint=False)
+
+
+class SurfaceWave(NamedTuple):
+    is_tm: bool
+    kappa: float
+    residue: float
+
+
+def surface_waves(stack: Stack, wavenumber: float) -> list[SurfaceWave]:
+    """The poles of lossless layers. They are sought by their decay in air, which is tiny on a thin board."""
+    most = wavenumber * math.sqrt(stack.highest_index**2 - 1)
+    if not most:
+        return []
+    decays = most * np.concatenate((np.geomspace(1e-6, 0.05, 30), np.linspace(0.055, 1 - 1e-7, 200)))
+    found = []
+    for is_tm, impedance in ((True, tm_impedance), (False, te_impedance)):
+
+        def inverse(decay: Reals, impedance: Callable[..., Complexes] = impedance) -> Reals:
+            with np.errstate(all="ignore"):  # the search may land on the pole itself
+                return np.nan_to_num(
+                    (1 / impedance(stack, np.asarray(decay**2 + wavenumber**2, complex), wavenumber)).real
+                )
+
+        # An admittance passes through zero in one direction only. The other way it jumps through infinity.
+        values = inverse(decays) * (1 if is_tm else -1)
+        for place in np.flatnonzero((values[:-1] > 0) & (values[1:] < 0)):
+            decay = brentq(inverse, decays[place], decays[place + 1], rtol=1e-9)
+            kappa, step = math.hypot(decay, wavenumber), 1e-4 * decay
+            slope = float(inverse(decay + step) - inverse(decay - step)) / (2 * step)
+            found.append(SurfaceWave(is_tm, kappa, decay / kappa / slope))
+    return found
+
+
+def surface_wave_power(spectrum: Spectrum, stack: Stack, wavenumber: float) -> float:
+    power = 0.0
+    for is_tm, kappa, residue in surface_waves(stack, wavenumber):
+        driven = np.mean(np.abs(spectrum(np.array([kappa]), _AZIMUTHS)[0 if is_tm else 1]) ** 2)
+        power += (
+            FREE_SPACE_IMPEDANCE / 4 * (1 / wavenumber if is_tm else wavenumber) * abs(residue) * kappa * float(driven)
+        )
+    return power
+
+
+def far_field(
+    spectrum: Spectrum, stack: Stack, wavenumber: float, theta: Reals, phi: Reals
+) -> tuple[Complexes, Complexes]:
+    """Eθ and Eφ, scaled so that the sum of their squares is the power for each steradian."""
+    kappa = wavenumber * np.sin(theta)
+    squares, along_across = kappa**2 + 0j, spectrum(kappa, phi)
+    tm = FREE_SPACE_IMPEDANCE / (1j * wavenumber) * tm_impedance(stack, squares, wavenumber)
+    te = FREE_SPACE_IMPEDANCE * 1j * wavenumber * te_impedance(stack, squares, wavenumber)
+    if stack.cover_thickness:  # carry the field up through the cover
+        in_air, gamma = 1j * wavenumber * np.cos(theta), np.sqrt(squares - stack.cover_permittivity * wavenumber**2)
+        cosh, sinh = np.cosh(gamma * stack.cover_thickness), np.sinh(gamma * stack.cover_thickness)
+        tm = tm / (cosh + gamma / stack.cover_permittivity / in_air * sinh)
+        te = te / (cosh + in_air / gamma * sinh)
+    scale = wavenumber / (2 * math.pi) / math.sqrt(2 * FREE_SPACE_IMPEDANCE)
+    return scale * tm[:, None] * along_across[0], scale * (te * np.cos(theta))[:, None] * along_across[1]
+
+
+def radiated_power(spectrum: Spectrum, stack: Stack, wavenumber: float) -> float:
+    points, weights = leggauss(32)
+    up = (points + 1) / 2  # cos θ = up², which crowds the horizon, where the pattern falls steeply
+    e_theta, e_phi = far_field(spectrum, stack, wavenumber, np.arccos(up**2), _AZIMUTHS)
+    return float(2 * math.pi * (np.abs(e_theta) ** 2 + np.abs(e_phi) ** 2).mean(axis=1) @ (weights * up))

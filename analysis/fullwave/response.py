@@ -1,0 +1,184 @@
+"""A fed patch's impedance over a band, from a dozen full solutions and a reduced model between them."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import AAA
+
+from analysis.antenna import Antenna, Substrate
+from analysis.arrays import Complexes, Reals
+from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER
+from analysis.errors import InputError, SolverError
+from analysis.fullwave.interpolation import MatrixPolynomial, real_basis, sample_wavenumbers
+from analysis.fullwave.layout import lay_out, open_stack
+from analysis.fullwave.operator import Blocks, Operator, metal_factor, splitter_for
+from analysis.fullwave.radiation import radiated_power, surface_wave_power
+from analysis.strips.strip import Stack
+
+REFERENCE_OHM = 50.0
+_TOLERANCE = 2e-3  # in S11, between the reduced model and a full solution
+_MOST_EXTRA_SOLUTIONS = 40
+_MOST_KEPT_BYTES = 120e6
+
+
+class PowerBudget(NamedTuple):
+    """Shares of the accepted power. Each is worked out on its own, so that their sum is a check."""
+
+    radiated: float
+    surface_waves: float
+    dielectric: float
+    conductor: float
+
+
+def lossy(stack: Stack, loss_tangent: float) -> Stack:
+    return replace(stack, loss_factor=1 - 1j * loss_tangent)
+
+
+class FedPatch:
+    """The grid, tables and reduced basis of one geometry and band. They serve any board of about its permittivity."""
+
+    def __init__(self, antenna: Antenna, start_hz: float, stop_hz: float, fineness: float = 1.0) -> None:
+        if antenna.feed is None:
+            raise InputError("feed: missing. A trace needs a feed: add the table [feed].")
+        if not 0 < start_hz < stop_hz:
+            raise InputError(
+                f"The band {start_hz / 1e9:g} to {stop_hz / 1e9:g} GHz will not do. Start above 0, and stop higher."
+            )
+        self.antenna = antenna
+        self._high = stop_hz / HZ_PER_WAVENUMBER
+        self._low = min(start_hz / HZ_PER_WAVENUMBER, 0.97 * self._high)
+        stack, layout = open_stack(antenna), lay_out(antenna, self._high, fineness)
+        self.operator = Operator(
+            layout, (1 if layout.is_mirrored else None, None), splitter_for(layout, stack, 1.1 * self._high)
+        )
+        self._samples = sample_wavenumbers(stack, layout.diagonal, self._low, self._high)
+        self._solutions: list[Complexes] = []
+
+    def response(self, board: Substrate | None = None) -> "Response":
+        """With the antenna's own board, or with one of other permittivities and loss."""
+        antenna = self.antenna if board is None else replace(self.antenna, substrate=board)
+        stack, operator = lossy(open_stack(antenna), antenna.substrate.loss_tangent), self.operator
+        kept = int(_MOST_KEPT_BYTES / (12 * operator.size**2))
+        blocks_at: Callable[[float], Blocks] = lru_cache(kept)(partial(operator.blocks, stack))
+
+        def solved(wavenumber: float) -> Complexes:
+            matrix = operator.matrix(blocks_at(wavenumber), wavenumber, antenna.conductor.conductivity)
+            return np.linalg.solve(matrix, np.eye(operator.size, 1)[:, 0])
+
+        self._solutions = self._solutions or [solved(wavenumber) for wavenumber in self._samples]
+        probes = np.linspace(self._low, self._high, 40 + 6 * len(self._samples))
+        for _ in range(_MOST_EXTRA_SOLUTIONS):
+            basis = real_basis(self._solutions, 1e-6)
+            halves = [operator.projected(blocks_at(wavenumber), basis) for wavenumber in self._samples]
+            model = _ReducedModel(
+                MatrixPolynomial(self._low, self._high, self._samples, halves), basis, operator, antenna
+            )
+            # Where the model leans most on its least needed vectors, it is checked against a full solution.
+            s11, rougher = model.s11(probes)
+            worst = int(np.argmax(np.abs(s11 - rougher)))
+            exact = solved(probes[worst])
+            if abs(_reflection(probes[worst], exact[0]) - s11[worst]) < _TOLERANCE:
+                return Response(antenna, operator, model, _rational(model, probes, s11))
+            self._solutions.append(exact)
+        raise SolverError("The full-wave sweep does not settle over this band. Narrow the band.")
+
+
+def _reflection(wavenumber: Reals, port_current: Complexes) -> Complexes:
+    admittance = 1j * wavenumber / FREE_SPACE_IMPEDANCE * port_current * REFERENCE_OHM
+    return (1 - admittance) / (1 + admittance)
+
+
+class _ReducedModel:
+    def __init__(self, matrix: MatrixPolynomial, basis: Reals, operator: Operator, antenna: Antenna) -> None:
+        self._matrix, self.basis, self._conductivity = matrix, basis, antenna.conductor.conductivity
+        self._gram = basis.T @ (operator.gram @ basis)
+
+    def matrices(self, wavenumbers: Reals) -> Complexes:
+        matrices = self._matrix(wavenumbers)
+        if math.isfinite(self._conductivity):
+            matrices += np.multiply.outer(metal_factor(wavenumbers, self._conductivity), self._gram)
+        return matrices
+
+    def s11(self, wavenumbers: Reals) -> tuple[Complexes, Complexes]:
+        """With the whole basis, and without its last quarter."""
+        matrices, port = self.matrices(wavenumbers), self.basis[0]
+        fewer = max(3 * len(port) // 4, 1)
+        whole, rougher = (
+            np.linalg.solve(matrices[:, :size, :size], port[:size]) @ port[:size] for size in (len(port), fewer)
+        )
+        return _reflection(wavenumbers, whole), _reflection(wavenumbers, rougher)
+
+
+def _rational(model: _ReducedModel, wavenumbers: Reals, s11: Complexes) -> Callable[[Reals], Complexes]:
+    """S11 as a ratio of polynomials, which costs next to nothing for each further point."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # whether it converged is judged below
+        fit = AAA(wavenumbers, s11, rtol=1e-6, max_terms=len(s11) // 2 - 2, clean_up=False)
+    # A pole on the real axis may be the fit's own invention, so the model is asked about each sharp one.
+    sharp = np.array(
+        [
+            pole.real
+            for pole in fit.poles()
+            if wavenumbers[0] < pole.real < wavenumbers[-1] and abs(pole.imag) < 0.01 * pole.real
+        ]
+    )
+    checks = np.concatenate((sharp, (wavenumbers[:-1:9] + wavenumbers[1::9]) / 2))
+    if np.abs(fit(checks) - model.s11(checks)[0]).max() < _TOLERANCE / 4:
+        return fit
+    return lambda wanted: np.concatenate(
+        [model.s11(part)[0] for part in np.array_split(wanted, len(wanted) // 500 + 1)]
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    antenna: Antenna
+    operator: Operator
+    _model: _ReducedModel
+    _s11: Callable[[Reals], Complexes]
+
+    def s11(self, hz: Reals) -> Complexes:
+        """Against 50 Ω."""
+        s11 = self._s11(np.asarray(hz) / HZ_PER_WAVENUMBER)
+        size = np.abs(s11)
+        if size.max() > 1 + _TOLERANCE:
+            raise SolverError(
+                f"The full-wave result is not passive at {hz[np.argmax(size)] / 1e9:.4g} GHz. Narrow the band."
+            )
+        return s11 / np.maximum(size, 1)  # where next to nothing is lost, rounding can pass 1
+
+    def current(self, hz: float) -> Complexes:
+        """For 1 V at the port."""
+        wavenumber, basis = hz / HZ_PER_WAVENUMBER, self._model.basis
+        return (
+            basis
+            @ np.linalg.solve(self._model.matrices(np.array([wavenumber]))[0], basis[0])
+            * (1j * wavenumber / FREE_SPACE_IMPEDANCE)
+        )
+
+    def power_budget(self, hz: float) -> PowerBudget:
+        antenna, operator, wavenumber = self.antenna, self.operator, hz / HZ_PER_WAVENUMBER
+        current, stack = self.current(hz), open_stack(antenna)
+        spectrum = partial(operator.spectrum, current, stack, wavenumber)
+
+        def drawn(layers: Stack, conductivity: float = math.inf) -> float:
+            impedance = (
+                operator.matrix(operator.blocks(layers, wavenumber), wavenumber, conductivity)
+                * FREE_SPACE_IMPEDANCE
+                / (1j * wavenumber)
+            )
+            return float((current.conj() @ impedance @ current).real / 2)
+
+        lossless = drawn(stack)
+        powers = (
+            radiated_power(spectrum, stack, wavenumber),
+            surface_wave_power(spectrum, stack, wavenumber),
+            drawn(lossy(stack, antenna.substrate.loss_tangent)) - lossless,
+            drawn(stack, antenna.conductor.conductivity) - lossless,
+        )
+        return PowerBudget(*(power / float(current[0].real / 2) for power in powers))

@@ -1,0 +1,76 @@
+"""The full-wave model beside openEMS, for 1,901 points from 0.5 to 10 GHz. Without openEMS, only the rest is timed."""
+
+import json
+import subprocess
+import tempfile
+import warnings
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import labkit
+from analysis.antenna import Antenna
+from analysis.trace import Trace
+from benchmarks.timing import peak_megabytes, seconds
+from labkit.validation.openems import dip_ratios, simulated_case
+
+SYSTEM_PYTHON = "/usr/bin/python3"
+
+
+def predicted(antenna: Antenna, points: int = 1901) -> Trace:
+    return labkit.predict(antenna, 0.5e9, 10e9, points).trace
+
+
+def in_openems(antenna: Antenna, folder: Path) -> Trace:
+    board = antenna.substrate
+    case = {"width": antenna.patch.width, "length": antenna.patch.length, "thickness": board.thickness}
+    case = {key: 1e3 * metres for key, metres in case.items()} | {
+        "permittivity": board.permittivity,
+        "loss_tangent": board.loss_tangent,
+    }
+    case |= {
+        "start_hz": 0.5e9,
+        "stop_hz": 10e9,
+        "points": 1901,
+        "line_width": 2.7,
+        "line_length": 10,
+        "edge_cell": 0.5,
+        "end": 1e-3,
+    }
+    (folder / "case.json").write_text(json.dumps(case))
+    script = Path(__file__).with_name("openems_peer.py")
+    subprocess.run([SYSTEM_PYTHON, script, folder / "case.json", folder / "out.s1p"], check=True, capture_output=True)
+    return labkit.load_trace(folder / "out.s1p")
+
+
+def errors(trace: Trace, reference: Trace) -> str:
+    sizes = 100 * np.abs(np.array(dip_ratios(trace, reference)) - 1)
+    return f"dips off the shipped trace by {np.median(sizes):.2f} % (median) and {sizes.max():.2f} % (worst)"
+
+
+def compare(board: str) -> None:
+    antenna, reference = simulated_case(board, "inf")
+    first = seconds(partial(predicted, antenna), 7)
+    print(
+        f"{board}: {1000 * first:.0f} ms, {peak_megabytes(partial(predicted, antenna)):.0f} MB, "
+        f"{errors(predicted(antenna), reference)}"
+    )
+    prediction = labkit.predict(antenna, 0.5e9, 10e9, 1901)
+    second = seconds(lambda: prediction.with_permittivity(1.03 * antenna.substrate.permittivity).trace, 7)
+    more = seconds(partial(predicted, antenna, 19_010), 7)
+    print(f"  a second permittivity: {second / first:.2f} of the first; ten times the points: {more / first:.2f}")
+    traces: list[Trace] = []
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            peer = seconds(lambda: traces.append(in_openems(antenna, Path(folder))), 1)
+    except (OSError, subprocess.CalledProcessError):
+        print("  openEMS is not installed")
+    else:
+        print(f"  openEMS: {peer:.1f} s, {peer / first:.0f} times as long, {errors(traces[0], reference)}")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", labkit.LabkitWarning)
+    compare("fr4")
+    compare("ro3006")

@@ -1,0 +1,60 @@
+"""Commands of the full-wave model: predict and pattern."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import labkit
+from labkit.cli import options
+from labkit.cli.studies import deliver, outputs
+from labkit.cli.terminal import show, tell
+
+
+@click.command()
+@options.antenna_argument
+@click.option("--start", required=True, type=options.FREQUENCY, help="Lowest frequency.")
+@click.option("--stop", required=True, type=options.FREQUENCY, help="Highest frequency.")
+@click.option("--points", default=1001, show_default=True)
+@click.option("--out", type=options.PATH, help="Write the trace to this .s1p or .csv file, with its plot beside it.")
+@click.option("--errors", is_flag=True, help="Solve again on a finer mesh, and give each dip's numerical error.")
+@click.option("--force", is_flag=True, help="Replace --out even if it holds a measurement.")
+@options.plot_option
+@options.json_option
+def predict(
+    antenna: Path,
+    start: float,
+    stop: float,
+    points: int,
+    out: Path | None,
+    errors: bool,
+    force: bool,
+    plot: Path | None,
+    as_json: bool,
+) -> None:
+    """Predict the whole trace, with every dip named."""
+    prediction = labkit.predict(antenna, start, stop, points, errors=errors)
+    if out is not None:
+        tell(f"Trace: {labkit.save_trace(prediction.trace, out, overwrite=force or _is_prediction(out))}")
+    options.save_plot(prediction, plot or (out and out.with_suffix(".svg")))
+    show(prediction, as_json)
+
+
+def _is_prediction(path: Path) -> bool:
+    """An earlier prediction may be replaced without asking. A measurement may not."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        head = file.read(200)
+    return head.startswith(b"! Written by labkit\n! Simulated") or head.partition(b"\n")[0].endswith(
+        b"phase_deg,simulated"
+    )
+
+
+@click.command()
+@options.antenna_argument
+@click.argument("mode")
+@outputs
+def pattern(antenna: Path, mode: str, **rest: Any) -> None:
+    """A mode's current, pattern, directivity and efficiency."""
+    deliver(labkit.pattern(antenna, mode), **rest)
