@@ -1,7 +1,9 @@
 """A patch antenna's geometry and materials. Lengths are in metres."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from numbers import Real
 
 from analysis.errors import InputError
 
@@ -32,7 +34,21 @@ def _require_permittivity(key: str, value: float) -> None:
 
 
 @dataclass(frozen=True)
-class Substrate:
+class _Part(ABC):
+    def __post_init__(self) -> None:
+        """Whatever kind of number was given, such as numpy's, becomes a plain float."""
+        for name, value in vars(self).items():
+            if not isinstance(value, Real | None):
+                raise InputError(f"{name}: {value!r} is no number. In Python, give lengths as numbers in metres.")
+            object.__setattr__(self, name, None if value is None else float(value))
+        self._check()
+
+    @abstractmethod
+    def _check(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Substrate(_Part):
     """`permittivity` is normal to the board. `margin` is the board left beyond each edge of the patch."""
 
     permittivity: float
@@ -41,7 +57,7 @@ class Substrate:
     loss_tangent: float = 0.0
     margin: float = math.inf
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         _require_permittivity("substrate.permittivity", self.permittivity)
         _require_permittivity("substrate.permittivity_in_plane", self.in_plane)
         _require_size("substrate.thickness", self.thickness)
@@ -59,13 +75,13 @@ class Substrate:
 
 
 @dataclass(frozen=True)
-class Rectangle:
+class Rectangle(_Part):
     """`width` is W (index m, along x), the side that a feed line meets. `length` is L (index n, along y)."""
 
     width: float
     length: float
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         _require_size("patch.width", self.width)
         _require_size("patch.length", self.length)
 
@@ -74,10 +90,10 @@ class Rectangle:
 
 
 @dataclass(frozen=True)
-class Disc:
+class Disc(_Part):
     radius: float
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         _require_size("patch.radius", self.radius)
 
     @property
@@ -93,7 +109,7 @@ class Disc:
 
 
 @dataclass(frozen=True)
-class LineFeed:
+class LineFeed(_Part):
     """A microstrip line. `length` runs from the connector to the patch's outer edge, `offset` along W.
 
     A transformer is the last part of the line, where it meets the patch, in another width.
@@ -107,7 +123,7 @@ class LineFeed:
     transformer_width: float = 0.0
     transformer_length: float = 0.0
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         _require_size("feed.width", self.width)
         _require_size("feed.length", self.length)
         _require_gap("feed.inset", self.inset)
@@ -137,14 +153,14 @@ class LineFeed:
 
 
 @dataclass(frozen=True)
-class ProbeFeed:
+class ProbeFeed(_Part):
     """A coaxial probe at `x` (along W) and `y` (along L) from the patch's centre."""
 
     x: float
     y: float
     diameter: float = 1.27e-3
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         _require_size("feed.diameter", self.diameter)
 
     def check_fits(self, patch: Rectangle | Disc) -> None:
@@ -155,39 +171,57 @@ class ProbeFeed:
 
 
 @dataclass(frozen=True)
-class Cover:
+class Cover(_Part):
     """A superstrate that lies on the patch and ends where the substrate does."""
 
     permittivity: float
     thickness: float
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         _require_permittivity("cover.permittivity", self.permittivity)
         _require_size("cover.thickness", self.thickness)
 
 
 @dataclass(frozen=True)
-class Enclosure:
+class Enclosure(_Part):
     """A metal lid `height` above the ground plane, and side walls `wall_gap` from each edge of the patch."""
 
     height: float
     wall_gap: float = math.inf
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         _require_size("enclosure.height", self.height)
         if self.wall_gap != math.inf:
             _require_size("enclosure.wall_gap", self.wall_gap)
 
 
 @dataclass(frozen=True)
-class Conductor:
+class Conductor(_Part):
     """The metal of patch and ground, in S/m."""
 
     conductivity: float = math.inf
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         reason = f"{self.conductivity:g} S/m is no metal. Copper is 5.8e7"
         _require(self.conductivity >= 1e3, "conductor.conductivity", reason)
+
+
+@dataclass(frozen=True)
+class Tolerance(_Part):
+    """Plus-or-minus limits, each taken as three standard deviations. `etch` moves every edge of the metal."""
+
+    permittivity: float = 0.0
+    thickness: float = 0.0
+    etch: float = 0.0
+
+    def _check(self) -> None:
+        for name, limit in vars(self).items():
+            _require(0 <= limit < math.inf, f"tolerance.{name}", "give the size of the limit, without a sign")
+
+    def sigmas(self) -> dict[str, float]:
+        """By the names that `analysis.variation` knows."""
+        limits = {"substrate.permittivity": self.permittivity, "substrate.thickness": self.thickness, "etch": self.etch}
+        return {name: limit / 3 for name, limit in limits.items() if limit}
 
 
 @dataclass(frozen=True)
@@ -201,11 +235,20 @@ class Antenna:
     cover: Cover | None = None
     enclosure: Enclosure | None = None
     conductor: Conductor = field(default_factory=Conductor)
+    tolerance: Tolerance | None = None
 
     def __post_init__(self) -> None:
         thickness, side = self.substrate.thickness, min(self.patch.width, self.patch.length)
         reason = f"a board {_mm(thickness)} thick under a patch {_mm(side)} across is no microstrip. Check the units"
         _require(thickness <= 5 * side, "substrate.thickness", reason)
+        if self.tolerance is not None:
+            sizes = {"permittivity": self.substrate.permittivity, "thickness": thickness, "etch": side / 10}
+            for name, size in sizes.items():
+                _require(
+                    getattr(self.tolerance, name) < size / 2,
+                    f"tolerance.{name}",
+                    "this is too large for a tolerance. Give it in the quantity's own unit, not in per cent",
+                )
         if self.feed is not None:
             self.feed.check_fits(self.patch)
         if self.enclosure is not None:

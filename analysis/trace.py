@@ -19,7 +19,7 @@ def to_db(magnitude: Reals) -> Reals:
     return 20 * np.log10(np.maximum(magnitude, 10 ** (FLOOR_DB / 20)))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Trace:
     """S11 against rising frequency. `phase_deg` is None where only the magnitude is known.
 
@@ -57,6 +57,13 @@ class Trace:
     def from_complex(cls, frequency_hz: ArrayLike, s11: ArrayLike, **fields: Any) -> Self:
         values = np.asarray(s11, complex)
         return cls(np.asarray(frequency_hz), to_db(np.abs(values)), np.angle(values, deg=True), **fields)
+
+    def __repr__(self) -> str:
+        band = f"{self.frequency_hz[0] / 1e9:.6g} to {self.frequency_hz[-1] / 1e9:.6g} GHz"
+        return (
+            f"<Trace {self.source!r}{' (SIMULATED)' * self.simulated}: {len(self)} points, {band}, "
+            f"down to {self.s11_db.min():.1f} dB>"
+        )
 
     def __len__(self) -> int:
         return len(self.frequency_hz)

@@ -69,7 +69,7 @@ def _path(extent: float, last_pole: float, reach: float, top_wavenumber: float) 
     """From 0 to `reach`, lifted over the branch point and the poles by as much as the metal's extent allows."""
     lift = min(2.5 / extent, 0.4 * last_pole)
     corner = lift * (0.8 + 1j)
-    over = np.linspace(corner, last_pole + 1j * lift, math.ceil(last_pole / (2.8 * lift)) + 1)
+    over = np.linspace(corner, last_pole + 1j * lift, math.ceil(last_pole / (3.5 * lift)) + 1)
     landing = last_pole + 1.5 * lift
-    along: Reals = np.linspace(landing, reach, math.ceil((reach - landing) * extent / 9) + 1)
+    along: Reals = np.linspace(landing, reach, math.ceil((reach - landing) * extent / 12) + 1)
     return panels(np.concatenate(([0, min(0.15, 0.15 * top_wavenumber / lift) * corner], over, along)))

@@ -32,7 +32,8 @@ class Box(NamedTuple):
 class Layout:
     """`metal[i, j]` is the cell that starts at x[i], y[j]. The port rises from the ground under `port`.
 
-    `edge_capacitance` is what each cell gains, over ε0, by the substrate being cut. It is mostly zero, or negative.
+    `edge_capacitance` is what each cell gains by the substrate being cut, mostly zero or negative. It is in units of
+    ε0 times `susceptibility`, so that it serves boards of other permittivities too.
     """
 
     x: Reals
@@ -81,6 +82,11 @@ def edge_shift(antenna: Antenna, width: float) -> float:
     )
 
 
+def susceptibility(stack: Stack) -> float:
+    """What the capacitance of the board beside an edge goes with."""
+    return max(math.sqrt(stack.eps_normal * stack.eps_in_plane) - 1, 0.1)
+
+
 def _edge_capacitance(antenna: Antenna, x: Reals, y: Reals, metal: Reals, patch: Box) -> Reals:
     """Moving an edge would also change its inductance, and miss the modes that run along it."""
     board = antenna.substrate
@@ -92,7 +98,7 @@ def _edge_capacitance(antenna: Antenna, x: Reals, y: Reals, metal: Reals, patch:
     sideways = np.where(on_patch, across, np.maximum(along, -0.35 * line_widths))
     area = (is_open[:-2, 1:-1] + is_open[2:, 1:-1]) * sideways * np.diff(y)
     area += (is_open[1:-1, :-2] + is_open[1:-1, 2:]) * on_patch * along * np.diff(x)[:, None]
-    return metal * area * board.permittivity / board.thickness
+    return metal * area * board.permittivity / board.thickness / susceptibility(open_stack(antenna))
 
 
 def lay_out(antenna: Antenna, top_wavenumber: float, fineness: float = 1.0, fed: bool = True) -> Layout:
@@ -155,7 +161,7 @@ def _boxes(
         joint = tip - feed.transformer_length
         sections = [section(feed.width, end, joint), section(feed.transformer_width, joint, tip)]
     reach = feed.contact_width / 2 + feed.inset_gap - retreat
-    notches = [Box(feed.offset - reach, feed.offset + reach, -half_length, tip)] * (tip > -half_length)
+    notches = [Box(feed.offset - reach, feed.offset + reach, -half_length, tip)] if tip > -half_length else []
     return patch, sections, notches, sections[0]._replace(top=end + finest)
 
 

@@ -14,7 +14,7 @@ from analysis.arrays import Complexes, Integers, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE
 from analysis.fullwave.axis import Axis, PairWeights
 from analysis.fullwave.kernels import Split, Splitter
-from analysis.fullwave.layout import Layout
+from analysis.fullwave.layout import Layout, susceptibility
 from analysis.strips.layers import te_impedance
 from analysis.strips.strip import Stack
 
@@ -98,7 +98,7 @@ class Operator:
         )
 
     def _posts(self) -> tuple[Integers, Reals, Reals]:
-        """The cells that have a post under them, each post's share in each, and each post's ε0/C."""
+        """The cells that have a post under them, each post's share in each, and each post's 1/C."""
         x, y, cells = self.x, self.y, self._cells
         capacitance = self.layout.edge_capacitance[x.cells[cells.i], y.cells[cells.j]]
         footprints = np.eye(len(capacitance))[capacitance != 0]
@@ -119,7 +119,11 @@ class Operator:
         local = te_impedance(stack, np.array([1.01 * (wavenumber * stack.highest_index) ** 2 + 0j]), wavenumber)[0].real
         currents = self._along_x.matrix(kernels.current), self._along_y.matrix(kernels.current)
         return Blocks(
-            self._cells.matrix(kernels.charge), *currents, post_rows, posts + np.diag(self._elastances), local
+            self._cells.matrix(kernels.charge),
+            *currents,
+            post_rows,
+            posts + np.diag(self._elastances / susceptibility(stack)),
+            local,
         )
 
     def matrix(self, blocks: Blocks, wavenumber: float, conductivity: float = math.inf) -> Complexes:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import AAA
+from scipy.linalg import lu_factor, lu_solve
 
 from analysis.antenna import Antenna, Substrate
 from analysis.arrays import Complexes, Reals
@@ -68,27 +69,26 @@ class FedPatch:
 
         def solved(wavenumber: float) -> Complexes:
             matrix = operator.matrix(blocks_at(wavenumber), wavenumber, antenna.conductor.conductivity)
-            return np.linalg.solve(matrix, np.eye(operator.size, 1)[:, 0])
+            factors = lu_factor(matrix.T, overwrite_a=True, check_finite=False)  # symmetric, and now in LAPACK's order
+            return lu_solve(factors, np.eye(operator.size, 1)[:, 0], check_finite=False)
 
         self._solutions = self._solutions or [solved(wavenumber) for wavenumber in self._samples]
         probes = np.linspace(self._low, self._high, 40 + 6 * len(self._samples))
         for _ in range(_MOST_EXTRA_SOLUTIONS):
-            basis = real_basis(self._solutions, 1e-6)
+            basis = real_basis(self._solutions, 1e-7)
             halves = [operator.projected(blocks_at(wavenumber), basis) for wavenumber in self._samples]
             model = _ReducedModel(
                 MatrixPolynomial(self._low, self._high, self._samples, halves), basis, operator, antenna
             )
-            # Where the model leans most on its least needed vectors, it is checked against a full solution.
-            s11, rougher = model.s11(probes)
-            worst = int(np.argmax(np.abs(s11 - rougher)))
-            exact = solved(probes[worst])
-            if abs(_reflection(probes[worst], exact[0]) - s11[worst]) < _TOLERANCE:
-                return Response(antenna, operator, model, _rational(model, probes, s11))
+            curve, doubtful = model.curve(probes)
+            exact = solved(doubtful)
+            if abs(_reflection(doubtful, exact[0]) - curve(np.array([doubtful]))[0]) < _TOLERANCE:
+                return Response(antenna, operator, model, curve)
             self._solutions.append(exact)
         raise SolverError("The full-wave sweep does not settle over this band. Narrow the band.")
 
 
-def _reflection(wavenumber: Reals, port_current: Complexes) -> Complexes:
+def _reflection(wavenumber: Reals | float, port_current: Complexes) -> Complexes:
     admittance = 1j * wavenumber / FREE_SPACE_IMPEDANCE * port_current * REFERENCE_OHM
     return (1 - admittance) / (1 + admittance)
 
@@ -105,34 +105,33 @@ class _ReducedModel:
         return matrices
 
     def s11(self, wavenumbers: Reals) -> tuple[Complexes, Complexes]:
-        """With the whole basis, and without its last quarter."""
+        """With the whole basis, and without its last sixth."""
         matrices, port = self.matrices(wavenumbers), self.basis[0]
-        fewer = max(3 * len(port) // 4, 1)
+        fewer = max(5 * len(port) // 6, 1)
         whole, rougher = (
             np.linalg.solve(matrices[:, :size, :size], port[:size]) @ port[:size] for size in (len(port), fewer)
         )
         return _reflection(wavenumbers, whole), _reflection(wavenumbers, rougher)
 
-
-def _rational(model: _ReducedModel, wavenumbers: Reals, s11: Complexes) -> Callable[[Reals], Complexes]:
-    """S11 as a ratio of polynomials, which costs next to nothing for each further point."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # whether it converged is judged below
-        fit = AAA(wavenumbers, s11, rtol=1e-6, max_terms=len(s11) // 2 - 2, clean_up=False)
-    # A pole on the real axis may be the fit's own invention, so the model is asked about each sharp one.
-    sharp = np.array(
-        [
-            pole.real
-            for pole in fit.poles()
-            if wavenumbers[0] < pole.real < wavenumbers[-1] and abs(pole.imag) < 0.01 * pole.real
+    def curve(self, probes: Reals) -> tuple[Callable[[Reals], Complexes], float]:
+        """S11 as a ratio of polynomials, which costs next to nothing a point, and the wavenumber most in doubt."""
+        s11, rougher = self.s11(probes)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # whether it converged is judged below
+            fit = AAA(probes, s11, rtol=1e-6, max_terms=len(s11) // 2 - 2, clean_up=False)
+        # A sharp pole may be an invention of the fit, or of the reduced model, and hide between the probes.
+        poles = fit.poles()
+        sharp = poles.real[
+            (probes[0] < poles.real) & (poles.real < probes[-1]) & (np.abs(poles.imag) < 0.01 * poles.real)
         ]
-    )
-    checks = np.concatenate((sharp, (wavenumbers[:-1:9] + wavenumbers[1::9]) / 2))
-    if np.abs(fit(checks) - model.s11(checks)[0]).max() < _TOLERANCE / 4:
-        return fit
-    return lambda wanted: np.concatenate(
-        [model.s11(part)[0] for part in np.array_split(wanted, len(wanted) // 500 + 1)]
-    )
+        checks = np.concatenate((sharp, (probes[:-1:9] + probes[1::9]) / 2))
+        checked, checked_rougher = self.s11(checks)
+        # The model is most in doubt where it leans most on its least needed vectors.
+        doubtful = np.append(probes, checks)[np.argmax(np.abs(np.append(s11 - rougher, checked - checked_rougher)))]
+        return (fit if np.abs(fit(checks) - checked).max() < _TOLERANCE / 4 else self._point_by_point), float(doubtful)
+
+    def _point_by_point(self, wavenumbers: Reals) -> Complexes:
+        return np.concatenate([self.s11(part)[0] for part in np.array_split(wavenumbers, len(wavenumbers) // 500 + 1)])
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""From frequencies back to the antenna: fitting a board, designing a patch, and trimming one."""
