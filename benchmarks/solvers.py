@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -27,7 +28,8 @@ def all_roots(solver: Solver, cold: bool) -> None:
 
 def swept(name: str, count: int) -> None:
     forget_regions()
-    labkit.sweep(SQUARE, {name: np.linspace(0.2e-3, 1e-3, count)}, stop=13e9)
+    with ThreadPoolExecutor(1) as here:  # or a long sweep would move to other processes
+        labkit.sweep(SQUARE, {name: np.linspace(0.2e-3, 1e-3, count)}, stop=13e9, executor=here)
 
 
 if __name__ == "__main__":

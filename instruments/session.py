@@ -110,11 +110,11 @@ class Session:
                 yield
             except BaseException as cause:
                 self._is_connected = False  # a reply may still be on its way, so start afresh
-                self._switch_off(cause)
+                self.switch_off(cause)
                 raise
-            self._switch_off(None)
+            self.switch_off()
 
-    def _switch_off(self, cause: BaseException | None) -> None:
+    def switch_off(self, cause: BaseException | None = None) -> None:
         with uninterrupted():
             try:
                 # Unidentified: the sweeper must be told even if the analyser is dead.

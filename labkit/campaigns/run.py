@@ -10,17 +10,20 @@ from typing import Any
 
 from labkit.campaigns.plan import Plan, Step, load_plan
 from labkit.campaigns.summary import Entry, Summary, judge
-from labkit.errors import InputError
+from labkit.errors import InputError, quietly
 from labkit.files.antenna_file import antenna_document
 from labkit.files.output import json_text, write_file
 from labkit.files.text import PathLike
+from labkit.plots.canvas import save_figure
 from labkit.results.result import Progress
 from labkit.storage.calibrations import Calibration, load_calibration
 from labkit.storage.documents import heading, now, read_document
-from labkit.storage.runs import CALIBRATION, MANIFEST, UNFINISHED, Run, load_run
+from labkit.storage.runs import CALIBRATION, Run, load_run, runs_in
+from labkit.studies.compare import compare
 from labkit.workflows.bench import Bench, Prompt, ask_operator, open_bench
 
 FORMAT_VERSION = 1
+_MOST_COMPARED = 24  # a comparison holds every trace in memory
 RECORD, SUMMARY = "campaign.json", "summary.csv"
 
 
@@ -53,7 +56,7 @@ def campaign(
         for number in range(1, total + 1):
             place = (number - 1) % len(loaded.steps)
             step, home = loaded.steps[place], folder / "runs" / f"{number:04d}"
-            run = stored_run(home)
+            run = next(map(load_run, runs_in(home)), None)
             if run is None:
                 if place == 0 and entries:
                     _wait(entries[-len(loaded.steps)], loaded.interval_s)
@@ -66,22 +69,20 @@ def campaign(
             entries.append(judge(number, step, run))
             if progress:
                 progress(number, total)
+    if 1 < total <= _MOST_COMPARED:
+        with quietly():
+            comparison = compare(*(entry.run for entry in entries))
+        write_file(folder / "comparison.csv", comparison.to_csv())
+        save_figure(comparison.plot(), folder / "comparison.svg")
+        return Summary(loaded.name, folder, tuple(entries), comparison)
     return Summary(loaded.name, folder, tuple(entries))
-
-
-def stored_run(home: Path) -> Run | None:
-    whole = [file.parent for file in sorted(home.glob(f"*/{MANIFEST}")) if not file.parent.name.endswith(UNFINISHED)]
-    return load_run(whole[0]) if whole else None
 
 
 def _claim(folder: Path, plan: Plan, is_simulator: bool) -> None:
     """Runs of another plan must not pass for this one's. Limits may change, and rounds be added."""
     steps = [{"name": step.name, "antenna": step.antenna and antenna_document(step.antenna)} for step in plan.steps]
     identity: dict[str, Any] = json.loads(json_text({"steps": steps, "sweep": plan.sweep, "simulator": is_simulator}))
-    if (
-        any(folder.glob(f"runs/*/*/{MANIFEST}"))
-        and read_document(folder / RECORD, "campaign", FORMAT_VERSION).get("plan") != identity
-    ):
+    if runs_in(folder) and read_document(folder / RECORD, "campaign", FORMAT_VERSION).get("plan") != identity:
         raise InputError(
             f"{folder} holds runs of other steps, antennas, sweep or bench. Give another --out, or undo the change."
         )
@@ -112,8 +113,6 @@ def _measurer(
         if step.prompt:
             ask(step.prompt)
         bench.rehearse(step.playback or step.antenna)
-        return bench.record(
-            calibration, home, antenna=step.antenna, note=f"{plan.name}: {step.name}", zoom=plan.zoom, **plan.sweep
-        )
+        return bench.record(calibration, home, antenna=step.antenna, note=step.name, zoom=plan.zoom, **plan.sweep)
 
     return measure

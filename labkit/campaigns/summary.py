@@ -9,6 +9,7 @@ from labkit.campaigns.plan import Step
 from labkit.files.units import format_frequency
 from labkit.results.result import Display, Result, Row, counted
 from labkit.storage.runs import Run
+from labkit.studies.compare import Comparison
 from labkit.workflows.identify import dips, match
 
 _MOST_SHOWN = 30
@@ -67,6 +68,7 @@ class Summary(Result):
     name: str
     folder: Path
     entries: tuple[Entry, ...]
+    comparison: Comparison | None = None
 
     columns = (*Entry._fields[:3], *Seen._fields, *Entry._fields[4:-1], "run")
 

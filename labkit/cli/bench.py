@@ -22,9 +22,12 @@ calibration_option = click.option(
 )
 
 
-def opened(keywords: dict[str, Any]) -> Any:
-    """Takes the bench's options out of a command's keywords."""
-    return labkit.open_bench(keywords.pop("bench"), playback=keywords.pop("playback"), record=keywords.pop("record"))
+def opened(keywords: dict[str, Any], antenna: Any = None) -> Any:
+    """Takes the bench's options out of a command's keywords. The simulator measures `antenna`, unless given a trace."""
+    bench, playback = keywords.pop("bench"), keywords.pop("playback")
+    return labkit.open_bench(
+        bench, playback=playback or (antenna if bench == "sim" else None), record=keywords.pop("record")
+    )
 
 
 def calibration_for(bench: "Bench", path: Path | None, sweep: dict[str, Any]) -> "Calibration | None":
@@ -101,9 +104,7 @@ def measure(
     The sweep is the calibration's, unless options say otherwise.
     """
     described = None if antenna is None else labkit.load_antenna(antenna)
-    if rest["bench"] == "sim" and rest["playback"] is None:
-        rest["playback"] = described
-    with opened(rest) as bench:
+    with opened(rest, described) as bench:
         run = bench.record(
             calibration_for(bench, calibration, rest), out, antenna=described, note=note, zoom=zoom, **rest
         )

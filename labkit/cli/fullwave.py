@@ -7,7 +7,6 @@ import click
 
 import labkit
 from labkit.cli import options
-from labkit.cli.studies import deliver, outputs
 from labkit.cli.terminal import show, tell
 
 
@@ -54,7 +53,7 @@ def _is_prediction(path: Path) -> bool:
 @click.command()
 @options.antenna_argument
 @click.argument("mode")
-@outputs
+@options.output_options
 def pattern(antenna: Path, mode: str, **rest: Any) -> None:
     """A mode's current, pattern, directivity and efficiency."""
-    deliver(labkit.pattern(antenna, mode), **rest)
+    options.deliver(labkit.pattern(antenna, mode), **rest)

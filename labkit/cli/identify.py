@@ -1,4 +1,4 @@
-"""Commands that work on files: modes, dips, match, report and convert."""
+"""Commands that work on files: modes, dips, match, report, compare and convert."""
 
 from pathlib import Path
 from typing import Any
@@ -7,21 +7,10 @@ import click
 
 import labkit
 from labkit.cli import options
-from labkit.cli.terminal import show, tell
+from labkit.cli.terminal import progress_bar, say, show, tell
+from labkit.files.output import json_text
 
-_dips_given = options.together(
-    options.antenna_argument,
-    click.argument("trace", required=False),
-    click.option(
-        "--at",
-        multiple=True,
-        type=options.FREQUENCY,
-        help="A dip's frequency, in place of a trace. Repeat it for each.",
-    ),
-    options.model_options,
-    options.read_options,
-    options.json_option,
-)
+_TABLE_KEYS = ("csv", "latex", "plot", "as_json")
 
 
 @click.command()
@@ -30,53 +19,119 @@ _dips_given = options.together(
 @click.option("--start", default="0 Hz", type=options.FREQUENCY, help="Lowest frequency.")
 @options.model_options
 @click.option("--errors", is_flag=True, help="Solve again more finely, and give each mode's numerical error.")
-@options.json_option
-def modes(antenna: Path, stop: float, start: float, errors: bool, as_json: bool, **rest: Any) -> None:
+@options.table_options
+def modes(antenna: Path, stop: float, start: float, errors: bool, **rest: Any) -> None:
     """Predict an antenna's modes."""
-    show(labkit.modes(antenna, stop, start, model=options.model_from(rest), errors=errors), as_json)
+    model = options.model_from(rest)
+    options.deliver(labkit.modes(antenna, stop, start, model=model, errors=errors), **rest)
 
 
 @click.command()
 @click.argument("trace")
 @options.read_options
-@options.plot_option
-@options.json_option
-def dips(trace: str, plot: Path | None, as_json: bool, **reading: Any) -> None:
+@options.output_options
+def dips(trace: str, **rest: Any) -> None:
     """Find the resonances in a trace.
 
     TRACE is a file, a stored run's folder, or - for columns pasted on standard input.
     """
-    found = labkit.dips(options.trace_from(trace, reading))
-    options.save_plot(found, plot)
-    show(found, as_json)
-
-
-def _matched(antenna: Path, trace: str | None, at: tuple[float, ...], **rest: Any) -> Any:
-    loaded, model = labkit.load_antenna(antenna), options.model_from(rest)
-    return labkit.match(loaded, None if trace is None else options.trace_from(trace, rest), at=at, model=model)
+    outputs = {key: rest.pop(key) for key in _TABLE_KEYS}
+    options.deliver(labkit.dips(options.trace_from(trace, rest)), **outputs)
 
 
 @click.command()
-@_dips_given
-@options.plot_option
-def match(plot: Path | None, as_json: bool, **rest: Any) -> None:
+@options.antenna_argument
+@click.argument("trace", required=False)
+@options.at_option
+@options.model_options
+@options.read_options
+@options.output_options
+def match(antenna: Path, trace: str | None, at: tuple[float, ...], **rest: Any) -> None:
     """Say which dip is which mode."""
-    result = _matched(**rest)
-    options.save_plot(result, plot)
-    show(result, as_json)
+    outputs, loaded, model = (
+        {key: rest.pop(key) for key in _TABLE_KEYS},
+        labkit.load_antenna(antenna),
+        options.model_from(rest),
+    )
+    options.deliver(
+        labkit.match(loaded, options.trace_from(trace, rest) if trace else None, at=at, model=model), **outputs
+    )
 
 
 @click.command()
-@_dips_given
+@options.antenna_argument
+@click.argument("traces", nargs=-1)
+@options.at_option
 @click.option(
-    "--out", type=options.PATH, default="report", show_default=True, help="Folder for the page, CSV and JSON."
+    "--out",
+    type=options.PATH,
+    default="report",
+    show_default=True,
+    help="Folder for the page, its tables and its figure.",
 )
-def report(out: Path, as_json: bool, **rest: Any) -> None:
-    """Write the model-versus-measurement report."""
-    result = _matched(**rest)
-    page = labkit.write_report(result, out)
+@click.option(
+    "--figure",
+    "figures",
+    multiple=True,
+    default=["svg"],
+    show_default=True,
+    type=click.Choice(["svg", "pdf", "png"]),
+    help="Formats of the figure beside the page.",
+)
+@options.model_options
+@options.read_options
+@options.executor_options
+@options.json_option
+def report(
+    antenna: Path,
+    traces: tuple[str, ...],
+    at: tuple[float, ...],
+    out: Path,
+    figures: tuple[str, ...],
+    as_json: bool,
+    **rest: Any,
+) -> None:
+    """Write the model-versus-measurement report.
+
+    With several traces, each gets a folder of its own, and index.html lists them.
+    """
+    described, model, pool = labkit.load_antenna(antenna), options.model_from(rest), options.executor_from(rest)
+    loaded = [options.trace_from(trace, rest) for trace in traces]
+    if len(loaded) > 1 and not at:
+        with pool as executor, progress_bar("Reports") as progress:
+            index = labkit.write_reports(
+                described, loaded, out, model=model, figures=figures, executor=executor, progress=progress
+            )
+        say(json_text({"index": str(index)}) if as_json else f"Reports: {index}")
+        return
+    result = labkit.match(described, loaded[0] if loaded else None, at=at, model=model)
+    page = labkit.write_report(result, out, figures=figures)
     show(result, as_json, report=str(page))
     tell(f"Report: {page}")
+
+
+@click.command()
+@click.argument("traces", nargs=-1, required=True)
+@click.option("--antenna", type=options.PATH, help="Names the dips of traces that carry no antenna of their own.")
+@options.model_options
+@options.read_options
+@click.option(
+    "--out",
+    type=options.PATH,
+    default="comparison",
+    show_default=True,
+    help="Folder for comparison.csv and comparison.svg.",
+)
+@options.output_options
+def compare(traces: tuple[str, ...], antenna: Path | None, out: Path, **rest: Any) -> None:
+    """Overlay traces, and follow each mode across them.
+
+    Each of TRACES is a file, a run, or a folder of runs such as a campaign's.
+    """
+    outputs, model = {key: rest.pop(key) for key in _TABLE_KEYS}, options.model_from(rest)
+    sources = [trace if Path(trace).is_dir() else options.trace_from(trace, rest) for trace in traces]
+    outputs |= {"csv": outputs["csv"] or out / "comparison.csv", "plot": outputs["plot"] or out / "comparison.svg"}
+    options.deliver(labkit.compare(*sources, antenna=antenna, model=model), **outputs)
 
 
 @click.command()

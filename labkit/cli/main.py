@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from labkit.cli import bench, fullwave, identify, start, studies, upkeep
+from labkit.cli import bench, board, fullwave, identify, start, studies, upkeep
 from labkit.cli.terminal import tell
 from labkit.errors import InputError, InstrumentError, LabkitWarning, SolverError
 from labkit.version import __version__
@@ -17,9 +17,17 @@ from labkit.version import __version__
 BAD_INPUT, INSTRUMENT_FAULT, INTERRUPTED = 2, 3, 130
 _SECTIONS = {
     "Start": (start.demo, start.init, start.simulate),
-    "Bench": (upkeep.doctor, bench.calibrate, upkeep.check, bench.measure, upkeep.campaign),
-    "Traces and modes": (identify.modes, identify.dips, identify.match, identify.report, identify.convert),
+    "Bench": (upkeep.doctor, bench.calibrate, upkeep.check, bench.measure, upkeep.campaign, upkeep.watch),
+    "Traces and modes": (
+        identify.modes,
+        identify.dips,
+        identify.match,
+        identify.report,
+        identify.compare,
+        identify.convert,
+    ),
     "Full wave": (fullwave.predict, fullwave.pattern),
+    "The next board": (board.fit, board.design, board.tolerance),
     "Studies": (studies.dispersion, studies.convergence, studies.sweep, studies.validate),
 }
 

@@ -7,9 +7,10 @@ from typing import Any
 import click
 
 from analysis.modes.mode import DISC_METHODS, MODEL_NAMES, Model
-from labkit.cli.terminal import tell
+from labkit.cli.terminal import show, tell
 from labkit.errors import InputError
 from labkit.files import units
+from labkit.files.output import write_file
 from labkit.traces.options import QUANTITIES
 
 Command = Callable[..., Any]
@@ -27,7 +28,18 @@ class Quantity(click.ParamType):  # type: ignore[type-arg, unused-ignore]
             self.fail(f"{error}.", param, ctx)
 
 
+class Band(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    name = "band"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, float]:
+        ends = [FREQUENCY.convert(end, param, ctx) for end in value.split(":")]
+        if len(ends) != 2 or not 0 < ends[0] < ends[1]:
+            self.fail("Write the lower and the higher frequency, such as 2.4GHz:2.5GHz.", param, ctx)
+        return ends[0], ends[1]
+
+
 FREQUENCY, POWER, TIME = Quantity(units.FREQUENCY), Quantity(units.POWER), Quantity(units.TIME)
+LENGTH, BAND = Quantity(units.LENGTH), Band()
 PATH = click.Path(path_type=Path)
 
 
@@ -43,6 +55,23 @@ def together(*decorators: Decorator) -> Decorator:
 antenna_argument = click.argument("antenna", type=PATH)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document, in SI units.")
 plot_option = click.option("--plot", type=PATH, help="Also draw it, to a .svg, .pdf or .png file.")
+at_option = click.option(
+    "--at", multiple=True, type=FREQUENCY, help="A dip's frequency, in place of a trace. Repeat it for each."
+)
+table_options = together(
+    click.option("--csv", type=PATH, help="Also write the table to this CSV file."),
+    click.option("--latex", type=PATH, help="Also write the table to this LaTeX file."),
+    json_option,
+)
+output_options = together(plot_option, table_options)
+executor_options = together(
+    click.option(
+        "--workers",
+        type=click.IntRange(1, 61),
+        help="Local processes.  [default: one for each core, if the job is long]",
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster."),
+)
 model_options = together(
     click.option(
         "--model",
@@ -114,3 +143,27 @@ def save_plot(result: Any, path: Path | None) -> None:
         from labkit.plots.canvas import save_figure
 
         tell(f"Plot: {save_figure(result.plot(), path)}")
+
+
+def executor_from(options: dict[str, Any]) -> Any:
+    """Takes --workers and --scheduler out of a command's keywords, and gives a context for their executor."""
+    from labkit.workflows.parallel import chosen_executor
+
+    return chosen_executor(options.pop("workers"), options.pop("scheduler"))
+
+
+def deliver(result: Any, csv: Path | None, latex: Path | None, as_json: bool, plot: Path | None = None) -> None:
+    inputs = {
+        Path(value).resolve()
+        for name, given in click.get_current_context().params.items()
+        if name.startswith(("trace", "antenna"))
+        for value in (given if isinstance(given, tuple) else [given])
+        if value
+    }
+    for path, text in ((csv, result.to_csv), (latex, result.to_latex)):
+        if path is not None:
+            if path.resolve() in inputs:
+                raise InputError(f"{path} is this command's own input. Write the table to another file.")
+            tell(f"Table: {write_file(path, text())}")
+    save_plot(result, plot)
+    show(result, as_json)

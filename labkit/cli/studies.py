@@ -7,21 +7,7 @@ import click
 
 import labkit
 from labkit.cli import options
-from labkit.cli.terminal import progress_bar, show, tell
-from labkit.files.output import write_file
-
-outputs = options.together(
-    click.option("--csv", type=options.PATH, help="Also write the table to this file."),
-    options.plot_option,
-    options.json_option,
-)
-
-
-def deliver(result: Any, csv: Path | None, plot: Path | None, as_json: bool) -> None:
-    if csv is not None:
-        tell(f"Table: {write_file(csv, result.to_csv())}")
-    options.save_plot(result, plot)
-    show(result, as_json)
+from labkit.cli.terminal import progress_bar
 
 
 @click.command()
@@ -37,24 +23,24 @@ def deliver(result: Any, csv: Path | None, plot: Path | None, as_json: bool) -> 
     help="Which of the antenna's strips.",
 )
 @options.model_options
-@outputs
+@options.output_options
 def dispersion(antenna: Path, stop: float, start: float | None, points: int, side: str, **rest: Any) -> None:
     """Effective permittivity of a strip's modes against frequency."""
     with progress_bar("Modes") as progress:
         result = labkit.dispersion(
             antenna, stop, start, points=points, side=side, model=options.model_from(rest), progress=progress
         )
-    deliver(result, **rest)
+    options.deliver(result, **rest)
 
 
 @click.command()
 @options.antenna_argument
 @click.option("--mode", metavar="LABEL", help="Such as WL20.  [default: WL01, or TM11]")
 @click.option("--model", type=click.Choice(["mtrt", "trt"], case_sensitive=False), help="[default: both]")
-@outputs
+@options.output_options
 def convergence(antenna: Path, mode: str | None, model: str | None, **rest: Any) -> None:
     """A resonance against basis functions and vertical modes."""
-    deliver(labkit.convergence(antenna, mode, model=model), **rest)
+    options.deliver(labkit.convergence(antenna, mode, model=model), **rest)
 
 
 @click.command()
@@ -71,10 +57,11 @@ def convergence(antenna: Path, mode: str | None, model: str | None, **rest: Any)
 )
 @click.option("--mode", "modes", multiple=True, metavar="LABEL", help="Follow this mode. Repeat it for each.")
 @options.model_options
+@options.executor_options
 @click.option(
     "--out", type=options.PATH, default="sweep", show_default=True, help="Folder for sweep.csv and sweep.svg."
 )
-@outputs
+@options.output_options
 def sweep(
     antenna: Path, vary: tuple[str, ...], stop: float | None, modes: tuple[str, ...], out: Path, **rest: Any
 ) -> None:
@@ -90,15 +77,17 @@ def sweep(
     if len(axes) < len(vary):
         raise click.UsageError("Give each quantity to --vary only once.")
     model = options.model_from(rest)
-    with progress_bar("Antennas") as progress:
-        result = labkit.sweep(antenna, axes, stop=stop, modes=modes, model=model, progress=progress)
-    deliver(result, rest["csv"] or out / "sweep.csv", rest["plot"] or out / "sweep.svg", rest["as_json"])
+    with options.executor_from(rest) as executor, progress_bar("Antennas") as progress:
+        result = labkit.sweep(antenna, axes, stop=stop, modes=modes, model=model, executor=executor, progress=progress)
+    rest |= {"csv": rest["csv"] or out / "sweep.csv", "plot": rest["plot"] or out / "sweep.svg"}
+    options.deliver(result, **rest)
 
 
 @click.command()
-@outputs
-def validate(**rest: Any) -> None:
+@click.option("--fit", is_flag=True, help="Also test `fit` on dips that it has not seen. This takes minutes.")
+@options.output_options
+def validate(fit: bool, **rest: Any) -> None:
     """Each model's error on reference and measured data."""
     with progress_bar("Tables") as progress:
-        result = labkit.validate(progress)
-    deliver(result, **rest)
+        result = labkit.validate(fit=fit, progress=progress)
+    options.deliver(result, **rest)

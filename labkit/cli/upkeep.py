@@ -1,5 +1,6 @@
-"""Commands for a bench in daily use: doctor, check and campaign."""
+"""Commands for a bench in daily use: doctor, check, campaign and watch."""
 
+import contextlib
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import click
 import labkit
 from labkit.cli import options
 from labkit.cli.bench import calibration_for, calibration_option, opened
-from labkit.cli.terminal import progress_bar, show, tell
+from labkit.cli.terminal import progress_bar, say, show, tell
 
 LIMIT_FAILED = 4
 
@@ -55,6 +56,32 @@ def campaign(plan: Path, out: Path | None, as_json: bool, **rest: Any) -> int:
     # A live bar would draw over the operator's prompts.
     with progress_bar("Runs", live=False) as progress:
         summary = labkit.campaign(plan, out, progress=progress, **rest)
+    if summary.comparison and not as_json:
+        show(summary.comparison, False)
+        say("")
     show(summary, as_json)
-    tell(f"Table: {summary.folder / 'summary.csv'}")
+    tell(f"The tables are in {summary.folder}.")
     return 0 if summary.passed else LIMIT_FAILED
+
+
+@click.command()
+@options.bench_options
+@calibration_option
+@options.sweep_options
+@click.option(
+    "--antenna", type=options.PATH, help="An antenna file, to name the dips. The simulated bench measures it."
+)
+@click.option("--target", type=options.FREQUENCY, help="Show how far the nearest dip is from this.")
+@click.option(
+    "--out", type=options.PATH, default="runs", show_default=True, help="Where the page's button stores runs."
+)
+@click.option("--port", type=click.IntRange(0, 65535), default=0, help="TCP port on 127.0.0.1.  [default: a free one]")
+def watch(
+    calibration: Path | None, antenna: Path | None, target: float | None, out: Path, port: int, **rest: Any
+) -> None:
+    """Serve a live page while you trim a patch."""
+    described = None if antenna is None else labkit.load_antenna(antenna)
+    with opened(rest, described) as bench, contextlib.suppress(KeyboardInterrupt):
+        loaded = calibration_for(bench, calibration, rest)
+        labkit.watch(bench, loaded, antenna=described, target=target, out=out, port=port, tell=say, **rest)
+    tell("Stopped.")

@@ -1,5 +1,6 @@
 """The antenna file (docs/files.md)."""
 
+import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
@@ -18,9 +19,11 @@ from analysis.antenna import (
     ProbeFeed,
     Rectangle,
     Substrate,
+    Tolerance,
 )
 from labkit.errors import InputError
 from labkit.files import units
+from labkit.files.output import write_file
 from labkit.files.text import PathLike
 from labkit.files.toml_file import ANY_CASE, Length, Table, check, mistakes, read_toml
 
@@ -96,6 +99,12 @@ class _Conductor(Table):
     conductivity: Annotated[float, BeforeValidator(_conductivity)] = Field(description='"copper"')
 
 
+class _Tolerance(Table):
+    permittivity: float = 0.0
+    thickness: Length = 0.0
+    etch: Length = 0.0
+
+
 class _AntennaFile(Table):
     name: str | None = None
     substrate: _Substrate
@@ -104,6 +113,7 @@ class _AntennaFile(Table):
     cover: _Cover | None = None
     enclosure: _Enclosure | None = None
     conductor: _Conductor | None = None
+    tolerance: _Tolerance | None = None
 
 
 # For each kind: what builds it, the keys that it needs, and those that it may have.
@@ -122,6 +132,7 @@ _PLAIN_TABLES: dict[str, Callable[..., Any]] = {
     "cover": Cover,
     "enclosure": Enclosure,
     "conductor": Conductor,
+    "tolerance": Tolerance,
 }
 
 
@@ -164,7 +175,7 @@ def _of_its_kind(table: str, keys: dict[str, Any]) -> Any:
 def antenna_document(antenna: Antenna) -> dict[str, Any]:
     """The antenna with the tables, keys and units of its file. `antenna_from` reads it back."""
     document: dict[str, Any] = {"name": antenna.name}
-    for table in ("substrate", "patch", "feed", "cover", "enclosure", "conductor"):
+    for table in ("substrate", "patch", "feed", "cover", "enclosure", "conductor", "tolerance"):
         part = getattr(antenna, table)
         if part is None:
             continue
@@ -177,3 +188,18 @@ def antenna_document(antenna: Antenna) -> dict[str, Any]:
         if keys:
             document[table] = keys
     return document
+
+
+def save_antenna(antenna: Antenna, path: PathLike, *, overwrite: bool = False) -> Path:
+    """Write an antenna file that `load_antenna` reads back."""
+
+    def entry(key: str, value: object) -> str:
+        # A JSON string is a TOML string, but for the one control character that JSON leaves as it is.
+        return f"{key} = " + json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f") + "\n"
+
+    document = antenna_document(antenna)
+    text = entry("name", document.pop("name"))
+    text += "".join(
+        f"\n[{table}]\n" + "".join(entry(*pair) for pair in keys.items()) for table, keys in document.items()
+    )
+    return write_file(Path(path), text, overwrite)

@@ -12,6 +12,12 @@ from pathlib import Path
 
 from labkit.errors import InputError
 
+_LATEX = str.maketrans(
+    {character: f"\\{character}" for character in "#$%&_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "±": r"$\pm$", "×": r"$\times$", "Γ": r"$\Gamma$", "θ": r"$\theta$"}
+)
+
 
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
@@ -55,7 +61,7 @@ def numbered(path: Path) -> Iterator[Path]:
         yield path.with_name(f"{path.name}-{number}")
 
 
-def json_text(document: object) -> str:
+def json_text(document: object, indent: int | None = 2) -> str:
     """JSON has no NaN or Infinity: they become null."""
 
     def finite(value: object) -> object:
@@ -65,7 +71,22 @@ def json_text(document: object) -> str:
             return [finite(item) for item in value]
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
-    return json.dumps(finite(document), indent=2, allow_nan=False) + "\n"
+    return json.dumps(finite(document), indent=indent, allow_nan=False) + "\n"
+
+
+def latex_text(headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[int]) -> str:
+    """A tabular that needs no package."""
+
+    def line(cells: Sequence[str]) -> str:
+        # The braces keep a cell's leading bracket or star from being read as part of the line break before it.
+        return "{}" + " & ".join(" ".join(cell.split()).translate(_LATEX) for cell in cells) + " \\\\\n"
+
+    columns = "".join("r" if place in numeric else "l" for place in range(len(headings)))
+    rule = "\\hline\n"
+    return (
+        f"\\begin{{tabular}}{{{columns}}}\n"
+        f"{rule}{line(headings)}{rule}{''.join(map(line, rows))}{rule}\\end{{tabular}}\n"
+    )
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> str:

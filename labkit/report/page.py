@@ -1,5 +1,7 @@
 """One self-contained page for a lab book, with its tables as CSV and JSON beside it."""
 
+import json
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,13 +12,14 @@ from analysis.modes.mode import Model
 from analysis.modes.predict import ModeSolver
 from labkit.errors import InputError
 from labkit.files.antenna_file import antenna_document
-from labkit.files.output import json_text, write_file
+from labkit.files.output import explained, json_text, latex_text, write_file
 from labkit.files.text import PathLike, plain
 from labkit.files.units import format_band, format_frequency
-from labkit.plots.canvas import inline_svg
+from labkit.plots.canvas import FORMATS, figure_bytes, inline_svg
 from labkit.plots.trace import match_figure
 from labkit.report.drawing import plan_view, specification
 from labkit.report.fullwave import FullWave, full_wave_for
+from labkit.report.plot_data import match_data
 from labkit.results import wording
 from labkit.results.dips import short_frequency
 from labkit.results.match import MatchResult
@@ -25,6 +28,7 @@ from labkit.storage.documents import now
 from labkit.version import __version__
 
 PAGE = "report.html"
+_OPTIONAL_FILES = ("dips.csv", *(f"trace.{form}" for form in FORMATS))
 
 
 def render(template: str, **values: Any) -> str:
@@ -38,34 +42,48 @@ def render(template: str, **values: Any) -> str:
     return templates.get_template(template).render(**values).lstrip().encode(errors="replace").decode()
 
 
-def write_report(result: MatchResult, out: PathLike) -> Path:
-    """Write `report.html` into the folder `out`, in place of an earlier report. Returns the page's path."""
-    folder = Path(out)
-    document = result.to_dict() | {
-        "antenna_file": antenna_document(result.antenna),
-        "modes": result.modes.rows(),
-    }
-    files = {"matches.csv": result.to_csv(), "modes.csv": result.modes.to_csv()}
-    if result.dips is not None:
-        files["dips.csv"] = result.dips.to_csv()
-        document["trace"] = result.dips.to_dict()
-    files |= {"report.json": json_text(document), PAGE: report_html(result)}
+def write_report(result: MatchResult, out: PathLike, *, figures: Sequence[str] = ("svg",)) -> Path:
+    """Write `report.html` into the folder `out`, in place of an earlier report. Returns the page's path.
+
+    `figures` are the formats of the figure beside it: "svg", "pdf" and "png".
+    """
+    folder, files = Path(out), report_files(result, figures)
     for name in files:
         if result.trace is not None and (folder / name).resolve() == Path(result.trace.source).resolve():
             raise InputError(f"The report would overwrite its own trace, {folder / name}. Choose another --out.")
-    for name, text in files.items():
-        write_file(folder / name, text)
-    if (
-        result.dips is None
-        and (folder / "dips.csv").is_file()
-        and (folder / "dips.csv").read_bytes().startswith(b"frequency_hz,frequency_sigma_hz")
-    ):
-        (folder / "dips.csv").unlink()  # an earlier report's, which this one would seem to own
+    for name in set(_earlier_files(folder)) - set(files):
+        with explained(folder / name):
+            (folder / name).unlink(missing_ok=True)  # it would seem to belong to this report
+    for name, content in files.items():
+        write_file(folder / name, content)
     return folder / PAGE
 
 
-def report_html(result: MatchResult) -> str:
-    matching, full_wave = result.matching, full_wave_for(result)
+def _earlier_files(folder: Path) -> list[str]:
+    try:
+        return [name for name in json.loads((folder / "report.json").read_bytes())["files"] if name in _OPTIONAL_FILES]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
+def report_files(result: MatchResult, figures: Sequence[str]) -> dict[str, str | bytes]:
+    if unknown := set(figures) - set(FORMATS):
+        raise InputError(f"A figure cannot be saved as {min(unknown)!r}. Choose from {', '.join(FORMATS)}.")
+    full_wave = full_wave_for(result)
+    figure, comparison = match_figure(result, full_wave.trace), _comparison(result, full_wave)
+    document = result.to_dict() | {"antenna_file": antenna_document(result.antenna), "modes": result.modes.rows()}
+    files: dict[str, str | bytes] = {"matches.csv": result.to_csv(), "modes.csv": result.modes.to_csv()}
+    files["matches.tex"] = latex_text(comparison.headings, comparison.rows, comparison.numeric)
+    files |= {f"trace.{form}": figure_bytes(figure, form) for form in figures}
+    if result.dips is not None:
+        files["dips.csv"] = result.dips.to_csv()
+        document["trace"] = result.dips.to_dict()
+    files["report.json"] = json_text(document | {"full_wave_hz": full_wave.hz, "files": list(files)})
+    return files | {PAGE: _page(result, full_wave, comparison, inline_svg(figure))}
+
+
+def _page(result: MatchResult, full_wave: FullWave, comparison: Display, plot: str) -> str:
+    matching = result.matching
     named = [f"{wording.shown_label(match)} at {short_frequency(match.dip)}" for match in result if match.label]
     mixtures = [
         text
@@ -82,10 +100,14 @@ def report_html(result: MatchResult) -> str:
         summary=f"{listed(named)}." if named and 1 < len(result) <= 8 else "",
         findings=wording.findings(result.antenna, matching, full_wave.hz if full_wave.trace else {}),
         has_doubts=len(named) < max(len(result), 1) or any(match.confidence < wording.DOUBTFUL for match in result),
-        plot=inline_svg(match_figure(result, full_wave.trace)),
-        comparison=_comparison(result, full_wave),
+        plot=plot,
+        plot_data=None if result.trace is None else match_data(result, full_wave.trace),
+        comparison=comparison,
         full_wave=full_wave,
-        pictures=[(inline_svg(picture.plot()), picture.display()) for picture in full_wave.pictures],
+        pictures=[
+            (picture.pattern.mode.label, inline_svg(picture.plot()), picture.display())
+            for picture in full_wave.pictures
+        ],
         degeneracies=wording.degeneracies(matching) + mixtures,
         dips=None if result.dips is None else result.dips.display(),
         view=plan_view(result.antenna),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from labkit.files.output import csv_text
+from labkit.files.output import csv_text, latex_text
 from labkit.files.text import plain
 
 if TYPE_CHECKING:
@@ -53,6 +53,11 @@ class Result(ABC):
     def to_csv(self) -> str:
         return csv_text(self.column_names(), self.rows())
 
+    def to_latex(self) -> str:
+        shown = self.display()
+        rows = [[plain(cell) for cell in row] for row in shown.rows or [[note] for note in shown.notes]]
+        return latex_text(shown.headings or [plain(shown.title)], rows, shown.numeric)
+
     def __str__(self) -> str:
         shown = self.display()
         table = [shown.headings, *shown.rows] if shown.rows else []
@@ -76,6 +81,10 @@ class Result(ABC):
 
         table = line(shown.headings, "th") + "".join(line(row, "td") for row in shown.rows)
         notes = "".join(f"<p>{escape(note)}</p>" for note in shown.notes)
+        if plot := getattr(self, "plot", None):
+            from labkit.plots.canvas import inline_svg
+
+            notes += inline_svg(plot())
         # The classes keep a notebook from reading a dollar sign in a name as LaTeX.
         return (
             '<div class="tex2jax_ignore '

@@ -56,7 +56,9 @@ def findings(antenna: Antenna, matching: Matching, fed_hz: Mapping[str, float] |
     if count:
         has_feed = any(mode.makes_dip for mode in matching.modes)
         ratios = [
-            match.measured_hz / fed_hz[str(match.label)] for match in matching.matches if fed_hz and match.label in fed_hz
+            match.measured_hz / fed_hz[str(match.label)]
+            for match in matching.matches
+            if fed_hz and match.label in fed_hz
         ]
         subject = "It lies" if len(matching.matches) == 1 else "On average the named dips lie"
         if ratios and not has_feed:

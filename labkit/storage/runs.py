@@ -109,6 +109,12 @@ class RunWriter:
         self._checksums[name] = checksum(text.encode())
 
 
+def runs_in(folder: Path) -> list[Path]:
+    """The whole runs in a folder of runs or of a campaign, in the order of their names."""
+    manifests = [file for pattern in ("*", "*/*", "runs/*/*") for file in folder.glob(f"{pattern}/{MANIFEST}")]
+    return sorted(file.parent for file in manifests if not file.parent.name.endswith(UNFINISHED))
+
+
 def load_run(path: PathLike) -> Run:
     """Read a run's folder, and check every file in it against the manifest."""
     folder = Path(path).parent if Path(path).name == MANIFEST else Path(path)

@@ -16,7 +16,9 @@ from analysis.modes.predict import ModeSolver
 from labkit.results.result import Display, Progress, Result, Row
 from labkit.validation.labels import label_outcomes
 from labkit.validation.openems import openems_ratios
+from labkit.validation.prediction import held_out_ratios
 from labkit.validation.tables import Measurement, measurements, reference_cutoffs
+from labkit.workflows.parallel import mapped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -114,9 +116,12 @@ class Validation(Result):
         return figure
 
 
-def validate(progress: Progress | None = None) -> Validation:
-    """Run every model on all the shipped tables. No model is adjusted to any of them."""
-    jobs = list(_jobs())
+def validate(*, fit: bool = False, progress: Progress | None = None) -> Validation:
+    """Run every model on all the shipped tables. No model is adjusted to any of them.
+
+    With `fit`, also fit each antenna's permittivity to half of its dips, and judge it on the others.
+    """
+    jobs = list(_jobs(fit))
     scores = []
     for done, (data, model, ratios) in enumerate(jobs, 1):
         scores.append(scored(data, model, ratios()))
@@ -130,7 +135,7 @@ def validate(progress: Progress | None = None) -> Validation:
     return Validation(tuple(scores), agreement)
 
 
-def _jobs() -> Iterator[tuple[str, object, Callable[[], list[float]]]]:
+def _jobs(fit: bool) -> Iterator[tuple[str, object, Callable[[], list[float]]]]:
     for model in _MODELS[:2]:
         yield "Reference cut-offs", model, partial(_cutoff_ratios, model)
     for data, name in (("openEMS dips, infinite board", "inf"), ("openEMS dips, pedestal", "d0")):
@@ -149,6 +154,8 @@ def _jobs() -> Iterator[tuple[str, object, Callable[[], list[float]]]]:
     for data, table, models in tables:
         for model in models:
             yield data, model, partial(_measured_ratios, table, model)
+        if fit and data.startswith("Edge-fed"):
+            yield data, "fitted to the other half", partial(_held_out_ratios, table)
         yield data, PUBLISHED, partial(_published_ratios, table)
     thesis = Model(horno=True, disc="thesis")
     yield (
@@ -176,6 +183,10 @@ def _measured_ratios(table: Sequence[Measurement], model: Model) -> list[float]:
         hz: dict[object, float] = {(mode.m, mode.n): mode.frequency_hz for mode in modes}
         ratios += [hz.get(one.indices, math.nan) / one.measured_hz for one in labelled]
     return ratios
+
+
+def _held_out_ratios(table: Sequence[Measurement]) -> list[float]:
+    return [ratio for ratios in mapped(held_out_ratios, table, None, None) for ratio in ratios]
 
 
 def _published_ratios(table: Sequence[Measurement]) -> list[float]:

@@ -97,6 +97,10 @@ class Bench:
         warn([*doubts, *self._sweep_warnings(plan, first)])
         return Calibration(standards, first.settings, self.instruments, now(), self.simulated, doubts)
 
+    def rf_off(self) -> None:
+        """Only needed after an error that said RF may still be on. Raises it again if it still holds."""
+        self._session.switch_off()
+
     def connect(self, device: str, prompt: Prompt | None = None) -> None:
         """Have "open", "short", "load", "mismatch" or "antenna" put on the port. The simulator does it itself."""
         if prompt or not self.simulated:

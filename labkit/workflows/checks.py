@@ -1,6 +1,5 @@
 """Checks of a calibrated bench against known devices."""
 
-import warnings
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
@@ -9,7 +8,7 @@ from scipy.ndimage import uniform_filter1d
 
 from analysis.arrays import Reals
 from analysis.trace import Trace, to_db
-from labkit.errors import InputError, LabkitWarning
+from labkit.errors import InputError, quietly
 from labkit.files.units import format_frequency
 from labkit.results.result import Display, Result, Row
 from labkit.storage.calibrations import Calibration
@@ -70,8 +69,7 @@ def check(
     if name == "power" and "power_dbm" not in calibration.settings:
         raise InputError("This analyser's power cannot be set, so there is no power check.")
     bench.connect(devices[name], prompt)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", LabkitWarning)  # of age and settings: the check itself is the answer
+    with quietly():  # about age and settings: the check itself is the answer
         trace = bench.measure(calibration)
         lower = (
             bench.measure(calibration, power=calibration.settings["power_dbm"] - _POWER_STEP_DB)

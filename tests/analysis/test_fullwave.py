@@ -114,9 +114,11 @@ def test_a_quarter_wave_transformer_follows_line_theory():
     assert np.abs((found - 50) / (found + 50) - (expected - 50) / (expected + 50)).max() < 0.1
 
 
-def test_another_permittivity_reuses_the_tables_and_agrees():
-    reused = labkit.predict(FR4, 3e9, 8e9, 201).with_permittivity(4.2)
-    fresh = labkit.predict(replace(FR4, substrate=replace(FR4.substrate, permittivity=4.2)), 3e9, 8e9, 201)
+@pytest.mark.parametrize("margin", [math.inf, 0.0])
+def test_another_permittivity_reuses_the_tables_and_agrees(margin):
+    antenna = replace(FR4, substrate=replace(FR4.substrate, margin=margin))
+    reused = labkit.predict(antenna, 3e9, 8e9, 201).with_permittivity(4.2)
+    fresh = labkit.predict(replace(FR4, substrate=replace(antenna.substrate, permittivity=4.2)), 3e9, 8e9, 201)
     assert np.abs(reused.s11 - fresh.s11).max() < 0.03
 
 

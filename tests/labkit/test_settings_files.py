@@ -60,7 +60,7 @@ def test_an_antenna_survives_being_stored(write):
     text = (
         ANTENNA.replace("# [cover]", "[cover]")
         .replace("# permittivity = 2.2", "permittivity = 2.2")
-        .replace("# thickness", "thickness")
+        .replace('# thickness = "0.5', 'thickness = "0.5')
     )
     antenna = labkit.load_antenna(write("a.toml", text))
     assert antenna.cover.thickness == 0.5e-3

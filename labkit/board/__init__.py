@@ -1,0 +1,1 @@
+"""From a measurement to the next board: fit, design, trim, tolerances and fabrication files."""

@@ -1,0 +1,1 @@
+"""A live page for trimming an antenna on the bench."""
