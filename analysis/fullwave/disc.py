@@ -13,7 +13,7 @@ from analysis.fullwave.field import CurrentMap, Resonance
 from analysis.fullwave.layout import edge_shift, open_stack
 from analysis.modes.shapes import disc_zero
 from analysis.strips import trt
-from analysis.strips.layers import te_impedance, tm_impedance
+from analysis.strips.layers import impedances
 from analysis.strips.quadrature import panels
 from analysis.strips.roots import secant
 from analysis.strips.strip import Stack, Strip
@@ -54,8 +54,8 @@ class _DiscMode:
         rule = trt.rule_for(Strip(self._stack, 2 * self._radius), self._orders, wavenumber)
         squares, weights = (rule.x / self._radius) ** 2, rule.weights * rule.x
         along, across = self._transforms(rule.table, rule.x)
-        matrix = (along * (weights * tm_impedance(self._stack, squares, wavenumber))) @ along.T
-        matrix -= wavenumber**2 * (across * (weights * te_impedance(self._stack, squares, wavenumber))) @ across.T
+        tm, te = impedances(self._stack, squares, wavenumber)
+        matrix = (along * (weights * tm)) @ along.T - wavenumber**2 * (across * (weights * te)) @ across.T
         ideal = self._at(np.array([self._zero]))[0][:, 0]
         current = np.linalg.solve(matrix, ideal)
         return complex(1 / (ideal @ current)), current

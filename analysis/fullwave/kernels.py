@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.arrays import Complexes, Reals
-from analysis.strips.layers import te_impedance, tm_impedance
+from analysis.strips.layers import impedances
 from analysis.strips.quadrature import panels
 from analysis.strips.strip import Stack
 
@@ -53,7 +53,7 @@ class Splitter:
 
     def kernels(self, stack: Stack, wavenumber: float) -> Kernels:
         squares, k2 = self._squares, wavenumber**2
-        tm, te = tm_impedance(stack, squares, wavenumber), te_impedance(stack, squares, wavenumber)
+        tm, te = impedances(stack, squares, wavenumber)
         # An even current up through the board acts on the top plane like a charge, weighted by κ²/(κ² − εn k²).
         plate = 1 / (squares - stack.eps_normal * stack.loss_factor * k2)
         post = (tm * squares * plate - k2 * stack.thickness) * plate

@@ -15,7 +15,7 @@ from analysis.constants import FREE_SPACE_IMPEDANCE
 from analysis.fullwave.axis import Axis, PairWeights
 from analysis.fullwave.kernels import Split, Splitter
 from analysis.fullwave.layout import Layout, susceptibility
-from analysis.strips.layers import te_impedance
+from analysis.strips.layers import impedances
 from analysis.strips.strip import Stack
 
 
@@ -45,7 +45,7 @@ class _Family:
 
     def matrix(self, kernel: Split) -> Complexes:
         left = np.hstack((self._spectral @ kernel.rest, self._gaussian * kernel.amounts))
-        return (left @ self._right).take(self._places)
+        return (left @ self._right).take(self._places, mode="clip")  # the places are in range; "clip" skips the check
 
     def local(self, along_x: Reals, along_y: Reals) -> sparse.csr_array:
         kept = self.i * len(along_y) + self.j
@@ -87,6 +87,7 @@ class Operator:
                 )
             )
         )
+        self._gradient = self._divergence.T.tocsr()
 
         def local(of_x: Reals, of_y: Reals) -> sparse.csr_array:
             parts = [np.zeros((first, first)), along_x.local(of_x, y.pulse_gram), along_y.local(x.pulse_gram, of_y)]
@@ -116,7 +117,9 @@ class Operator:
         kernels = self._splitter.kernels(stack, wavenumber)
         post_rows = -self._footprints @ self._under_posts.matrix(kernels.post_to_charge)
         posts = self._footprints @ self._under_posts.matrix(kernels.post)[:, self._post_cells] @ self._footprints.T
-        local = te_impedance(stack, np.array([1.01 * (wavenumber * stack.highest_index) ** 2 + 0j]), wavenumber)[0].real
+        local = impedances(stack, np.array([1.01 * (wavenumber * stack.highest_index) ** 2 + 0j]), wavenumber)[1][
+            0
+        ].real
         currents = self._along_x.matrix(kernels.current), self._along_y.matrix(kernels.current)
         return Blocks(
             self._cells.matrix(kernels.charge),
@@ -127,14 +130,14 @@ class Operator:
         )
 
     def matrix(self, blocks: Blocks, wavenumber: float, conductivity: float = math.inf) -> Complexes:
-        matrix = self._divergence.T @ (self._divergence.T @ blocks.charges).T
+        matrix = _real_times(self._gradient, _real_times(self._gradient, blocks.charges).T)
         matrix[self._x_part, self._x_part] -= wavenumber**2 * blocks.along_x
         matrix[self._y_part, self._y_part] -= wavenumber**2 * blocks.along_y
         matrix[self._dispersion.coords] -= wavenumber**2 * blocks.local * self._dispersion.data
         if math.isfinite(conductivity):
             matrix += metal_factor(wavenumber, conductivity) * self.gram
         count = len(blocks.posts)
-        matrix[:, :count] = self._divergence.T @ blocks.post_rows.T
+        matrix[:, :count] = _real_times(self._gradient, blocks.post_rows.T)
         matrix[:count] = matrix[:, :count].T
         matrix[:count, :count] = blocks.posts
         return matrix
@@ -206,9 +209,13 @@ class Operator:
         return shapes / np.sqrt(np.maximum((shapes * (self.gram @ shapes)).sum(axis=0), 1e-300))
 
 
+def _real_times(real: Reals | sparse.csr_array, matrix: Complexes) -> Complexes:
+    """In real arithmetic, which takes half the work or less."""
+    return (real @ np.ascontiguousarray(matrix).view(float)).view(complex)
+
+
 def _sandwich(basis: Reals, matrix: Complexes) -> Complexes:
-    """Bᵀ M B. The long product is done in real arithmetic, at half the cost."""
-    return (basis.T @ matrix.view(float)).view(complex) @ basis
+    return _real_times(basis.T, matrix) @ basis
 
 
 def metal_factor(wavenumber: Reals | float, conductivity: float) -> Complexes | complex:

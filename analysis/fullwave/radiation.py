@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE
-from analysis.strips.layers import te_impedance, tm_impedance
+from analysis.strips.layers import impedances
 from analysis.strips.strip import Stack
 
 Spectrum = Callable[[Reals, Reals], tuple[Complexes, Complexes]]
@@ -32,12 +32,12 @@ def surface_waves(stack: Stack, wavenumber: float) -> list[SurfaceWave]:
         return []
     decays = most * np.concatenate((np.geomspace(1e-6, 0.05, 30), np.linspace(0.055, 1 - 1e-7, 200)))
     found = []
-    for is_tm, impedance in ((True, tm_impedance), (False, te_impedance)):
+    for is_tm in (True, False):
 
-        def inverse(decay: Reals, impedance: Callable[..., Complexes] = impedance) -> Reals:
+        def inverse(decay: Reals, family: int = 1 - is_tm) -> Reals:
             with np.errstate(all="ignore"):  # the search may land on the pole itself
                 return np.nan_to_num(
-                    (1 / impedance(stack, np.asarray(decay**2 + wavenumber**2, complex), wavenumber)).real
+                    (1 / impedances(stack, np.asarray(decay**2 + wavenumber**2, complex), wavenumber)[family]).real
                 )
 
         # An admittance passes through zero in one direction only. The other way it jumps through infinity.
@@ -66,8 +66,8 @@ def far_field(
     """Eθ and Eφ, scaled so that the sum of their squares is the power for each steradian."""
     kappa = wavenumber * np.sin(theta)
     squares, along_across = kappa**2 + 0j, spectrum(kappa, phi)
-    tm = FREE_SPACE_IMPEDANCE / (1j * wavenumber) * tm_impedance(stack, squares, wavenumber)
-    te = FREE_SPACE_IMPEDANCE * 1j * wavenumber * te_impedance(stack, squares, wavenumber)
+    tm, te = impedances(stack, squares, wavenumber)
+    tm, te = FREE_SPACE_IMPEDANCE / (1j * wavenumber) * tm, FREE_SPACE_IMPEDANCE * 1j * wavenumber * te
     if stack.cover_thickness:  # carry the field up through the cover
         in_air, gamma = 1j * wavenumber * np.cos(theta), np.sqrt(squares - stack.cover_permittivity * wavenumber**2)
         cosh, sinh = np.cosh(gamma * stack.cover_thickness), np.sinh(gamma * stack.cover_thickness)

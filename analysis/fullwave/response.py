@@ -60,6 +60,11 @@ class FedPatch:
         self._samples = sample_wavenumbers(stack, layout.diagonal, self._low, self._high)
         self._solutions: list[Complexes] = []
 
+    def _worth_solving(self) -> Reals:
+        """The samples crowd at the band's foot. Far below the first resonance, one of them says as much as all."""
+        first_resonance = math.pi / (self.operator.layout.diagonal * open_stack(self.antenna).highest_index)
+        return self._samples[max(np.searchsorted(self._samples[:-3], 0.8 * first_resonance) - 1, 0) :]
+
     def response(self, board: Substrate | None = None) -> "Response":
         """With the antenna's own board, or with one of other permittivities and loss."""
         antenna = self.antenna if board is None else replace(self.antenna, substrate=board)
@@ -72,7 +77,7 @@ class FedPatch:
             factors = lu_factor(matrix.T, overwrite_a=True, check_finite=False)  # symmetric, and now in LAPACK's order
             return lu_solve(factors, np.eye(operator.size, 1)[:, 0], check_finite=False)
 
-        self._solutions = self._solutions or [solved(wavenumber) for wavenumber in self._samples]
+        self._solutions = self._solutions or [solved(wavenumber) for wavenumber in self._worth_solving()]
         probes = np.linspace(self._low, self._high, 40 + 6 * len(self._samples))
         for _ in range(_MOST_EXTRA_SOLUTIONS):
             basis = real_basis(self._solutions, 1e-7)
@@ -116,22 +121,25 @@ class _ReducedModel:
     def curve(self, probes: Reals) -> tuple[Callable[[Reals], Complexes], float]:
         """S11 as a ratio of polynomials, which costs next to nothing a point, and the wavenumber most in doubt."""
         s11, rougher = self.s11(probes)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)  # whether it converged is judged below
-            fit = AAA(probes, s11, rtol=1e-6, max_terms=len(s11) // 2 - 2, clean_up=False)
-        # A sharp pole may be an invention of the fit, or of the reduced model, and hide between the probes.
-        poles = fit.poles()
-        sharp = poles.real[
-            (probes[0] < poles.real) & (poles.real < probes[-1]) & (np.abs(poles.imag) < 0.01 * poles.real)
-        ]
-        checks = np.concatenate((sharp, (probes[:-1:9] + probes[1::9]) / 2))
-        checked, checked_rougher = self.s11(checks)
-        # The model is most in doubt where it leans most on its least needed vectors.
-        doubtful = np.append(probes, checks)[np.argmax(np.abs(np.append(s11 - rougher, checked - checked_rougher)))]
-        return (fit if np.abs(fit(checks) - checked).max() < _TOLERANCE / 4 else self._point_by_point), float(doubtful)
-
-    def _point_by_point(self, wavenumbers: Reals) -> Complexes:
-        return np.concatenate([self.s11(part)[0] for part in np.array_split(wavenumbers, len(wavenumbers) // 500 + 1)])
+        low, high, between = probes[0], probes[-1], (probes[:-1:9] + probes[1::9]) / 2
+        for _ in range(6):
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", RuntimeWarning)  # whether it converged is judged below
+                fit = AAA(probes, s11, rtol=1e-5, max_terms=len(s11) // 2 - 2, clean_up=False)
+            # A sharp pole may be an invention of the fit, or of the reduced model, and hide between the probes.
+            poles = fit.poles()
+            sharp = poles.real[(low < poles.real) & (poles.real < high) & (np.abs(poles.imag) < 0.01 * poles.real)]
+            checks = np.setdiff1d(np.concatenate((sharp, between)), probes)
+            checked, checked_rougher = self.s11(checks)
+            probes, s11, rougher = (
+                np.append(probes, checks),
+                np.append(s11, checked),
+                np.append(rougher, checked_rougher),
+            )
+            if np.abs(fit(checks) - checked).max(initial=0) < _TOLERANCE / 2:
+                # The model is most in doubt where it leans most on its least needed vectors.
+                return fit, float(probes[np.argmax(np.abs(s11 - rougher))])
+        raise SolverError("The full-wave trace has more detail than can be followed over this band. Narrow the band.")
 
 
 @dataclass(frozen=True, eq=False)

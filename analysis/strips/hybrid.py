@@ -13,7 +13,7 @@ from scipy import special
 
 from analysis.arrays import Complexes
 from analysis.strips import trt
-from analysis.strips.layers import te_impedance, tm_impedance
+from analysis.strips.layers import impedances
 from analysis.strips.mtrt import EdgeNetwork
 from analysis.strips.regions import Lines, Region
 from analysis.strips.strip import Strip
@@ -37,8 +37,9 @@ def trt_condition(strip: Strip, m: int, wavenumber: complex) -> Condition:
         rule = trt.rule_for(strip, orders, cmath.sqrt(wavenumber**2 - (along / strip.stack.highest_index) ** 2))
         across = 2 * rule.x / strip.width
         kappa_squared = across**2 + along**2
-        te = -(wavenumber**2) * te_impedance(strip.stack, kappa_squared, wavenumber)
-        mixed = (tm_impedance(strip.stack, kappa_squared, wavenumber) - te) / kappa_squared
+        tm, te = impedances(strip.stack, kappa_squared, wavenumber)
+        te = -(wavenumber**2) * te
+        mixed = (tm - te) / kappa_squared
         x_table, z_table = rule.table[first_across:] / rule.x, rule.table
         xx = (x_table * (rule.weights * (te + mixed * across**2))) @ x_table.T
         xz = (x_table * (rule.weights * mixed * across * along)) @ z_table.T

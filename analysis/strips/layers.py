@@ -8,31 +8,28 @@ from analysis.arrays import Complexes
 from analysis.strips.strip import Stack, outgoing_root
 
 
-def tm_impedance(stack: Stack, kappa_squared: Complexes, wavenumber: complex) -> Complexes:
-    """jk/η times the TM impedance: 1 / (1/γ0 + εt coth(γh)/γ) under an open top."""
-    k2 = wavenumber**2
-    gamma = np.sqrt(stack.eps_in_plane * (kappa_squared / stack.eps_normal - stack.loss_factor * k2))
-    down = gamma * np.tanh(gamma * stack.thickness) / (stack.eps_in_plane * stack.loss_factor)
-    up = outgoing_root(kappa_squared - k2)
+def impedances(stack: Stack, kappa_squared: Complexes, wavenumber: complex) -> tuple[Complexes, Complexes]:
+    """jk/η times the TM impedance, and 1/(jkη) times the TE impedance.
+
+    Under an open top they are 1 / (1/γ0 + εt coth(γe h)/γe) and 1 / (γ0 + γh coth(γh h)).
+    """
+    k2, in_plane = wavenumber**2, stack.eps_in_plane * stack.loss_factor
+    gamma_e = gamma_h = np.sqrt(kappa_squared - in_plane * k2)
+    tanh_e = tanh_h = np.tanh(gamma_h * stack.thickness)
+    if stack.eps_in_plane != stack.eps_normal:
+        gamma_e = np.sqrt(kappa_squared * (stack.eps_in_plane / stack.eps_normal) - in_plane * k2)
+        tanh_e = np.tanh(gamma_e * stack.thickness)
+    # Upwards, the TM line's impedance and the TE line's admittance.
+    up_tm = up_te = outgoing_root(kappa_squared - k2)
     if math.isfinite(stack.lid_height):
-        up = up * np.tanh(up * stack.headroom)
+        tangent = np.tanh(up_tm * stack.headroom)
+        up_tm, up_te = up_tm * tangent, up_te / tangent
     if stack.cover_thickness:
         gamma = np.sqrt(kappa_squared - stack.cover_permittivity * k2)
-        up = _through(up, gamma / stack.cover_permittivity, np.tanh(gamma * stack.cover_thickness))
-    return up * down / (up + down)
-
-
-def te_impedance(stack: Stack, kappa_squared: Complexes, wavenumber: complex) -> Complexes:
-    """1/(jkη) times the TE impedance: 1 / (γ0 + γ coth(γh)) under an open top."""
-    k2 = wavenumber**2
-    gamma = np.sqrt(kappa_squared - stack.eps_in_plane * stack.loss_factor * k2)
-    up = outgoing_root(kappa_squared - k2)
-    if math.isfinite(stack.lid_height):
-        up = up / np.tanh(up * stack.headroom)
-    if stack.cover_thickness:
-        in_cover = np.sqrt(kappa_squared - stack.cover_permittivity * k2)
-        up = _through(up, in_cover, np.tanh(in_cover * stack.cover_thickness))
-    return 1 / (up + gamma / np.tanh(gamma * stack.thickness))
+        tangent = np.tanh(gamma * stack.cover_thickness)
+        up_tm, up_te = _through(up_tm, gamma / stack.cover_permittivity, tangent), _through(up_te, gamma, tangent)
+    down_tm = gamma_e * tanh_e * (1 / in_plane)
+    return up_tm * down_tm / (up_tm + down_tm), tanh_h / (up_te * tanh_h + gamma_h)
 
 
 def _through(load: Complexes, line: Complexes, tangent: Complexes) -> Complexes:

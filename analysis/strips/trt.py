@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from analysis.strips.layers import tm_impedance
+from analysis.strips.layers import impedances
 from analysis.strips.quadrature import BesselRule, bessel_rule
 from analysis.strips.strip import Mismatch, Strip
 
@@ -28,7 +28,7 @@ def mismatch(strip: Strip, m: int, near: float, terms: int | None = None) -> Mis
 
     def reaction(wavenumber: complex) -> complex:
         rule = rule_for(strip, orders, wavenumber)
-        impedance = tm_impedance(strip.stack, (2 * rule.x / strip.width) ** 2, wavenumber)
+        impedance = impedances(strip.stack, (2 * rule.x / strip.width) ** 2, wavenumber)[0]
         matrix = (rule.table * (rule.weights * impedance / rule.x**2)) @ rule.table.T
         return 1 / (ideal @ np.linalg.solve(matrix, ideal))
 
