@@ -41,15 +41,18 @@ class _Family:
         )
         self._spectral, self._gaussian = x.spectral[x_used], x.gaussian[x_used]
         self._right = np.hstack((y.spectral, y.gaussian))[y_used].T.copy()
+        self._single_right = self._right.astype(np.complex64)
         self._places = x_places * len(y_used) + y_places
 
-    def matrix(self, kernel: Split) -> Complexes:
-        left = np.hstack((self._spectral @ kernel.rest, self._gaussian * kernel.amounts))
-        return (left @ self._right).take(self._places, mode="clip")  # the places are in range; "clip" skips the check
+    def matrix(self, kernel: Split, single: bool = False) -> Complexes:
+        right = self._single_right if single else self._right
+        left = np.hstack((self._spectral @ kernel.rest, self._gaussian * kernel.amounts), dtype=right.dtype)
+        return (left @ right).take(self._places, mode="clip")  # the places are in range; "clip" skips the check
 
-    def local(self, along_x: Reals, along_y: Reals) -> sparse.csr_array:
-        kept = self.i * len(along_y) + self.j
-        return sparse.kron(sparse.csr_array(along_x), sparse.csr_array(along_y), "csr")[kept][:, kept]
+    def local(self, along_x: Reals, along_y: Reals) -> sparse.coo_array:
+        rows, columns = np.nonzero((along_x != 0)[self.i][:, self.i] & (along_y != 0)[self.j][:, self.j])
+        values = along_x[self.i[rows], self.i[columns]] * along_y[self.j[rows], self.j[columns]]
+        return sparse.coo_array((values, (rows, columns)), shape=(len(self.i),) * 2)
 
 
 def _compacted(pair_row: Integers, first: Integers, second: Integers) -> tuple[Integers, Integers]:
@@ -87,7 +90,7 @@ class Operator:
                 )
             )
         )
-        self._gradient = self._divergence.T.tocsr()
+        self._gradient = self._divergence.T.tocsr().astype(np.float32)  # only ones, and so exact in any precision
 
         def local(of_x: Reals, of_y: Reals) -> sparse.csr_array:
             parts = [np.zeros((first, first)), along_x.local(of_x, y.pulse_gram), along_y.local(x.pulse_gram, of_y)]
@@ -113,16 +116,17 @@ class Operator:
         used = np.flatnonzero(footprints.any(axis=0))
         return used, footprints[:, used], elastances
 
-    def blocks(self, stack: Stack, wavenumber: float) -> Blocks:
+    def blocks(self, stack: Stack, wavenumber: float, single: bool = False) -> Blocks:
+        """`single` precision halves the work, here and in all that is made from the blocks."""
         kernels = self._splitter.kernels(stack, wavenumber)
         post_rows = -self._footprints @ self._under_posts.matrix(kernels.post_to_charge)
         posts = self._footprints @ self._under_posts.matrix(kernels.post)[:, self._post_cells] @ self._footprints.T
         local = impedances(stack, np.array([1.01 * (wavenumber * stack.highest_index) ** 2 + 0j]), wavenumber)[1][
             0
         ].real
-        currents = self._along_x.matrix(kernels.current), self._along_y.matrix(kernels.current)
+        currents = self._along_x.matrix(kernels.current, single), self._along_y.matrix(kernels.current, single)
         return Blocks(
-            self._cells.matrix(kernels.charge),
+            self._cells.matrix(kernels.charge, single),
             *currents,
             post_rows,
             posts + np.diag(self._elastances / susceptibility(stack)),
@@ -131,8 +135,8 @@ class Operator:
 
     def matrix(self, blocks: Blocks, wavenumber: float, conductivity: float = math.inf) -> Complexes:
         matrix = _real_times(self._gradient, _real_times(self._gradient, blocks.charges).T)
-        matrix[self._x_part, self._x_part] -= wavenumber**2 * blocks.along_x
-        matrix[self._y_part, self._y_part] -= wavenumber**2 * blocks.along_y
+        matrix[self._x_part, self._x_part] -= float(wavenumber) ** 2 * blocks.along_x
+        matrix[self._y_part, self._y_part] -= float(wavenumber) ** 2 * blocks.along_y
         matrix[self._dispersion.coords] -= wavenumber**2 * blocks.local * self._dispersion.data
         if math.isfinite(conductivity):
             matrix += metal_factor(wavenumber, conductivity) * self.gram
@@ -211,11 +215,11 @@ class Operator:
 
 def _real_times(real: Reals | sparse.csr_array, matrix: Complexes) -> Complexes:
     """In real arithmetic, which takes half the work or less."""
-    return (real @ np.ascontiguousarray(matrix).view(float)).view(complex)
+    return (real @ np.ascontiguousarray(matrix).view(matrix.real.dtype)).view(matrix.dtype)
 
 
 def _sandwich(basis: Reals, matrix: Complexes) -> Complexes:
-    return _real_times(basis.T, matrix) @ basis
+    return _real_times(basis.T.astype(matrix.real.dtype), matrix) @ basis
 
 
 def metal_factor(wavenumber: Reals | float, conductivity: float) -> Complexes | complex:

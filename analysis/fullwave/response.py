@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import AAA
-from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg import get_lapack_funcs
 
 from analysis.antenna import Antenna, Substrate
 from analysis.arrays import Complexes, Reals
@@ -25,6 +25,10 @@ REFERENCE_OHM = 50.0
 _TOLERANCE = 2e-3  # in S11, between the reduced model and a full solution
 _MOST_EXTRA_SOLUTIONS = 40
 _MOST_KEPT_BYTES = 120e6
+
+# Once it has freed a block this large, glibc keeps smaller ones for reuse. Otherwise it returns each matrix to the
+# system, and a fifth of the time goes on page faults. The block is never touched, so it costs nothing.
+np.empty(30_000_000, np.uint8)
 
 
 class PowerBudget(NamedTuple):
@@ -70,27 +74,38 @@ class FedPatch:
         antenna = self.antenna if board is None else replace(self.antenna, substrate=board)
         stack, operator = lossy(open_stack(antenna), antenna.substrate.loss_tangent), self.operator
         kept = int(_MOST_KEPT_BYTES / (12 * operator.size**2))
-        blocks_at: Callable[[float], Blocks] = lru_cache(kept)(partial(operator.blocks, stack))
+        blocks_at: Callable[[float, bool], Blocks] = lru_cache(kept)(partial(operator.blocks, stack))
 
-        def solved(wavenumber: float) -> Complexes:
-            matrix = operator.matrix(blocks_at(wavenumber), wavenumber, antenna.conductor.conductivity)
-            factors = lu_factor(matrix.T, overwrite_a=True, check_finite=False)  # symmetric, and now in LAPACK's order
-            return lu_solve(factors, np.eye(operator.size, 1)[:, 0], check_finite=False)
+        def solved(wavenumber: float, single: bool) -> Complexes:
+            matrix = operator.matrix(blocks_at(wavenumber, single), wavenumber, antenna.conductor.conductivity)
+            return _port_column(matrix)
 
-        self._solutions = self._solutions or [solved(wavenumber) for wavenumber in self._worth_solving()]
+        # Single precision nearly always does. The check is in double, and a model that keeps failing it moves there.
+        self._solutions = self._solutions or [solved(wavenumber, True) for wavenumber in self._worth_solving()]
         probes = np.linspace(self._low, self._high, 40 + 6 * len(self._samples))
-        for _ in range(_MOST_EXTRA_SOLUTIONS):
+        for attempt in range(_MOST_EXTRA_SOLUTIONS):
             basis = real_basis(self._solutions, 1e-7)
-            halves = [operator.projected(blocks_at(wavenumber), basis) for wavenumber in self._samples]
+            halves = [operator.projected(blocks_at(wavenumber, attempt < 3), basis) for wavenumber in self._samples]
             model = _ReducedModel(
                 MatrixPolynomial(self._low, self._high, self._samples, halves), basis, operator, antenna
             )
             curve, doubtful = model.curve(probes)
-            exact = solved(doubtful)
+            exact = solved(doubtful, False)
             if abs(_reflection(doubtful, exact[0]) - curve(np.array([doubtful]))[0]) < _TOLERANCE:
                 return Response(antenna, operator, model, curve)
             self._solutions.append(exact)
         raise SolverError("The full-wave sweep does not settle over this band. Narrow the band.")
+
+
+def _port_column(matrix: Complexes) -> Complexes:
+    """The first column of a symmetric matrix's inverse. The matrix is overwritten."""
+    port = np.eye(len(matrix), 1, dtype=matrix.dtype)
+    *_, column, is_singular = get_lapack_funcs("sysv", (matrix,))(
+        matrix.T, port, lwork=32 * len(matrix), lower=True, overwrite_a=True
+    )
+    if is_singular:
+        raise SolverError("The full-wave matrix is singular. Raise the start frequency.")
+    return column[:, 0].astype(complex)
 
 
 def _reflection(wavenumber: Reals | float, port_current: Complexes) -> Complexes:
