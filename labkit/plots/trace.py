@@ -60,7 +60,7 @@ def match_figure(result: MatchResult, predicted: Trace | None = None) -> Figure:
             label="full-wave model",
             zorder=1.5,
         )
-        axes.legend(loc="lower left", frameon=False, fontsize=9)
+        axes.legend(loc="best", frameon=False, fontsize=9)
     margin = 0.03 * (high - low) or 0.01 * high
     axes.set_xlim((low - margin) / size, (high + margin) / size)
     mark_dips(axes, [match.dip for match in result], [shown_label(match) for match in result], size)
@@ -108,7 +108,7 @@ def draw_trace(axes: Axes, trace: Trace, size: float) -> None:
             label="worst-case error",
         )
     if limits or trace.simulated:
-        axes.legend(loc="lower left", frameon=False, fontsize=9)
+        axes.legend(loc="best", frameon=False, fontsize=9)
 
 
 def mark_dips(axes: Axes, dips: Sequence[Dip], labels: Sequence[str], size: float) -> None:

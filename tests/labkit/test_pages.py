@@ -63,6 +63,19 @@ def eventually(browser, selector, words):
     WebDriverWait(browser, 30, 0.05).until(lambda _: words in find(browser, selector).text)
 
 
+def test_no_table_is_cut_off_on_paper(browser, report):
+    browser.get(report.as_uri())
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    try:
+        spills = browser.execute_script(
+            "document.body.style.width = '17cm';"
+            "return [...document.querySelectorAll('table')].map((t) => t.offsetWidth - document.body.offsetWidth)"
+        )
+    finally:
+        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    assert len(spills) > 3 and max(spills) <= 0
+
+
 def test_the_report_zooms_reads_and_shows_a_dips_mode(browser, report):
     browser.get(report.as_uri())
     assert find(browser, "h1").text == HOSTILE and browser.title != "run"

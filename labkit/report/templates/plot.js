@@ -129,10 +129,19 @@ class TracePlot {
       this.add(area, "path", { d: `M${this.x(this.data.target)} ${this.box.top}V${this.box.bottom}`, class: "target" });
       keys.push(["target", "target"]);
     }
-    keys.reverse().forEach(([name, style], row) => {
-      const y = this.box.bottom - 14 - 18 * row;
-      this.add(this.drawing, "path", { d: `M${this.box.left + 10} ${y}h26`, class: style });
-      this.add(this.drawing, "text", { x: this.box.left + 42, y: y + 4, class: "start" }, name);
+    this.drawLegend(keys.reverse());
+  }
+
+  // Along the bottom, in the first place that no dip or its label reaches.
+  drawLegend(keys) {
+    const { left, right, bottom } = this.box, top = bottom - 18 * keys.length - 14;
+    const isFree = (x) => this.data.curves.every(({ hz, db }) =>
+      hz.every((one, i) => Math.abs(this.x(one) - x - 70) > 115 || this.y(db[i]) < top - 36));
+    const x = [left + 10, right - 150, (left + right) / 2 - 70].find(isFree) ?? left + 10;
+    keys.forEach(([name, style], row) => {
+      const y = bottom - 14 - 18 * row;
+      this.add(this.drawing, "path", { d: `M${x} ${y}h26`, class: style });
+      this.add(this.drawing, "text", { x: x + 32, y: y + 4, class: "start" }, name);
     });
   }
 
