@@ -35,7 +35,7 @@ def range_warnings(antenna: Antenna, model: Model, highest_hz: float) -> list[st
         found.append("A side of the patch is under twice the board's thickness, where the strip models are untested.")
     if model.horno and board.is_uniaxial:
         shift = 100 * ((board.permittivity / board.in_plane) ** 0.25 - 1)
-        found.append(f"Horno's equivalent keeps the capacitance only, and moves resonances by about {shift:+.1f} %.")
+        found.append(f"Horno's equivalent keeps the capacitance only, and moves resonances by about {shift:+z.1f} %.")
     if model.disc == "thesis" and isinstance(antenna.patch, Disc):
         found.append("The equivalent rectangle misses measured isotropic discs widely. See docs/validation.md.")
     if math.isfinite(stack.lid_height):

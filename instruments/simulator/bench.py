@@ -8,7 +8,6 @@ from instruments.simulator.sweeper import Sweeper
 from instruments.simulator.test_set import Device, TestSet
 
 ANALYSER_ADDRESS, PASSTHROUGH_ADDRESS, SWEEPER_ADDRESS = 16, 17, 19
-WIRINGS = ("both", "passthrough", "direct")
 
 
 class SimulatedBench:

@@ -81,7 +81,7 @@ class FitResult(Result):
                 row["label"],
                 format_frequency(row["measured_hz"]),
                 format_frequency(row["fitted_hz"]),
-                f"{row['error_percent']:+.1f} %",
+                f"{row['error_percent']:+z.1f} %",
                 row["model"],
             ]
             for row in self.rows()

@@ -103,7 +103,7 @@ def load_plan(path: PathLike) -> Plan:
         file.sweep.zoom,
         file.repeat,
         file.interval,
-        file.bench if file.bench in (None, "sim") else path.parent / str(file.bench),
+        file.bench and ("sim" if file.bench.lower() == "sim" else path.parent / file.bench),
         path.parent / file.calibration if file.calibration else None,
     )
 

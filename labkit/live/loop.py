@@ -117,5 +117,5 @@ def _distance(found: Sequence[Dip], labels: Sequence[str | None], target_hz: flo
     return (
         f"{label or 'The nearest dip'} is at {short_frequency(dip)} ({return_loss(dip)}): "
         f"{format_frequency(abs(off), digits=3)} "
-        f"{'above' if off > 0 else 'below'} the target ({100 * off / target_hz:+.2f} %)."
+        f"{'above' if off > 0 else 'below'} the target ({100 * off / target_hz:+z.2f} %)."
     )

@@ -130,7 +130,7 @@ def _comparison(result: MatchResult, full_wave: FullWave) -> Display:
     for match, row in zip(result, shown.rows, strict=True):
         hz = other_hz.get(match.label or "")
         cells = (
-            [format_frequency(hz), f"{100 * (hz / match.measured_hz - 1):+.1f} %"]
+            [format_frequency(hz), f"{100 * (hz / match.measured_hz - 1):+z.1f} %"]
             if hz
             else ["no dip" * bool(match.mode and full_wave.trace), ""]
         )

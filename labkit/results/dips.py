@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ARTEFACTS = {
-    "unresolved": "{at}: a lone low reading ({size:+.1f} dB), unresolved. "
+    "unresolved": "{at}: a lone low reading ({size:+z.1f} dB), unresolved. "
     "Sweep narrowly there to see if it is a resonance.",
-    "spike": "{at}: a spike ({size:+.1f} dB), as from interference.",
-    "step": "{at}: a step ({size:+.1f} dB), as at a band switch.",
+    "spike": "{at}: a spike ({size:+z.1f} dB), as from interference.",
+    "step": "{at}: a step ({size:+z.1f} dB), as at a band switch.",
     "edge": "{at}: the trace is still falling at the band's edge. Widen the sweep to see that dip.",
 }
 _MOST_ARTEFACTS_SHOWN = 8

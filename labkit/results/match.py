@@ -120,7 +120,7 @@ class MatchResult(Result):
                     dip_frequency(match.dip),
                     *[return_loss(match.dip)] * has_trace,
                     format_frequency(match.predicted_hz) if match.predicted_hz else "",
-                    "" if match.error_percent is None else f"{match.error_percent:+.1f} %",
+                    "" if match.error_percent is None else f"{match.error_percent:+z.1f} %",
                     f"{min(100 * match.confidence, 99):.0f} %" if match.label else "",
                     degeneracy_text(match.degeneracies),
                 ]

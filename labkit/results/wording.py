@@ -90,7 +90,8 @@ def findings(antenna: Antenna, matching: Matching, fed_hz: Mapping[str, float] |
 
 
 def _offset(scale: float) -> str:
-    return f"{100 * abs(scale - 1):.1f} % {'above' if scale > 1 else 'below'}"
+    percent = 100 * abs(scale - 1)
+    return f"{percent:.1f} % {'above' if scale > 1 else 'below'}" if percent >= 0.05 else "within 0.1 % of"
 
 
 def _meaning(antenna: Antenna, scale: float) -> str:
@@ -117,7 +118,7 @@ def degeneracies(matching: Matching) -> list[str]:
                 continue
             told.add((label, other))
             if kind == "exact":
-                driven = "" if other in excited else " The feed drives only one of them."
+                driven = "" if other in excited else " One feed drives only one of them."
                 sentences.append(f"Exact: by symmetry, {label} and {other} have the same frequency, {at}.{driven}")
             elif kind == "overlapping":
                 sentences.append(

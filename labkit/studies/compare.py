@@ -63,8 +63,8 @@ class Comparison(Result):
                 one.source,
                 format_frequency(one.measured_hz),
                 format_frequency(one.predicted_hz) if one.predicted_hz else "",
-                f"{one.shift_percent:+.2f} %",
-                "" if one.predicted_shift_percent is None else f"{one.predicted_shift_percent:+.2f} %",
+                f"{one.shift_percent:+z.2f} %",
+                "" if one.predicted_shift_percent is None else f"{one.predicted_shift_percent:+z.2f} %",
             ]
             for label in self.labels
             for one in self.sightings

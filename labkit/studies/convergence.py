@@ -53,7 +53,7 @@ class Convergence(Result):
                 model.upper(),
                 f"{unknowns} {_UNKNOWNS[model]}",
                 format_frequency(hz, digits=7) if hz else "no root",
-                f"{change:+.5f} %" if change else "",
+                f"{change:+z.5f} %" if change else "",
             ]
             for model, unknowns, hz, change in self.steps
         ]
