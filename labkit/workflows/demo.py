@@ -8,9 +8,9 @@ from labkit.files.antenna_file import load_antenna
 from labkit.files.output import explained
 from labkit.report.page import write_report
 from labkit.results.match import MatchResult
-from labkit.workflows.bench import open_bench
+from labkit.workflows.bench import Bench
 from labkit.workflows.identify import match
-from labkit.workflows.rig import SIMULATED
+from labkit.workflows.rig import SIMULATED, assembled
 from labkit.workflows.simulation import DEMO_ANTENNA
 
 
@@ -20,7 +20,9 @@ def run_demo(out: Path, progress: Callable[[str], None]) -> tuple[MatchResult, P
         out.mkdir(parents=True, exist_ok=True)
         if not (out / "antenna.toml").exists():
             shutil.copyfile(DEMO_ANTENNA, out / "antenna.toml")
-    with open_bench(SIMULATED) as bench:
+    with assembled(SIMULATED, seed=0) as rig:  # so that everyone sees the same figures
+        rig.session.open()
+        bench = Bench(rig)
         progress("1/4  Calibrating a SIMULATED HP 8757D and 83752A with open and short, through PyVISA")
         calibration = bench.calibrate()
         progress("2/4  Measuring the antenna, which plays back a trace from the field solver openEMS")

@@ -42,13 +42,18 @@ def as_input_errors() -> Iterator[None]:
 
 @contextmanager
 def assembled(
-    bench: PathLike, playback: Any = None, record: PathLike | None = None, replay: PathLike | None = None
+    bench: PathLike,
+    playback: Any = None,
+    record: PathLike | None = None,
+    replay: PathLike | None = None,
+    seed: int | None = None,
 ) -> Iterator[Rig]:
+    """`seed` makes the simulator's noise repeatable."""
     with ExitStack() as stack:
         simulator, device = None, None
         if bench == SIMULATED:
             device = simulation.device_for(playback)
-            simulator = SimulatedBench(device)
+            simulator = SimulatedBench(device, seed=seed)
             setup = BenchSetup(simulation.config_for(stack.enter_context(PrologixServer(simulator))))
         elif playback is not None:
             raise InputError(
