@@ -1,5 +1,6 @@
 import json
 import runpy
+import shutil
 import sys
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pytest
 
 import labkit
 from tests.support.benches import QUICK, WIRINGS, served
-from tests.support.places import DATA, ROOT
+from tests.support.places import DATA, ROOT, SAMPLES
 from tests.support.soak import killed_writers, soak
 
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
@@ -152,3 +153,12 @@ def test_a_short_soak(tmp_path):
 
 def test_kills_during_writes(tmp_path):
     assert killed_writers(3, tmp_path)["whole"] >= 3
+
+
+def test_a_campaign_of_format_version_1_goes_on():
+    shutil.copytree(SAMPLES / "campaign-v1", "old")
+    plan = Path("old/plan.toml")
+    plan.write_text("repeat = 2\n" + plan.read_text())
+    table = labkit.campaign(plan, "old/stored").to_frame()
+    assert set(table["number"]) == {1, 2} and set(table["verdict"]) == {"pass"}
+    assert table["time"][0] == "2026-12-21T17:46:32+00:00"
