@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from analysis.arrays import Complexes, Reals
+from analysis.constants import MAD_TO_SIGMA
 from analysis.errors import InputError
 from analysis.trace import to_db
 
@@ -106,7 +107,7 @@ class Standards:
 
     def _scalar_faults(self, coupler: Coupler) -> list[str]:
         hz, difference = self.frequency_hz, np.real(self.readings["open"] - self.readings["short"])
-        noise = float(np.median(np.abs(np.diff(difference, 2)))) * 1.4826 / np.sqrt(6)
+        noise = float(np.median(np.abs(np.diff(difference, 2)))) * MAD_TO_SIGMA / np.sqrt(6)
         found = []
         # A true pair differs by twice the coupler's ripple. The same device twice differs by noise and drift.
         smooth = uniform_filter1d(difference, 5)

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from analysis.arrays import Reals
+from analysis.constants import MAD_TO_SIGMA
 from analysis.dips.dip import Artefact
 from analysis.trace import Trace, to_db
 
-MAD_TO_SIGMA = 1.4826
 _MOST_BLOCKS = 3000
 _SMALLEST_GLITCH = 0.012  # in |Γ| over the top of the trace
 

@@ -54,7 +54,6 @@ class Fit:
     residual: Reals
     jacobian: Reals
     sensitivity: Reals
-    baseline: Reals
 
     @property
     def misfit(self) -> float:
@@ -63,7 +62,7 @@ class Fit:
 
     def influence(self) -> Reals:
         """The matrix by which the parameters would follow a change in the residual."""
-        return np.linalg.solve(_normal(self.jacobian, 1e-10), self.jacobian.T)
+        return np.linalg.solve(damped_normal(self.jacobian, 1e-10), self.jacobian.T)
 
 
 def misfit_of(residual: Reals) -> float:
@@ -72,7 +71,7 @@ def misfit_of(residual: Reals) -> float:
     return math.sqrt(max(float(products.sum()) - 1.5 * chance, 0.0) / len(products))
 
 
-def _normal(jacobian: Reals, damping: float) -> Reals:
+def damped_normal(jacobian: Reals, damping: float) -> Reals:
     normal = jacobian.T @ jacobian
     return normal + np.diag(damping * normal.diagonal() + 1e-14)
 
@@ -89,24 +88,24 @@ def fit_lines(hz: Reals, level: Reals, lines: Sequence[Line], fixed: Sequence[Li
     basis = polynomials * (joint_power(fixed, hz) * weight)[:, None]
     narrowest = 0.1 * np.diff(hz).min()
 
-    def evaluate(shape: Reals) -> tuple[Reals, Reals, Reals]:
+    def evaluate(shape: Reals) -> tuple[Reals, Reals]:
         centre, half_width, absorbed = shape.T[:, :, None]
         x = (hz - centre) / half_width
         bell = 1 / (1 + x * x)
         factors = np.maximum(1 - absorbed * bell, 1e-12)
         columns = basis * factors.prod(axis=0)[:, None]
-        coefficients = np.linalg.solve(_normal(columns, 1e-10), columns.T @ target)
+        coefficients = np.linalg.solve(damped_normal(columns, 1e-10), columns.T @ target)
         model = columns @ coefficients
         by_depth = -model / factors * bell
         by_centre = by_depth * absorbed * bell * 2 * x
         slopes = np.stack((by_centre, by_centre * x, by_depth), axis=1).reshape(-1, len(hz))
-        return target - model, np.hstack((slopes.T, columns)), coefficients
+        return target - model, np.hstack((slopes.T, columns))
 
     shape = np.array(lines, float).reshape(-1, 3)
-    residual, jacobian, coefficients = evaluate(shape)
+    residual, jacobian = evaluate(shape)
     damping = 1e-3
     for _ in range(30):
-        step = np.linalg.solve(_normal(jacobian, damping), jacobian.T @ residual)
+        step = np.linalg.solve(damped_normal(jacobian, damping), jacobian.T @ residual)
         moves = np.clip(step[: shape.size].reshape(-1, 3), -0.7, 0.7)
         trial = np.column_stack(
             (
@@ -118,9 +117,8 @@ def fit_lines(hz: Reals, level: Reals, lines: Sequence[Line], fixed: Sequence[Li
         outcome = evaluate(trial)
         gain = 1 - (outcome[0] @ outcome[0]) / max(float(residual @ residual), 1e-30)
         if gain > 0:
-            shape, (residual, jacobian, coefficients) = trial, outcome
+            shape, (residual, jacobian) = trial, outcome
         damping *= 0.2 if gain > 0 else 10
         if abs(gain) < 1e-3 or damping > 1e3:
             break
-    baseline = np.sqrt(np.maximum(polynomials @ coefficients, 1e-12))
-    return Fit([Line(*map(float, row)) for row in shape], residual, jacobian, 2 * level * weight, baseline)
+    return Fit([Line(*map(float, row)) for row in shape], residual, jacobian, 2 * level * weight)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from analysis.arrays import Complexes, Reals
-from analysis.dips.conditioning import MAD_TO_SIGMA, Curve
-from analysis.dips.lineshape import Fit, Line
+from analysis.constants import MAD_TO_SIGMA
+from analysis.dips.conditioning import Curve
+from analysis.dips.lineshape import Fit, Line, damped_normal
 from analysis.dips.minima import Minimum
 
 _FEWEST_CYCLES = 2.2  # anything slower is baseline
@@ -26,8 +27,7 @@ def find_ripple(curve: Curve, fit: Fit) -> Complexes:
         tone = np.exp(2j * np.pi * cycles * position)
         tones += [tone, 1j * tone, tone * (position - 0.5), 1j * tone * (position - 0.5)]
         trial = np.column_stack((columns, np.real(tones).T * (trust * fit.sensitivity)[:, None]))
-        normal = trial.T @ trial
-        amounts = np.linalg.solve(normal + np.diag(1e-7 * normal.diagonal() + 1e-14), trial.T @ (fit.residual * trust))
+        amounts = np.linalg.solve(damped_normal(trial, 1e-7), trial.T @ (fit.residual * trust))
         left = fit.residual * trust - trial @ amounts
         found = amounts[-len(tones) :] @ np.array(tones)
         # A few slow cycles can also mimic dips not yet in the fit, so they must explain nearly everything.

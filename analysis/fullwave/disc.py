@@ -11,14 +11,13 @@ from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
 from analysis.fullwave.field import CurrentMap, Resonance
 from analysis.fullwave.layout import edge_shift, open_stack
+from analysis.modes.mode import Indices
 from analysis.modes.shapes import disc_zero
 from analysis.strips import trt
 from analysis.strips.layers import impedances
 from analysis.strips.quadrature import panels
 from analysis.strips.roots import secant
 from analysis.strips.strip import Stack, Strip
-
-Indices = tuple[int, int]
 
 
 def disc_resonances(

@@ -121,9 +121,8 @@ class Operator:
         kernels = self._splitter.kernels(stack, wavenumber)
         post_rows = -self._footprints @ self._under_posts.matrix(kernels.post_to_charge)
         posts = self._footprints @ self._under_posts.matrix(kernels.post)[:, self._post_cells] @ self._footprints.T
-        local = impedances(stack, np.array([1.01 * (wavenumber * stack.highest_index) ** 2 + 0j]), wavenumber)[1][
-            0
-        ].real
+        under_a_wave = np.array([1.01 * (wavenumber * stack.highest_index) ** 2 + 0j])
+        local = impedances(stack, under_a_wave, wavenumber)[1][0].real
         currents = self._along_x.matrix(kernels.current, single), self._along_y.matrix(kernels.current, single)
         return Blocks(
             self._cells.matrix(kernels.charge, single),

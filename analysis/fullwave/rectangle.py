@@ -14,9 +14,8 @@ from analysis.fullwave.field import CurrentMap, Resonance, listed_shares
 from analysis.fullwave.interpolation import MatrixPolynomial, real_basis, sample_wavenumbers
 from analysis.fullwave.layout import lay_out, open_stack
 from analysis.fullwave.operator import Operator, splitter_for
+from analysis.modes.mode import Indices
 from analysis.strips.strip import Stack
-
-Indices = tuple[int, int]
 
 
 def rectangle_resonances(

@@ -188,19 +188,16 @@ class Response:
         current, stack = self.current(hz), open_stack(antenna)
         spectrum = partial(operator.spectrum, current, stack, wavenumber)
 
-        def drawn(layers: Stack, conductivity: float = math.inf) -> float:
-            impedance = (
-                operator.matrix(operator.blocks(layers, wavenumber), wavenumber, conductivity)
-                * FREE_SPACE_IMPEDANCE
-                / (1j * wavenumber)
-            )
+        def drawn(blocks: Blocks, conductivity: float = math.inf) -> float:
+            impedance = operator.matrix(blocks, wavenumber, conductivity) * FREE_SPACE_IMPEDANCE / (1j * wavenumber)
             return float((current.conj() @ impedance @ current).real / 2)
 
-        lossless = drawn(stack)
+        lossless_blocks = operator.blocks(stack, wavenumber)
+        lossless = drawn(lossless_blocks)
         powers = (
             radiated_power(spectrum, stack, wavenumber),
             surface_wave_power(spectrum, stack, wavenumber),
-            drawn(lossy(stack, antenna.substrate.loss_tangent)) - lossless,
-            drawn(stack, antenna.conductor.conductivity) - lossless,
+            drawn(operator.blocks(lossy(stack, antenna.substrate.loss_tangent), wavenumber)) - lossless,
+            drawn(lossless_blocks, antenna.conductor.conductivity) - lossless,
         )
         return PowerBudget(*(power / float(current[0].real / 2) for power in powers))

@@ -10,8 +10,10 @@ import numpy as np
 
 from analysis.antenna import Antenna
 from analysis.arrays import Reals
+from analysis.constants import MAD_TO_SIGMA
 from analysis.errors import InputError, SolverError
-from analysis.inverse.forward import Basis, DipModel, Expected, Indices, sensitivities
+from analysis.inverse.forward import Basis, DipModel, Expected, sensitivities
+from analysis.modes.mode import Indices
 from analysis.variation import value_of, varied
 
 PERMITTIVITY, IN_PLANE, LOSS, ETCH = (
@@ -124,7 +126,7 @@ def _weights(
     own = np.hypot(own, [one.sigma_hz / one.frequency_hz for one in observations])
     # Dips that scatter more than they should widen the error bars, and a lone stray one counts for less.
     scatter = np.abs(residual - np.average(residual, weights=own**-2.0)) / own
-    spread = max(1.0, 1.4826 * float(np.median(scatter)))
+    spread = max(1.0, MAD_TO_SIGMA * float(np.median(scatter)))
     own = own * np.maximum(spread, scatter / 2)
     covariance = np.diag(own**2) + np.outer(shared, shared)
     tolerances = {

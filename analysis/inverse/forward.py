@@ -11,11 +11,10 @@ from analysis.arrays import Reals
 from analysis.errors import InputError, SolverError
 from analysis.fullwave.modes import named_dips
 from analysis.fullwave.response import FedPatch
-from analysis.modes.mode import Mode, Model
+from analysis.modes.mode import Indices, Mode, Model
 from analysis.modes.predict import ModeSolver
 from analysis.variation import value_of, varied
 
-Indices = tuple[int, int]
 Basis = Literal["full wave with the feed", "full wave", "MTRT"]
 
 

@@ -15,6 +15,7 @@ from analysis.fullwave.response import REFERENCE_OHM, FedPatch, Response
 from analysis.inverse.forward import by_strips
 from analysis.modes.mode import Model
 from analysis.modes.predict import predict_modes
+from analysis.strips.closed_form import static_permittivity
 
 REQUIRED_DB = -20.0
 _AIM = 0.015  # in |Γ|: well inside the requirement, so that another mesh still meets it
@@ -82,7 +83,7 @@ def line_width(board: Substrate) -> float:
     """Of a 50 Ω line, by Hammerstad's formulae."""
 
     def impedance(aspect: float) -> float:
-        effective = (board.permittivity + 1) / 2 + (board.permittivity - 1) / 2 / math.sqrt(1 + 12 / aspect)
+        effective = static_permittivity(board.permittivity, aspect)
         if aspect < 1:
             return FREE_SPACE_IMPEDANCE / (2 * math.pi) * math.log(8 / aspect + aspect / 4) / math.sqrt(effective)
         return FREE_SPACE_IMPEDANCE / (aspect + 1.393 + 0.667 * math.log(aspect + 1.444)) / math.sqrt(effective)
@@ -106,14 +107,14 @@ def _first_guess(board: Antenna, patch: Rectangle, is_probe: bool, is_dual: bool
     )
 
 
-def _labels(targets_hz: Sequence[float]) -> Sequence[str]:
+def target_labels(targets_hz: Sequence[float]) -> Sequence[str]:
     return ("WL01", "WL10")[: len(targets_hz)]
 
 
 def _check_clear(antenna: Antenna, targets_hz: Sequence[float], band: tuple[float, float] | None) -> None:
     """A quick look with MTRT, before any width is tuned."""
     for mode in predict_modes(antenna, Model(), band[0] / (1 + _GUARD), band[1]).modes if band else ():
-        if mode.excited and mode.label not in _labels(targets_hz):
+        if mode.excited and mode.label not in target_labels(targets_hz):
             raise InputError(
                 f"{mode.label} falls in the band to be kept clear, at every width tried. Narrow that band."
             )
@@ -121,7 +122,7 @@ def _check_clear(antenna: Antenna, targets_hz: Sequence[float], band: tuple[floa
 
 def _check_no_dip(antenna: Antenna, targets_hz: Sequence[float], band: tuple[float, float] | None) -> None:
     for dip, label, _ in named_dips(FedPatch(antenna, *band).response(), *band) if band else ():
-        if label not in _labels(targets_hz):
+        if label not in target_labels(targets_hz):
             raise InputError(
                 f"{label or 'A dip'} at {dip.frequency_hz / 1e9:.4g} GHz stays in the band to be "
                 "kept clear. Narrow that band."
@@ -142,7 +143,7 @@ def _tuned(antenna: Antenna, targets_hz: Sequence[float]) -> Antenna:
         if error < _AIM:
             break
         dips = {label: dip.frequency_hz for dip, label, _ in named_dips(response, *band)}
-        for label, target in zip(_labels(targets_hz), targets_hz, strict=True):
+        for label, target in zip(target_labels(targets_hz), targets_hz, strict=True):
             hz, coupling = _at_bottom(response, dips.get(label, target), band, label in dips)
             antenna = _corrected(antenna, label == "WL10", (hz / target) ** damping, coupling**damping)
     if best_error > 10 ** (REQUIRED_DB / 20):

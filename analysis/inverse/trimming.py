@@ -7,7 +7,8 @@ from scipy.optimize import brentq
 
 from analysis.antenna import Antenna, Disc, ProbeFeed
 from analysis.errors import SolverError
-from analysis.inverse.forward import DipModel, Indices, by_strips, sensitivities
+from analysis.inverse.forward import DipModel, by_strips, sensitivities
+from analysis.modes.mode import Indices
 from analysis.variation import value_of, varied
 
 

@@ -9,6 +9,7 @@ MODEL_NAMES = ("mtrt", "trt", "cavity", "fullwave")
 DISC_METHODS = ("edge", "thesis")
 _WEAKEST_COUPLING = 0.04
 
+Indices = tuple[int, int]
 DegeneracyKind = Literal["exact", "overlapping", "ambiguous"]
 
 

@@ -21,11 +21,16 @@ def estimate_root(strip: Strip, m: int) -> complex:
     return root
 
 
+def static_permittivity(permittivity: float, aspect: float) -> float:
+    """Hammerstad's effective permittivity of a line that is `aspect` times as wide as its board is thick."""
+    return (permittivity + 1) / 2 + (permittivity - 1) / 2 / math.sqrt(1 + 12 / aspect)
+
+
 def cavity_root(strip: Strip, m: int, other_side: float) -> complex:
     """The textbook cavity: Hammerstad's edge extension and effective permittivity of a line `other_side` wide."""
     stack = strip.stack
     aspect = other_side / stack.thickness
-    effective = (stack.eps_normal + 1) / 2 + (stack.eps_normal - 1) / 2 / math.sqrt(1 + 12 / aspect)
+    effective = static_permittivity(stack.eps_normal, aspect)
     extension = 0.412 * stack.thickness * (effective + 0.3) / (effective - 0.258) * (aspect + 0.264) / (aspect + 0.8)
     length = strip.width + 2 * extension
     slot_q = length * stack.eps_normal / (2 * stack.thickness)

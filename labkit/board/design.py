@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from analysis.antenna import Antenna, ProbeFeed, Rectangle, Substrate
-from analysis.inverse.synthesis import REQUIRED_DB, design_patch
+from analysis.inverse.synthesis import REQUIRED_DB, design_patch, target_labels
 from analysis.trace import to_db
 from labkit.board.fabrication import outline_dxf, outline_svg
 from labkit.board.tolerance import Spread, tolerance
@@ -59,7 +59,7 @@ class Design(Result):
     def rows(self) -> list[Row]:
         return [
             {"label": label, "frequency_hz": hz, "s11_db": float(self._db_at(hz))}
-            for label, hz in zip(("WL01", "WL10"), self.targets_hz, strict=False)
+            for label, hz in zip(target_labels(self.targets_hz), self.targets_hz, strict=True)
         ]
 
     def to_dict(self) -> dict[str, Any]:

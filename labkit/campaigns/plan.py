@@ -16,6 +16,7 @@ from labkit.files import units
 from labkit.files.antenna_file import load_antenna
 from labkit.files.text import PathLike
 from labkit.files.toml_file import Frequency, Power, Ratio, Table, Time, check, mistakes, read_toml
+from labkit.workflows.rig import SIMULATED
 
 MOST_RUNS = 100_000
 
@@ -103,7 +104,7 @@ def load_plan(path: PathLike) -> Plan:
         file.sweep.zoom,
         file.repeat,
         file.interval,
-        file.bench and ("sim" if file.bench.lower() == "sim" else path.parent / file.bench),
+        file.bench and (SIMULATED if file.bench.lower() == SIMULATED else path.parent / file.bench),
         path.parent / file.calibration if file.calibration else None,
     )
 

@@ -21,6 +21,7 @@ from labkit.storage.documents import heading, now, read_document
 from labkit.storage.runs import CALIBRATION, Run, load_run, runs_in
 from labkit.studies.compare import compare
 from labkit.workflows.bench import Bench, Prompt, ask_operator, open_bench
+from labkit.workflows.rig import SIMULATED
 
 FORMAT_VERSION = 1
 _MOST_COMPARED = 24  # a comparison holds every trace in memory
@@ -45,7 +46,7 @@ def campaign(
     bench = bench or loaded.bench
     if bench is None:
         raise InputError(f'{plan}: bench: missing. Add bench = "bench.toml", or give --bench.')
-    _claim(folder, loaded, is_simulator=bench == "sim")
+    _claim(folder, loaded, is_simulator=bench == SIMULATED)
     entries: list[Entry] = []
     total = loaded.repeat * len(loaded.steps)
     with ExitStack() as stack:
@@ -62,7 +63,7 @@ def campaign(
                     _wait(entries[-len(loaded.steps)], loaded.interval_s)
                 if measure is None:  # a finished campaign needs no bench
                     opened = stack.enter_context(
-                        open_bench(bench, playback=(step.playback or step.antenna) if bench == "sim" else None)
+                        open_bench(bench, playback=(step.playback or step.antenna) if bench == SIMULATED else None)
                     )
                     measure = _measurer(opened, loaded, folder, calibration or loaded.calibration, prompt)
                 run = measure(step, home)

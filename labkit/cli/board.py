@@ -27,7 +27,7 @@ def fit(
     antenna: Path, traces: tuple[str, ...], at: tuple[float, ...], also: tuple[str, ...], out: Path | None, **rest: Any
 ) -> None:
     """Find the board's real permittivity."""
-    stated, outputs = labkit.load_antenna(antenna), {key: rest.pop(key) for key in ("csv", "latex", "as_json")}
+    stated, outputs = labkit.load_antenna(antenna), options.outputs_from(rest)
     result = labkit.fit(stated, *(options.trace_from(trace, rest) for trace in traces), at=at, also=also)
     options.deliver(result, **outputs)
     if out is not None:

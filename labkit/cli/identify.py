@@ -10,8 +10,6 @@ from labkit.cli import options
 from labkit.cli.terminal import progress_bar, say, show, tell
 from labkit.files.output import json_text
 
-_TABLE_KEYS = ("csv", "latex", "plot", "as_json")
-
 
 @click.command()
 @options.antenna_argument
@@ -35,7 +33,7 @@ def dips(trace: str, **rest: Any) -> None:
 
     TRACE is a file, a stored run's folder, or - for columns pasted on standard input.
     """
-    outputs = {key: rest.pop(key) for key in _TABLE_KEYS}
+    outputs = options.outputs_from(rest)
     options.deliver(labkit.dips(options.trace_from(trace, rest)), **outputs)
 
 
@@ -49,7 +47,7 @@ def dips(trace: str, **rest: Any) -> None:
 def match(antenna: Path, trace: str | None, at: tuple[float, ...], **rest: Any) -> None:
     """Say which dip is which mode."""
     outputs, loaded, model = (
-        {key: rest.pop(key) for key in _TABLE_KEYS},
+        options.outputs_from(rest),
         labkit.load_antenna(antenna),
         options.model_from(rest),
     )
@@ -128,7 +126,7 @@ def compare(traces: tuple[str, ...], antenna: Path | None, out: Path, **rest: An
 
     Each of TRACES is a file, a run, or a folder of runs such as a campaign's.
     """
-    outputs, model = {key: rest.pop(key) for key in _TABLE_KEYS}, options.model_from(rest)
+    outputs, model = options.outputs_from(rest), options.model_from(rest)
     sources = [trace if Path(trace).is_dir() else options.trace_from(trace, rest) for trace in traces]
     outputs |= {"csv": outputs["csv"] or out / "comparison.csv", "plot": outputs["plot"] or out / "comparison.svg"}
     options.deliver(labkit.compare(*sources, antenna=antenna, model=model), **outputs)

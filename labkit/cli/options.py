@@ -128,6 +128,11 @@ def model_from(options: dict[str, Any]) -> Model:
     return Model(options.pop("model"), options.pop("horno"), options.pop("disc"))
 
 
+def outputs_from(options: dict[str, Any]) -> dict[str, Any]:
+    """Takes the options for `deliver` out of a command's keywords."""
+    return {key: options.pop(key) for key in ("csv", "latex", "plot", "as_json") if key in options}
+
+
 def trace_from(source: str, options: dict[str, Any]) -> Any:
     """Read a trace, and say what its columns were taken for."""
     from labkit.traces.load import load_trace

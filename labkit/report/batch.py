@@ -13,6 +13,7 @@ from labkit.errors import InputError, SolverError, warn
 from labkit.files.output import write_file
 from labkit.files.text import PathLike
 from labkit.report.page import render, report_files
+from labkit.results.dips import source_of
 from labkit.results.result import Progress
 from labkit.results.wording import headline
 from labkit.traces.load import load_trace
@@ -51,7 +52,7 @@ def write_reports(
             for file, content in files.items():
                 write_file(folder / name / file, content)
             warn([f"{trace.source} has no report. {verdict}"] * (not files))
-            entries.append((trace.source + " (SIMULATED)" * trace.simulated, name if files else None, verdict))
+            entries.append((source_of(trace), name if files else None, verdict))
             if progress:
                 progress(number, len(traces))
     return write_file(folder / "index.html", render("index.html", antenna=antenna, entries=entries))

@@ -29,17 +29,17 @@ from labkit.version import __version__
 
 PAGE = "report.html"
 _OPTIONAL_FILES = ("dips.csv", *(f"trace.{form}" for form in FORMATS))
+_TEMPLATES = Environment(
+    loader=PackageLoader("labkit.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
 
 
 def render(template: str, **values: Any) -> str:
-    templates = Environment(
-        loader=PackageLoader("labkit.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return templates.get_template(template).render(**values).lstrip().encode(errors="replace").decode()
+    return _TEMPLATES.get_template(template).render(**values).lstrip().encode(errors="replace").decode()
 
 
 def write_report(result: MatchResult, out: PathLike, *, figures: Sequence[str] = ("svg",)) -> Path:

@@ -101,7 +101,7 @@ def compare(
     items = [item for source in sources for item in _opened(source)]
     if len(items) < 2 or (names is not None and len(names) != len(items)):
         raise InputError("Give two or more traces or runs to compare, and if you name them, a name for each.")
-    traces = [item.trace if isinstance(item, Run) else item for item in items]
+    traces = [load_trace(item) for item in items]
     shown = list(names or _distinct([_name_of(item) for item in items], [trace.source for trace in traces]))
     first: dict[str, tuple[float, float | None]] = {}
     last_unnamed: dict[str, float] = {}

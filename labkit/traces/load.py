@@ -11,7 +11,7 @@ import numpy as np
 from analysis.trace import Trace
 from labkit.errors import InputError, warn
 from labkit.files.text import decode, read_bytes
-from labkit.storage.runs import MANIFEST, load_run
+from labkit.storage.runs import MANIFEST, Run, load_run
 from labkit.traces.blocks import Block
 from labkit.traces.citi import is_citi, read_citi
 from labkit.traces.damage import check_length
@@ -47,6 +47,8 @@ def load_trace(
     """
     if isinstance(source, Trace):
         return source
+    if isinstance(source, Run):
+        return source.trace
     options = ReadOptions(port, unit, quantity, column, frequency_column, block, sheet, reference)
     with np.errstate(all="ignore"):  # what is not finite is reported with its line, further on
         is_path = isinstance(source, str | os.PathLike)

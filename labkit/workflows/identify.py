@@ -17,7 +17,6 @@ from labkit.files.units import FREQUENCY, to_si
 from labkit.results.dips import DipList
 from labkit.results.match import MatchResult
 from labkit.results.modes import ModeList
-from labkit.storage.runs import Run
 from labkit.traces.load import load_trace
 
 
@@ -46,8 +45,8 @@ def modes(
 
 
 def dips(trace: Any) -> DipList:
-    """The resonances in a Trace, a Run, or anything that `load_trace` takes."""
-    trace = trace.trace if isinstance(trace, Run) else load_trace(trace)
+    """The resonances in anything that `load_trace` takes."""
+    trace = load_trace(trace)
     detection = detect(trace)
     warn(detection.warnings)
     return DipList(trace, detection)
