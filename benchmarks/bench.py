@@ -9,7 +9,7 @@ from pathlib import Path
 import labkit
 from instruments.simulator.bench import SimulatedBench
 from instruments.simulator.prologix import LOGGED_SECONDS_PER_BYTE, PrologixServer
-from labkit.workflows.simulation import DEMO_ANTENNA, device_for
+from labkit.bench.simulation import DEMO_ANTENNA, device_for
 from tests.support.benches import bench_file
 
 

@@ -13,7 +13,7 @@ import labkit
 from analysis.antenna import Antenna
 from analysis.trace import Trace
 from benchmarks.timing import peak_megabytes, seconds
-from labkit.validation.openems import dip_ratios, simulated_case
+from labkit.studies.validation.openems import dip_ratios, simulated_case
 
 SYSTEM_PYTHON = "/usr/bin/python3"
 

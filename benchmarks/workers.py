@@ -5,7 +5,7 @@ from functools import partial
 import labkit
 from benchmarks.solvers import SQUARE
 from benchmarks.timing import seconds
-from labkit.workflows.parallel import local_processes
+from labkit.display.parallel import local_processes
 
 
 def swept(workers: int) -> None:

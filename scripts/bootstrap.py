@@ -44,7 +44,7 @@ def main(task: str = "", *arguments: str) -> int:
         return subprocess.call([PYTHON, "-m", "labkit", "demo", *arguments])
     if task == "test":
         install("test")
-        return subprocess.call([PYTHON, "-m", "pytest", *arguments], cwd=ROOT)
+        return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments], cwd=ROOT)
     if task == "lint":
         install("lint")
         checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])

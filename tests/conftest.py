@@ -58,3 +58,11 @@ def write():
         return Path(name)
 
     return file
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from tests.support.browser import chromium
+
+    with chromium() as opened:
+        yield opened

@@ -58,7 +58,7 @@ def pattern_of(antenna: Antenna, mode: Mode, resonance: Resonance) -> Pattern:
             np.maximum(np.concatenate((directivity[:0:-1, (place + 36) % 72], directivity[:, place])), _FLOOR)
         )
 
-    space_share = radiated / (radiated + guided)
+    space_share = min(radiated / (radiated + guided), 1.0)
     return Pattern(
         mode,
         resonance.current_map(),

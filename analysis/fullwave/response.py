@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,9 +26,12 @@ _TOLERANCE = 2e-3  # in S11, between the reduced model and a full solution
 _MOST_EXTRA_SOLUTIONS = 40
 _MOST_KEPT_BYTES = 120e6
 
-# Once it has freed a block this large, glibc keeps smaller ones for reuse. Otherwise it returns each matrix to the
-# system, and a fifth of the time goes on page faults. The block is never touched, so it costs nothing.
-np.empty(30_000_000, np.uint8)
+
+@cache
+def _keep_matrices_on_the_heap() -> None:
+    """Once it has freed a block this large, glibc keeps smaller ones for reuse. Otherwise it returns each matrix to
+    the system, and a fifth of the time goes on page faults. The block is never touched, so it costs nothing."""
+    np.empty(30_000_000, np.uint8)
 
 
 class PowerBudget(NamedTuple):
@@ -54,6 +57,7 @@ class FedPatch:
             raise InputError(
                 f"The band {start_hz / 1e9:g} to {stop_hz / 1e9:g} GHz will not do. Start above 0, and stop higher."
             )
+        _keep_matrices_on_the_heap()
         self.antenna = antenna
         self._high = stop_hz / HZ_PER_WAVENUMBER
         self._low = min(start_hz / HZ_PER_WAVENUMBER, 0.97 * self._high)

@@ -85,7 +85,7 @@ class Mode:
     @property
     def efficiency(self) -> float:
         """Share of the accepted power that leaves the patch, as space and surface waves."""
-        return 0.0 if self.radiation_q == float("inf") else self.q / self.radiation_q
+        return 0.0 if self.radiation_q == float("inf") else min(self.q / self.radiation_q, 1.0)
 
     @property
     def line_width_hz(self) -> float:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from instruments.config import BenchConfig
 from instruments.drivers import hp83752a
 from instruments.drivers.hp8757d import HP8757D, SHORTEST_SWEEP_S, passthrough_resource
+from instruments.drivers.scalar_checks import scalar_checks
 from instruments.errors import InstrumentError, LinkError, SettingError
 from instruments.link import Bus
 from instruments.reflectometer import Check, Reflectometer
@@ -147,8 +148,6 @@ class ScalarBench(Reflectometer):
         self.analyser.free_run()
 
     def checks(self, thorough: bool) -> Iterator[Check]:
-        from instruments.drivers.scalar_checks import scalar_checks
-
         return scalar_checks(self, min(self.default_power_dbm, self._config.power_limit_dbm), self._config, thorough)
 
     def connect_simulated(self, device: str) -> None:

@@ -2,21 +2,35 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from instruments.config import BenchConfig
-from instruments.drivers.hp83752a import PassthroughSweeper
+from instruments.drivers.hp8757d import HP8757D
+from instruments.drivers.hp83752a import PassthroughSweeper, Sweeper
 from instruments.errors import InstrumentError
 from instruments.reflectometer import Check
 from instruments.sweep import SweepPlan
 
-if TYPE_CHECKING:
-    from instruments.drivers.scalar_bench import ScalarBench
+
+class _Checked(Protocol):
+    """What the steps ask of the bench."""
+
+    analyser: HP8757D
+    sweeper: Sweeper
+
+    def start(self, plan: SweepPlan) -> object: ...
+
+    def take(self, points: int) -> NDArray[np.float64]: ...
+
+    def check_detectors(self, points: int) -> str: ...
+
+    def detector_power(self, detector: str, points: int) -> NDArray[np.float64]: ...
 
 
-def scalar_checks(bench: "ScalarBench", power_dbm: float, config: BenchConfig, thorough: bool) -> Iterator[Check]:
+def scalar_checks(bench: _Checked, power_dbm: float, config: BenchConfig, thorough: bool) -> Iterator[Check]:
     plan = SweepPlan(2e9, 12e9, 101, power_dbm)
     analyser, sweeper = bench.analyser, bench.sweeper
 

@@ -1,1 +1,1 @@
-"""From a measurement to the next board: fit, design, trim, tolerances and fabrication files."""
+"""An antenna's performance, and the way to the next board: predict, pattern, fit, design, trim and tolerance."""

@@ -12,17 +12,15 @@ from analysis.antenna import Antenna, ProbeFeed, Rectangle, Substrate
 from analysis.inverse.synthesis import REQUIRED_DB, design_patch, target_labels
 from analysis.trace import to_db
 from labkit.board.fabrication import outline_dxf, outline_svg
+from labkit.board.predict import Prediction, predict
+from labkit.board.specification import specification
 from labkit.board.tolerance import Spread, tolerance
+from labkit.display.result import Display, Result, Row, listed
 from labkit.errors import InputError, quietly
-from labkit.files.antenna_file import antenna_document, save_antenna
+from labkit.files.antenna_file import antenna_document, as_antenna, save_antenna
 from labkit.files.output import write_file
 from labkit.files.text import PathLike
 from labkit.files.units import FREQUENCY, LENGTH, format_frequency, to_si
-from labkit.report.drawing import specification
-from labkit.results.prediction import Prediction
-from labkit.results.result import Display, Result, Row, listed
-from labkit.workflows.identify import as_antenna
-from labkit.workflows.predict import predict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

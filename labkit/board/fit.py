@@ -12,12 +12,13 @@ from analysis.matching.result import Match
 from analysis.modes.limits import range_warnings
 from analysis.modes.mode import Model
 from analysis.modes.shapes import label_of
+from labkit.display.result import Display, Result, Row, counted, listed
 from labkit.errors import InputError, SolverError, quietly, warn
+from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.files.units import format_frequency, with_error
-from labkit.results.dips import DipList
-from labkit.results.result import Display, Result, Row, counted, listed
-from labkit.workflows.identify import as_antenna, dips, match
+from labkit.identify.dips import DipList, dips
+from labkit.identify.match import match
 
 EXTRAS = {"loss_tangent": LOSS, "permittivity_in_plane": IN_PLANE, "etch": ETCH}
 _KEYS = {PERMITTIVITY: "permittivity", LOSS: "loss_tangent", IN_PLANE: "permittivity_in_plane", ETCH: "etch_m"}

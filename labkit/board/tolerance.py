@@ -14,12 +14,13 @@ from analysis.modes.mode import Mode, Model
 from analysis.modes.predict import ModeSolver
 from analysis.modes.shapes import indices_of
 from analysis.variation import value_of, varied
+from labkit.display.parallel import mapped
+from labkit.display.result import Display, Progress, Result, Row
 from labkit.errors import InputError, warn
+from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.files.units import FREQUENCY, format_band, format_frequency, to_si
-from labkit.results.result import Display, Progress, Result, Row
-from labkit.workflows.identify import as_antenna, as_model, modes
-from labkit.workflows.parallel import mapped
+from labkit.identify.modes import as_model, modes
 
 _MOST_SAMPLES = 20_000
 

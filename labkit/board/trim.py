@@ -5,11 +5,12 @@ from typing import Any
 
 from analysis.antenna import Antenna
 from analysis.inverse.trimming import margin_for, patch_trim, side_to_trim
+from labkit.display.result import Display, Result, Row
 from labkit.errors import InputError
+from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.files.units import FREQUENCY, format_frequency, to_si
-from labkit.results.result import Display, Result, Row
-from labkit.workflows.identify import as_antenna, match
+from labkit.identify.match import match
 
 _LARGEST_RATIO = 1.25
 _ON_TARGET = 5e-4

@@ -11,8 +11,8 @@ from labkit.cli.terminal import say, show, tell
 from labkit.files.units import format_band
 
 if TYPE_CHECKING:
-    from labkit.storage.calibrations import Calibration
-    from labkit.workflows.bench import Bench
+    from labkit.bench.bench import Bench
+    from labkit.files.stored.calibrations import Calibration
 
 calibration_option = click.option(
     "--calibration",
@@ -32,7 +32,7 @@ def opened(keywords: dict[str, Any], antenna: Any = None) -> Any:
 
 def calibration_for(bench: "Bench", path: Path | None, sweep: dict[str, Any]) -> "Calibration | None":
     """The one named, else the newest stored. With none stored, the simulator calibrates itself."""
-    from labkit.storage.calibrations import DEFAULT_FOLDER, newest_calibration
+    from labkit.files.stored.calibrations import DEFAULT_FOLDER, newest_calibration
 
     if path is None and bench.needs_calibration:
         path = newest_calibration(DEFAULT_FOLDER)

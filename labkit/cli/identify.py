@@ -1,4 +1,4 @@
-"""Commands that work on files: modes, dips, match, report, compare and convert."""
+"""Commands that name dips: modes, match, report and compare."""
 
 from pathlib import Path
 from typing import Any
@@ -22,19 +22,6 @@ def modes(antenna: Path, stop: float, start: float, errors: bool, **rest: Any) -
     """Predict an antenna's modes."""
     model = options.model_from(rest)
     options.deliver(labkit.modes(antenna, stop, start, model=model, errors=errors), **rest)
-
-
-@click.command()
-@click.argument("trace")
-@options.read_options
-@options.output_options
-def dips(trace: str, **rest: Any) -> None:
-    """Find the resonances in a trace.
-
-    TRACE is a file, a stored run's folder, or - for columns pasted on standard input.
-    """
-    outputs = options.outputs_from(rest)
-    options.deliver(labkit.dips(options.trace_from(trace, rest)), **outputs)
 
 
 @click.command()
@@ -130,17 +117,3 @@ def compare(traces: tuple[str, ...], antenna: Path | None, out: Path, **rest: An
     sources = [trace if Path(trace).is_dir() else options.trace_from(trace, rest) for trace in traces]
     outputs |= {"csv": outputs["csv"] or out / "comparison.csv", "plot": outputs["plot"] or out / "comparison.svg"}
     options.deliver(labkit.compare(*sources, antenna=antenna, model=model), **outputs)
-
-
-@click.command()
-@click.argument("trace")
-@click.argument("target", type=options.PATH, required=False)
-@click.option("--out", type=options.PATH, help="The same as TARGET.")
-@click.option("--force", is_flag=True, help="Replace TARGET if it exists.")
-@options.read_options
-def convert(trace: str, target: Path | None, out: Path | None, force: bool, **reading: Any) -> None:
-    """Write a trace as Touchstone (.s1p) or CSV (.csv)."""
-    if (target is None) == (out is None):
-        raise click.UsageError("Name one file to write, such as: labkit convert trace.xlsx trace.s1p")
-    loaded = options.trace_from(trace, reading)
-    tell(f"Wrote {len(loaded):,} points to {labkit.save_trace(loaded, target or out, overwrite=force)}")

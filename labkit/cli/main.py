@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from labkit.cli import bench, board, fullwave, identify, start, studies, upkeep
+from labkit.cli import bench, board, fullwave, identify, start, studies, traces, upkeep
 from labkit.cli.terminal import tell
 from labkit.errors import InputError, InstrumentError, LabkitWarning, SolverError
 from labkit.version import __version__
@@ -20,11 +20,11 @@ _SECTIONS = {
     "Bench": (upkeep.doctor, bench.calibrate, upkeep.check, bench.measure, upkeep.campaign, upkeep.watch),
     "Traces and modes": (
         identify.modes,
-        identify.dips,
+        traces.dips,
         identify.match,
         identify.report,
         identify.compare,
-        identify.convert,
+        traces.convert,
     ),
     "Full wave": (fullwave.predict, fullwave.pattern),
     "The next board": (board.fit, board.design, board.tolerance),

@@ -11,7 +11,7 @@ from labkit.cli.terminal import show, tell
 from labkit.errors import InputError
 from labkit.files import units
 from labkit.files.output import write_file
-from labkit.traces.options import QUANTITIES
+from labkit.files.traces.options import QUANTITIES
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -135,7 +135,7 @@ def outputs_from(options: dict[str, Any]) -> dict[str, Any]:
 
 def trace_from(source: str, options: dict[str, Any]) -> Any:
     """Read a trace, and say what its columns were taken for."""
-    from labkit.traces.load import load_trace
+    from labkit.files.load_trace import load_trace
 
     trace = load_trace(source, **options)
     if read_as := dict(trace.details).get("Read as"):
@@ -145,14 +145,14 @@ def trace_from(source: str, options: dict[str, Any]) -> Any:
 
 def save_plot(result: Any, path: Path | None) -> None:
     if path is not None:
-        from labkit.plots.canvas import save_figure
+        from labkit.display.canvas import save_figure
 
         tell(f"Plot: {save_figure(result.plot(), path)}")
 
 
 def executor_from(options: dict[str, Any]) -> Any:
     """Takes --workers and --scheduler out of a command's keywords, and gives a context for their executor."""
-    from labkit.workflows.parallel import chosen_executor
+    from labkit.display.parallel import chosen_executor
 
     return chosen_executor(options.pop("workers"), options.pop("scheduler"))
 

@@ -25,7 +25,7 @@ from labkit.files.units import format_frequency
 @options.json_option
 def demo(out: Path, as_json: bool) -> None:
     """Do the whole job on the simulated bench."""
-    from labkit.workflows.demo import run_demo
+    from labkit.bench.demo import run_demo
 
     result, page = run_demo(out, tell)
     show(result, as_json, report=str(page))
@@ -78,7 +78,7 @@ def simulate(
     """Serve the simulated bench as a Prologix GPIB controller."""
     from instruments.simulator.bench import SimulatedBench
     from instruments.simulator.prologix import LOGGED_SECONDS_PER_BYTE, PrologixServer
-    from labkit.workflows.simulation import device_for
+    from labkit.bench.simulation import device_for
 
     device = device_for(trace)
     device.cover(device.band_hz[0] / 4, stop or device.band_hz[1])

@@ -11,7 +11,7 @@ from labkit.files.output import json_text
 from labkit.files.text import plain
 
 if TYPE_CHECKING:
-    from labkit.results.result import Result
+    from labkit.display.result import Result
 
 
 def tell(message: str, colour: str | None = None) -> None:

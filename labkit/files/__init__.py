@@ -1,1 +1,1 @@
-"""Reading and writing users' files: text, units, antennas and benches."""
+"""Users' files: text, units, antennas, benches, traces and stored runs."""

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -203,3 +204,7 @@ def save_antenna(antenna: Antenna, path: PathLike, *, overwrite: bool = False) -
         f"\n[{table}]\n" + "".join(entry(*pair) for pair in keys.items()) for table, keys in document.items()
     )
     return write_file(Path(path), text, overwrite)
+
+
+def as_antenna(antenna: Antenna | PathLike) -> Antenna:
+    return load_antenna(antenna) if isinstance(antenna, str | os.PathLike) else antenna

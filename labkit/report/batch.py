@@ -9,16 +9,18 @@ from typing import Any, NamedTuple
 
 from analysis.antenna import Antenna
 from analysis.modes.mode import Model
+from labkit.display.dip_text import source_of
+from labkit.display.parallel import mapped
+from labkit.display.result import Progress
 from labkit.errors import InputError, SolverError, warn
+from labkit.files.antenna_file import as_antenna
+from labkit.files.load_trace import load_trace
 from labkit.files.output import write_file
 from labkit.files.text import PathLike
+from labkit.identify.match import match
+from labkit.identify.modes import as_model
+from labkit.identify.wording import headline
 from labkit.report.page import render, report_files
-from labkit.results.dips import source_of
-from labkit.results.result import Progress
-from labkit.results.wording import headline
-from labkit.traces.load import load_trace
-from labkit.workflows.identify import as_antenna, as_model, match
-from labkit.workflows.parallel import mapped
 
 _AT_A_TIME = 32  # reports held in memory before they are written
 

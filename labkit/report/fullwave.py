@@ -10,10 +10,9 @@ from analysis.fullwave.response import FedPatch
 from analysis.modes.limits import range_warnings
 from analysis.modes.mode import Model, Share
 from analysis.trace import Trace
+from labkit.board.pattern import PatternResult, patterns
 from labkit.errors import InputError, SolverError
-from labkit.results.match import MatchResult
-from labkit.results.pattern import PatternResult
-from labkit.workflows.predict import patterns
+from labkit.identify.match import MatchResult
 
 _MOST_PICTURES = 12
 _POINTS = 1201

@@ -10,21 +10,22 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from analysis.modes.mode import Model
 from analysis.modes.predict import ModeSolver
+from labkit.board.specification import specification
+from labkit.display.canvas import FORMATS, figure_bytes, inline_svg
+from labkit.display.dip_text import short_frequency
+from labkit.display.result import Display, counted, listed
 from labkit.errors import InputError
 from labkit.files.antenna_file import antenna_document
 from labkit.files.output import explained, json_text, latex_text, write_file
+from labkit.files.stored.documents import now
 from labkit.files.text import PathLike, plain
 from labkit.files.units import format_band, format_frequency
-from labkit.plots.canvas import FORMATS, figure_bytes, inline_svg
-from labkit.plots.trace import match_figure
-from labkit.report.drawing import plan_view, specification
+from labkit.identify import wording
+from labkit.identify.match import MatchResult
+from labkit.identify.match_figure import match_figure
+from labkit.report.drawing import plan_view
 from labkit.report.fullwave import FullWave, full_wave_for
 from labkit.report.plot_data import match_data
-from labkit.results import wording
-from labkit.results.dips import short_frequency
-from labkit.results.match import MatchResult
-from labkit.results.result import Display, counted, listed
-from labkit.storage.documents import now
 from labkit.version import __version__
 
 PAGE = "report.html"
@@ -70,7 +71,7 @@ def report_files(result: MatchResult, figures: Sequence[str]) -> dict[str, str |
     if unknown := set(figures) - set(FORMATS):
         raise InputError(f"A figure cannot be saved as {min(unknown)!r}. Choose from {', '.join(FORMATS)}.")
     full_wave = full_wave_for(result)
-    figure, comparison = match_figure(result, full_wave.trace), _comparison(result, full_wave)
+    figure, comparison = match_figure(result.matching, result.trace, full_wave.trace), _comparison(result, full_wave)
     document = result.to_dict() | {"antenna_file": antenna_document(result.antenna), "modes": result.modes.rows()}
     files: dict[str, str | bytes] = {"matches.csv": result.to_csv(), "modes.csv": result.modes.to_csv()}
     files["matches.tex"] = latex_text(comparison.headings, comparison.rows, comparison.numeric)

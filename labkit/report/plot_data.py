@@ -3,10 +3,10 @@
 from typing import Any
 
 from analysis.trace import Trace
-from labkit.plots.canvas import drawn_points
-from labkit.results.dips import short_frequency
-from labkit.results.match import MatchResult
-from labkit.results.wording import shown_label
+from labkit.display.canvas import drawn_points
+from labkit.display.dip_text import short_frequency
+from labkit.identify.match import MatchResult
+from labkit.identify.wording import shown_label
 
 
 def curve_data(trace: Trace, name: str, style: str) -> dict[str, Any]:

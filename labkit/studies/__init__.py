@@ -1,1 +1,1 @@
-"""Studies of a model: dispersion, convergence and parameter sweeps. Each has its function, table and plot."""
+"""Studies of a model: sweeps, dispersion, convergence and validation."""

@@ -11,11 +11,12 @@ from analysis.modes.predict import ModeSolver
 from analysis.modes.shapes import indices_of, label_of
 from analysis.strips.mtrt import vertical_modes
 from analysis.strips.strip import Strip
+from labkit.display.result import Display, Result, Row
 from labkit.errors import InputError, SolverError, warn
+from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.files.units import format_frequency
-from labkit.results.result import Display, Result, Row
-from labkit.workflows.identify import as_antenna, as_model
+from labkit.identify.modes import as_model
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,7 +67,7 @@ class Convergence(Result):
         )
 
     def plot(self) -> "Figure":
-        from labkit.plots.canvas import BLUE, literal, new_figure, styled
+        from labkit.display.canvas import BLUE, literal, new_figure, styled
 
         figure, models = new_figure(3.8), list(dict.fromkeys(step.model for step in self.steps))
         figure.suptitle(literal(self.display().title), x=0.01, ha="left", fontsize=10)

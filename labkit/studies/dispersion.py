@@ -15,11 +15,12 @@ from analysis.strips import hybrid
 from analysis.strips.closed_form import estimate_root
 from analysis.strips.dispersion import LOWEST_SHARE_OF_CUTOFF, waves
 from analysis.strips.strip import Strip
+from labkit.display.result import Display, Progress, Result, Row
 from labkit.errors import InputError, SolverError, warn
+from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.files.units import FREQUENCY, format_band, format_frequency, format_length, frequency_unit, to_si
-from labkit.results.result import Display, Progress, Result, Row
-from labkit.workflows.identify import as_antenna, as_model
+from labkit.identify.modes import as_model
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -94,7 +95,7 @@ class Dispersion(Result):
         )
 
     def plot(self) -> "Figure":
-        from labkit.plots.canvas import GREY, chart
+        from labkit.display.canvas import GREY, chart
 
         unit, size = frequency_unit(self.curves[0].frequency_hz[-1])
         figure, axes = chart(self.display().title, f"Frequency ({unit})", "Effective permittivity")

@@ -17,13 +17,14 @@ from analysis.modes.mode import Model
 from analysis.modes.predict import ModeSolver, predict_modes
 from analysis.modes.shapes import indices_of, label_of
 from analysis.variation import full_name, is_length, varied
+from labkit.display.parallel import mapped
+from labkit.display.result import Progress, counted
 from labkit.errors import InputError, SolverError, warn
 from labkit.files import units
+from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
-from labkit.results.result import Progress, counted
+from labkit.identify.modes import as_model
 from labkit.studies.sweep_result import SweepPoint, SweepResult
-from labkit.workflows.identify import as_antenna, as_model
-from labkit.workflows.parallel import mapped
 
 MOST_ANTENNAS, _MOST_ROWS = 20_000, 400_000
 _DEFAULT_MODES, _DEFAULT_STEPS = 6, 21

@@ -11,8 +11,8 @@ import numpy as np
 from analysis.antenna import Antenna
 from analysis.modes.mode import Mode, Model
 from analysis.variation import is_length
+from labkit.display.result import Display, Result, Row, counted
 from labkit.files.units import format_frequency, format_length, frequency_unit
-from labkit.results.result import Display, Result, Row, counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -162,7 +162,7 @@ class SweepResult(Result):
         return ", ".join(f"{short_name(name)} {shown_value(name, value)}" for name, value in values.items())
 
     def plot(self) -> "Figure":
-        from labkit.plots.canvas import GREY, INK, PALETTE, chart
+        from labkit.display.canvas import GREY, INK, PALETTE, chart
 
         name, *second = self.axes
         unit, size = frequency_unit(max(mode.frequency_hz for point in self.points for mode in point.modes.values()))

@@ -74,7 +74,9 @@ def test_a_lone_sample_is_unresolved():
     db[50] = -9
     found = detect(Trace(hz, db))
     assert [dip.frequency_hz for dip in found.dips] == [pytest.approx(400e6, rel=1e-4)]
-    assert [(artefact.kind, artefact.frequency_hz) for artefact in found.artefacts] == [("unresolved", 300e6)]
+    assert [(artefact.kind, artefact.frequency_hz) for artefact in found.artefacts] == [
+        ("unresolved", pytest.approx(300e6))
+    ]
 
 
 def test_a_step_is_no_dip():

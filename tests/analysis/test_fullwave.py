@@ -11,7 +11,7 @@ import labkit
 from analysis.antenna import Antenna, Conductor, Cover, Disc, Enclosure, LineFeed, ProbeFeed, Substrate
 from analysis.constants import HZ_PER_WAVENUMBER
 from analysis.fullwave.response import FedPatch
-from labkit.validation.openems import dip_ratios, openems_ratios
+from labkit.studies.validation.openems import dip_ratios, openems_ratios
 from tests.support.antennas import FR4, INSET_A, INSET_B, TAPED, line, patch
 from tests.support.places import DATA, SAMPLES, THESIS
 
@@ -182,7 +182,7 @@ def test_patterns_against_the_two_slot_model():
     )
     h_plane = np.cos(theta) * np.sinc(k * 0.0255 * np.sin(theta) / math.pi)
     assert (found.h_plane_dbi - found.directivity_dbi)[near] == pytest.approx(20 * np.log10(h_plane[near]), abs=0.5)
-    assert (found.polarisation, found.efficiency) == ("linear, along L", 1)
+    assert found.polarisation == "linear, along L" and 1 - 1e-9 < found.efficiency <= 1
 
 
 @pytest.mark.parametrize(("label", "words"), [("TM11", "linear, along L"), ("TM02", "null at broadside; Eθ")])

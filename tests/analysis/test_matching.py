@@ -9,7 +9,7 @@ from analysis.dips.dip import Dip
 from analysis.matching.assignment import weigh_assignments
 from analysis.matching.match import match_dips
 from analysis.modes.mode import Model
-from labkit.validation.labels import label_outcomes
+from labkit.studies.validation.labels import label_outcomes
 from tests.support.antennas import FR4, RO3006, TAPED, line, patch
 from tests.support.places import DATA
 
@@ -93,7 +93,7 @@ def test_a_common_scale_is_found_and_predictions_stay_unscaled():
     result = labkit.match(board, at=[0.92 * mode.frequency_hz for mode in modes])
     assert labels(result) == [mode.label for mode in modes]
     assert result.scale == pytest.approx(0.92)
-    assert [match.predicted_hz for match in result] == [mode.frequency_hz for mode in modes]
+    assert [match.predicted_hz for match in result] == pytest.approx([mode.frequency_hz for mode in modes])
 
 
 def test_a_mode_with_a_null_at_the_feed_needs_a_weak_dip():

@@ -11,7 +11,7 @@ from analysis.strips import mtrt, trt
 from analysis.strips.closed_form import estimate_root
 from analysis.strips.roots import strip_root
 from analysis.strips.strip import Stack, Strip
-from labkit.validation.tables import reference_cutoffs
+from labkit.studies.validation.tables import reference_cutoffs
 from tests.support.finite_volumes import boxed_cutoff
 
 

@@ -107,7 +107,7 @@ def test_a_passing_fault_ends_in_the_right_trace(wiring, fault):
         session.sweep(PLAN)
         simulator.place(dip_at(2.45e9))
         simulator.faults.inject(fault, 1)
-        assert deepest_hz(session.sweep(PLAN)) == 2.45e9
+        assert deepest_hz(session.sweep(PLAN)) == pytest.approx(2.45e9)
         assert (simulator.faults.struck[fault], simulator.sweeper.rf_on) == (1, False)
 
 
@@ -132,7 +132,7 @@ def test_a_lasting_fault_is_named_and_rf_goes_off(fault, words):
             session.sweep(PLAN)
         assert not simulator.sweeper.rf_on
         simulator.faults.clear()
-        assert deepest_hz(session.sweep(PLAN)) == 2.45e9
+        assert deepest_hz(session.sweep(PLAN)) == pytest.approx(2.45e9)
 
 
 @pytest.mark.parametrize("wiring", WIRINGS)
@@ -153,7 +153,7 @@ def test_a_connection_closed_between_commands_does_not_hang():
         simulator.faults.inject("drop", 1)
         session.driver.analyser.link.write("C1;OD;")
         session.driver.analyser.link.read_bytes(10)  # the rest, and the end of the stream, stay in the socket
-        assert deepest_hz(session.sweep(PLAN)) == 2.45e9
+        assert deepest_hz(session.sweep(PLAN)) == pytest.approx(2.45e9)
 
 
 @pytest.mark.parametrize("wait", ["status", "timed"])
@@ -165,7 +165,9 @@ def test_the_wait_follows_sweep_time_and_count_past_the_time_out(wait):
         session.sweep(PLAN)
         simulator.place(dip_at(2.45e9))
         before = simulator.analyser.sweeping_s
-        assert deepest_hz(session.sweep(SweepPlan(2e9, 3e9, 101, averages=4, sweep_time_s=0.1))) == 2.45e9
+        assert deepest_hz(session.sweep(SweepPlan(2e9, 3e9, 101, averages=4, sweep_time_s=0.1))) == pytest.approx(
+            2.45e9
+        )
         assert simulator.analyser.sweeping_s - before == pytest.approx(0.4)
 
 

@@ -21,7 +21,7 @@ from pathlib import Path
 import numpy as np
 import labkit
 from instruments.sweep import Reading
-from labkit.storage.runs import RunWriter
+from labkit.files.stored.runs import RunWriter
 
 run, calibration = labkit.load_run(sys.argv[1]), labkit.load_calibration(sys.argv[1])
 while True:

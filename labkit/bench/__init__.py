@@ -1,0 +1,1 @@
+"""The bench: opening, calibrating, checking and measuring, once, in campaigns or live."""

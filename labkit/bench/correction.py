@@ -1,0 +1,118 @@
+"""From readings to a trace: whether a calibration still applies, and applying it."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from analysis.calibration import Coupler, vector_uncertainty
+from analysis.trace import Trace
+from instruments.reflectometer import DataKind
+from instruments.sweep import Reading, SweepPlan
+from labkit.errors import InputError
+from labkit.files.stored.calibrations import Calibration
+from labkit.files.stored.documents import now
+from labkit.files.stored.runs import bench_details
+from labkit.files.traces.raw import polar
+from labkit.files.units import format_band
+
+_DRIFT_DB = 0.3
+_WATCHED_SETTINGS = {
+    "power_dbm": "power in dBm",
+    "detection": "detection mode",
+    "bandwidth_hz": "IF bandwidth in Hz",
+    "correction": "analyser's own correction",
+}
+
+
+def check_applies(calibration: Calibration | None, plan: SweepPlan, kind: DataKind, simulated: bool) -> None:
+    """Refuse, before any RF, a calibration that cannot give a right trace."""
+    if calibration is None:
+        if kind != "corrected":
+            raise InputError("This bench needs a calibration. Run `labkit calibrate` first.")
+        return
+    if not calibration.standards.covers(plan.start_hz, plan.stop_hz):
+        raise InputError(
+            f"The calibration covers {format_band(*calibration.band_hz)}, and the sweep is "
+            f"{format_band(plan.start_hz, plan.stop_hz)}. Calibrate over the whole sweep, or narrow it."
+        )
+    if calibration.simulated != simulated:
+        made, used = (
+            ("the simulator", "real instruments") if calibration.simulated else ("real instruments", "the simulator")
+        )
+        raise InputError(f"The calibration was made on {made}, and cannot correct {used}. Calibrate on this bench.")
+    if calibration.standards.is_vector == (kind == "scalar"):
+        raise InputError(
+            f"The calibration ({calibration.method}) is for another kind of analyser. Calibrate on this bench."
+        )
+
+
+def calibration_warnings(
+    calibration: Calibration, reading: Reading, instruments: Mapping[str, str], life_s: float
+) -> list[str]:
+    found = list(calibration.warnings)
+    age_s = (now() - calibration.created).total_seconds()
+    if age_s > life_s:
+        found.append(
+            f"The calibration is {age_s / 3600:.1f} hours old. Check it with `labkit check drift`, or calibrate again."
+        )
+    if not calibration.standards.has_grid(reading.frequency_hz):
+        found.append("The calibration was taken on another grid of frequencies, and was interpolated.")
+    for key, name in _WATCHED_SETTINGS.items():
+        then, since = calibration.settings.get(key), reading.settings.get(key)
+        if then != since:
+            found.append(f"The {name} was {then} at calibration and is {since} now. Calibrate again for full accuracy.")
+    if dict(calibration.instruments) != dict(instruments):
+        found.append(
+            f"The calibration was made with other instruments ({', '.join(calibration.instruments.values())})."
+        )
+    return found
+
+
+def coupler_warnings(coupler: Coupler, plan: SweepPlan) -> list[str]:
+    low, high = coupler.band_hz
+    below = f"Below {low / 1e9:g} GHz the coupler's coupling falls, so deep dips there may be lost in noise."
+    above = f"Above {high / 1e9:g} GHz the coupler is outside its band, and its directivity is unknown."
+    return [below] * (plan.start_hz < low) + [above] * (plan.stop_hz > high)
+
+
+def corrected_trace(
+    readings: Sequence[Reading],
+    calibration: Calibration | None,
+    coupler: Coupler,
+    instruments: Mapping[str, str],
+    simulated: bool,
+    warnings: Sequence[str],
+) -> Trace:
+    """Each later reading is a zoom, and replaces the points of the earlier ones that it covers."""
+    hz, values = readings[0].frequency_hz, readings[0].values
+    for zoom in readings[1:]:
+        low, high = np.searchsorted(
+            hz, zoom.frequency_hz[[0, -1]] + np.diff(zoom.frequency_hz)[0] * np.array([-0.5, 0.5])
+        )
+        hz = np.concatenate((hz[:low], zoom.frequency_hz, hz[high:]))
+        values = np.concatenate((values[:low], zoom.values, values[high:]))
+    if calibration:
+        values = calibration.standards.correct(hz, values)
+    db, phase = polar(np.asarray(values, complex)) if np.iscomplexobj(values) else (values.real, None)
+    size = 10 ** (db / 20)
+    uncertainty = calibration.standards.uncertainty(hz, size, coupler) if calibration else vector_uncertainty(size)
+    doubts = list(warnings)
+    # Ripple averages out over a gigahertz, so there a much smaller excess shows.
+    stretches = np.split(db, np.searchsorted(hz, np.arange(hz[0] + 1e9, hz[-1] - 1e9 + 1, 1e9)))
+    is_high = hz[-1] - hz[0] >= 1e9 and max(part.mean() for part in stretches if len(part)) > _DRIFT_DB
+    if is_high or np.mean(size - uncertainty > 1) > 0.02:
+        doubts.append(
+            f"|S11| exceeds 1 by up to {db.max():.2g} dB, more than the bench's errors allow. "
+            "It has drifted: calibrate again."
+        )
+    made = (calibration.method, calibration.created) if calibration else None
+    return Trace(
+        hz,
+        db,
+        phase,
+        source="simulated bench" if simulated else "bench",
+        simulated=simulated,
+        details=bench_details(now(), instruments, readings[0].settings, made),
+        warnings=tuple(doubts),
+        uncertainty=uncertainty,
+    )

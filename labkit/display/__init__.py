@@ -1,0 +1,1 @@
+"""What every result shares: tables, the canvas and progress."""

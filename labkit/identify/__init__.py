@@ -1,0 +1,1 @@
+"""Dips, modes, and which is which."""

@@ -1,0 +1,150 @@
+"""The dips of a trace."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+from analysis.dips.detect import Detection, detect
+from analysis.dips.dip import Artefact, Dip
+from analysis.trace import Trace
+from labkit.display.dip_text import dip_frequency, return_loss, source_of
+from labkit.display.result import Display, Result, Row, counted
+from labkit.errors import warn
+from labkit.files.load_trace import load_trace
+from labkit.files.units import format_band, format_frequency, significant, with_error
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ARTEFACTS = {
+    "unresolved": "{at}: a lone low reading ({size:+z.1f} dB), unresolved. "
+    "Sweep narrowly there to see if it is a resonance.",
+    "spike": "{at}: a spike ({size:+z.1f} dB), as from interference.",
+    "step": "{at}: a step ({size:+z.1f} dB), as at a band switch.",
+    "edge": "{at}: the trace is still falling at the band's edge. Widen the sweep to see that dip.",
+}
+_MOST_ARTEFACTS_SHOWN = 8
+
+
+@dataclass(frozen=True, repr=False)
+class DipList(Result):
+    """Dips in frequency order."""
+
+    trace: Trace
+    detection: Detection
+
+    columns = (
+        *(
+            "frequency_hz",
+            "frequency_sigma_hz",
+            "s11_db",
+            "return_loss_at_least_db",
+            "depth_db",
+            "bandwidth_hz",
+        ),
+        *("bandwidth_10db_hz", "loaded_q", "loaded_q_sigma", "coupling", "coupling_factor", "unloaded_q"),
+        *("unloaded_q_candidates", "flags"),
+    )
+
+    @property
+    def dips(self) -> tuple[Dip, ...]:
+        return self.detection.dips
+
+    @property
+    def artefacts(self) -> tuple[Artefact, ...]:
+        return self.detection.artefacts
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.trace.warnings + self.detection.warnings
+
+    def __len__(self) -> int:
+        return len(self.dips)
+
+    def __iter__(self) -> Iterator[Dip]:
+        return iter(self.dips)
+
+    def __getitem__(self, place: int) -> Dip:
+        return self.dips[place]
+
+    def rows(self) -> list[Row]:
+        return [{column: getattr(dip, column) for column in self.columns} for dip in self.dips]
+
+    def to_dict(self) -> dict[str, Any]:
+        trace = self.trace
+        return {
+            "source": trace.source,
+            "simulated": trace.simulated,
+            "read_as": dict(trace.details).get("Read as"),
+            "points": len(trace),
+            "start_hz": float(trace.frequency_hz[0]),
+            "stop_hz": float(trace.frequency_hz[-1]),
+            "min_s11_db": float(trace.s11_db.min()),
+            "min_s11_hz": float(trace.frequency_hz[trace.s11_db.argmin()]),
+            "dips": self.rows(),
+            "artefacts": [asdict(artefact) for artefact in self.artefacts],
+            "warnings": list(self.warnings),
+        }
+
+    def plot(self) -> "Figure":
+        from labkit.display.trace_figure import dips_figure
+
+        return dips_figure(self.trace, self.detection)
+
+    def display(self) -> Display:
+        trace = self.trace
+        notes = [
+            _ARTEFACTS[artefact.kind].format(at=format_frequency(artefact.frequency_hz), size=artefact.size_db)
+            for artefact in self.artefacts[:_MOST_ARTEFACTS_SHOWN]
+        ]
+        if len(self.artefacts) > len(notes):
+            notes.append(f"{len(self.artefacts) - len(notes)} more such places are in the JSON.")
+        if any(dip.unloaded_q is None and dip.unloaded_q_candidates for dip in self.dips):
+            notes.append("Two unloaded Qs are for under- and over-coupling, which only a clear phase tells apart.")
+        band = format_band(trace.frequency_hz[0], trace.frequency_hz[-1])
+        return Display(
+            f"{source_of(trace)}: {counted(len(self), 'dip')} in {counted(len(trace), 'point')} from {band}",
+            [
+                "Frequency",
+                "Return loss",
+                "Loaded Q",
+                "Half-power width",
+                "-10 dB width",
+                "Unloaded Q",
+                "Remarks",
+            ],
+            [
+                [
+                    dip_frequency(dip),
+                    return_loss(dip),
+                    with_error(dip.loaded_q, dip.loaded_q_sigma or 0) if dip.loaded_q else "",
+                    format_frequency(dip.bandwidth_hz, digits=_q_digits(dip)) if dip.bandwidth_hz else "",
+                    format_frequency(dip.bandwidth_10db_hz, digits=3) if dip.bandwidth_10db_hz else "",
+                    _unloaded_q(dip),
+                    ", ".join(
+                        [f"{dip.coupling}-coupled".replace("critical-", "critically ")] * bool(dip.coupling)
+                        + list(dip.flags)
+                    ),
+                ]
+                for dip in self.dips
+            ],
+            range(6),
+            notes,
+        )
+
+
+def _q_digits(dip: Dip) -> int:
+    return 2 if (dip.loaded_q_sigma or 0) > 0.01 * (dip.loaded_q or 0) else 3
+
+
+def _unloaded_q(dip: Dip) -> str:
+    values = [dip.unloaded_q] if dip.unloaded_q else dip.unloaded_q_candidates or []
+    return " or ".join(dict.fromkeys(significant(value, _q_digits(dip)) for value in values))
+
+
+def dips(trace: Any) -> DipList:
+    """The resonances in anything that `load_trace` takes."""
+    trace = load_trace(trace)
+    detection = detect(trace)
+    warn(detection.warnings)
+    return DipList(trace, detection)

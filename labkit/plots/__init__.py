@@ -1,1 +1,0 @@
-"""Figures. They use no global state, so they are safe in threads and notebooks."""

@@ -1,1 +1,0 @@
-"""The jobs that join files, bench and analysis."""

@@ -1,0 +1,91 @@
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import labkit
+from tests.support.places import DATA, SAMPLES
+
+pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
+
+PLAN = f"""
+bench = "sim"
+antenna = '{DATA / "demo_antenna.toml"}'
+[sweep]
+start = "3 GHz"
+stop = "7 GHz"
+points = 201
+[[limit]]
+mode = "wl01"
+min_frequency = "5.3 GHz"
+max_frequency = "5.5 GHz"
+min_return_loss = "12 dB"
+[[step]]
+name = "=whole"
+prompt = "Connect it."
+playback = '{DATA / "fr4_inf.s1p"}'
+[[step]]
+name = "cut"
+prompt = "Cut it."
+set = {{ margin = "0 mm" }}
+playback = '{DATA / "fr4_d0.s1p"}'
+"""
+
+
+def test_a_campaign_resumes_and_judges(cli, write):
+    def operator(request):
+        if request == "Cut it.":
+            raise KeyboardInterrupt
+
+    plan = write("plan.toml", PLAN)
+    with pytest.raises(KeyboardInterrupt):
+        labkit.campaign(plan, prompt=operator)
+    (first,) = Path("plan-campaign/runs").glob("*/*")
+    outcome = cli("campaign", plan)
+    assert outcome.status == 4 and "is above 5.5000 GHz" in outcome.out
+    table = pd.read_csv("plan-campaign/summary.csv").query("label == 'WL01'")
+    assert (list(table["verdict"]), list(table["step"]), table["run"].iloc[0]) == (
+        ["pass", "fail"],
+        ["'=whole", "cut"],
+        str(first),
+    )
+    assert list(table["measured_hz"]) == pytest.approx([5.375e9, 5.77e9], rel=0.01)
+
+    assert cli("campaign", write("plan.toml", PLAN.replace("5.5 GHz", "6 GHz"))).status == 0
+    assert len(list(Path("plan-campaign/runs").glob("*/*"))) == 2
+    assert "other steps" in cli("campaign", write("plan.toml", PLAN.replace("0 mm", "1 mm"))).err
+
+
+def test_unattended_rounds_wait_for_their_interval(write, monkeypatch):
+    waits = []
+    monkeypatch.setattr(
+        "labkit.bench.campaigns.run.time", type("Clock", (), {"sleep": waits.append, "time": __import__("time").time})
+    )
+    text = 'bench = "sim"\nrepeat = 3\ninterval = "10 min"\n[sweep]\npoints = 201\n[[limit]]\nmin_bandwidth = "1 GHz"\n'
+    summary = labkit.campaign(write("p.toml", text))
+    assert waits == pytest.approx([600, 600], abs=30)
+    assert [entry.verdict for entry in summary.entries] == ["fail"] * 3
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"wl01"', '"TM11"', "no mode 'TM11'"),
+        ('"0 mm"', "0", "step 2: 0.0 has no unit"),
+        ('name = "cut"', 'nam = "cut"', "step 2.nam"),
+        ("[[limit]]", "[limit]", "double brackets"),
+    ],
+)
+def test_a_wrong_plan(cli, write, old, new, words):
+    outcome = cli("campaign", write("plan.toml", PLAN.replace(old, new)))
+    assert outcome.status == 2 and "plan.toml" in outcome.err and words in outcome.err
+
+
+def test_a_campaign_of_format_version_1_goes_on():
+    shutil.copytree(SAMPLES / "campaign-v1", "old")
+    plan = Path("old/plan.toml")
+    plan.write_text("repeat = 2\n" + plan.read_text())
+    table = labkit.campaign(plan, "old/stored").to_frame()
+    assert set(table["number"]) == {1, 2} and set(table["verdict"]) == {"pass"}
+    assert table["time"][0] == "2026-12-21T17:46:32+00:00"

@@ -1,0 +1,83 @@
+import http.client
+import queue
+import re
+import threading
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+from selenium.webdriver.support.wait import WebDriverWait
+
+import labkit
+from tests.support.antennas import INSET_A
+from tests.support.benches import QUICK, dip_at, served
+from tests.support.browser import HOSTILE, eventually, find
+
+pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
+
+
+@contextmanager
+def watched():
+    told, done = queue.Queue(), threading.Event()
+    with served(antenna=dip_at(2.40e9)) as (simulator, file), labkit.open_bench(file) as bench:
+        options = {"antenna": replace(INSET_A, name=HOSTILE), "target": "2.45 GHz", "tell": told.put, "until": done}
+        thread = threading.Thread(target=labkit.watch, args=(bench, bench.calibrate(**QUICK)), kwargs=options)
+        thread.start()
+        try:
+            yield simulator, re.search(r"http\S+", told.get(timeout=30))[0]
+        finally:
+            done.set()
+            thread.join(30)
+        assert not thread.is_alive() and not simulator.sweeper.rf_on
+
+
+def test_the_live_page(browser):
+    with watched() as (simulator, url):
+        browser.get(url)
+        eventually(browser, "#headline", "below the target (-2.")
+        assert find(browser, "#headline").text.startswith("WL01") and find(browser, "h1").text == HOSTILE
+        find(browser, "#freeze").click()
+        simulator.place(dip_at(2.48e9))
+        eventually(browser, "#headline", "above the target (+1.")
+        assert browser.execute_script("return document.querySelectorAll('polyline.reference').length") == 1
+
+        simulator.faults.inject("silence")
+        eventually(browser, "#fault", "bench is lost")
+        find(browser, "#note").send_keys("after <b>one</b> cut")
+        find(browser, "#store").click()
+        simulator.faults.clear()
+        eventually(browser, "#stored", "Stored runs")
+        WebDriverWait(browser, 30, 0.05).until(lambda _: not find(browser, "#fault").is_displayed())
+    eventually(browser, "#fault", "has stopped")
+    browser.get("about:blank")
+    (run,) = Path("runs").iterdir()
+    assert labkit.load_run(run).manifest["note"] == "after <b>one</b> cut"
+
+
+def test_other_pages_cannot_drive_the_bench():
+    with watched() as (_, url):
+        own = urlsplit(url).netloc
+
+        def status(method, path, body=None, **headers):
+            connection = http.client.HTTPConnection(own, timeout=10)
+            connection.request(method, path, body, headers)
+            with connection.getresponse() as reply:
+                return reply.status
+
+        assert status("GET", "/state") == 200
+        assert (
+            status("GET", "/state", Host="elsewhere.example")
+            == status("GET", "/state", Origin="http://elsewhere.example")
+            == 403
+        )
+        for headers in (
+            {},
+            {"Origin": "null"},
+            {"Origin": "http://127.0.0.1:1"},
+            {"Host": "elsewhere.example", "Origin": "http://elsewhere.example"},
+        ):
+            assert status("POST", "/store", '{"note": ""}', **headers) == 403
+        assert status("POST", "/store", "[]", Origin=f"http://{own}") == 400
+    assert not Path("runs").exists()
