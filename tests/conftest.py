@@ -60,7 +60,7 @@ def write():
     return file
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
     from tests.support.browser import chromium
 

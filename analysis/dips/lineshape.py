@@ -1,4 +1,4 @@
-"""The shape of resonances in |Γ|², and its least-squares fit (docs/theory.md, "Dips")."""
+"""The shape of resonances in |Γ|², and its least-squares fit (docs/dips.md)."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Cable ripple: a stray reflection, beating with the antenna's (docs/theory.md, "Dips")."""
+"""Cable ripple: a stray reflection, beating with the antenna's (docs/dips.md)."""
 
 import numpy as np
 

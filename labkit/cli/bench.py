@@ -7,6 +7,7 @@ import click
 
 import labkit
 from labkit.cli import options
+from labkit.cli.bench_options import bench_options, sweep_options
 from labkit.cli.terminal import say, show, tell
 from labkit.files.units import format_band
 
@@ -45,8 +46,8 @@ def calibration_for(bench: "Bench", path: Path | None, sweep: dict[str, Any]) ->
 
 
 @click.command()
-@options.bench_options
-@options.sweep_options
+@bench_options
+@sweep_options
 @click.option(
     "--out",
     type=options.PATH,
@@ -74,9 +75,9 @@ def calibrate(out: Path, load: bool, force: bool, **rest: Any) -> None:
 
 
 @click.command()
-@options.bench_options
+@bench_options
 @calibration_option
-@options.sweep_options
+@sweep_options
 @click.option(
     "--antenna", type=options.PATH, help="An antenna file, to be stored with the run. The simulated bench measures it."
 )

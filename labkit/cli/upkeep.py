@@ -9,13 +9,14 @@ import click
 import labkit
 from labkit.cli import options
 from labkit.cli.bench import calibration_for, calibration_option, opened
+from labkit.cli.bench_options import bench_options, sweep_options
 from labkit.cli.terminal import progress_bar, say, show, tell
 
 LIMIT_FAILED = 4
 
 
 @click.command()
-@options.bench_options
+@bench_options
 @click.option("--thorough", is_flag=True, help="Also try each thing that the 8757D drivers assume.")
 @options.json_option
 def doctor(bench: str, as_json: bool, **rest: Any) -> None:
@@ -28,7 +29,7 @@ def doctor(bench: str, as_json: bool, **rest: Any) -> None:
 
 @click.command()
 @click.argument("what", type=click.Choice(["drift", "mismatch", "directivity", "power"]))
-@options.bench_options
+@bench_options
 @calibration_option
 @click.option("--swr", default=1.5, show_default=True, help="The SWR of the known mismatch.")
 @options.json_option
@@ -65,9 +66,9 @@ def campaign(plan: Path, out: Path | None, as_json: bool, **rest: Any) -> int:
 
 
 @click.command()
-@options.bench_options
+@bench_options
 @calibration_option
-@options.sweep_options
+@sweep_options
 @click.option(
     "--antenna", type=options.PATH, help="An antenna file, to name the dips. The simulated bench measures it."
 )

@@ -1,4 +1,4 @@
-"""The bench file (docs/files.md)."""
+"""The bench file (docs/bench-files.md)."""
 
 import re
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""The campaign's plan file (docs/files.md)."""
+"""The campaign's plan file (docs/campaigns.md)."""
 
 import math
 from dataclasses import dataclass

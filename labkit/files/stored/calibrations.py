@@ -1,4 +1,4 @@
-"""A calibration, and its file (docs/files.md)."""
+"""A calibration, and its file (docs/bench-files.md)."""
 
 import json
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""A stored measurement: a folder with the readings, the trace and a manifest (docs/files.md)."""
+"""A stored measurement: a folder with the readings, the trace and a manifest (docs/bench-files.md)."""
 
 import contextlib
 import io
