@@ -1,16 +1,35 @@
-"""The shape of an antenna's metal, seen from above. The origin is the patch's centre, and the feed comes from −y."""
+"""The shape of an antenna's metal, seen from above.
+
+A rectangle or disc has the origin at its centre, and its line comes from −y. An outline keeps its own coordinates.
+"""
 
 import math
 
-from analysis.antenna import Antenna, Disc, LineFeed
+from analysis.antenna import Antenna, Disc, LineFeed, Outline
+from analysis.parts.polygons import Point as Point
+from analysis.parts.polygons import Polygon, Region, pieces_of, polygons_of, region_of
 
-Point = tuple[float, float]
 _ARC_POINTS = 360
 
 
+def metal_region(antenna: Antenna) -> Region:
+    """All the copper, with the feed line, as a shapely geometry."""
+    return antenna.patch.region if isinstance(antenna.patch, Outline) else region_of([tuple(metal_outline(antenna))])
+
+
+def metal_polygons(antenna: Antenna) -> tuple[tuple[Polygon, ...], tuple[Polygon, ...]]:
+    """The rims of the separate pieces, and of the holes in them. No two cross, so the even-odd rule fills them."""
+    if isinstance(antenna.patch, Outline):
+        return polygons_of(antenna.patch.region)
+    return (tuple(metal_outline(antenna)),), ()
+
+
 def metal_outline(antenna: Antenna) -> list[Point]:
-    """One closed polygon for the patch with its feed line, anticlockwise."""
+    """One closed polygon for the patch with its feed line, anticlockwise. Of an outline, the largest piece's rim."""
     patch, feed = antenna.patch, antenna.feed
+    if isinstance(patch, Outline):
+        rim = max(pieces_of(patch.region), key=lambda piece: piece.area).exterior
+        return rim.coords[:-1][:: 1 if rim.is_ccw else -1]
     half_width, half_length = patch.width / 2, patch.length / 2
     line = _line_outline(antenna, feed) if isinstance(feed, LineFeed) else []
     if not isinstance(patch, Disc):

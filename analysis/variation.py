@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from analysis.antenna import Antenna, Disc, LineFeed
+from analysis.antenna import Antenna, Disc, EdgeFeed, LineFeed, Outline, ProbeFeed
 from analysis.errors import InputError
+from analysis.parts.polygons import Point, Polygon, polygons_of
 
 _TABLES = ("substrate", "patch", "feed", "cover", "enclosure")
 _DERIVED = ("anisotropy", "size", "etch")
@@ -16,9 +17,14 @@ def quantities_of(antenna: Antenna) -> list[str]:
     """The keys of the antenna's file, and three more.
 
     "anisotropy" is in-plane over normal permittivity, "size" a factor on the patch, and "etch" what each edge loses.
+    An outline's "patch.width" and "patch.length" are those of its bounds.
     """
     parts = {table: part for table in _TABLES if (part := getattr(antenna, table))}
-    return [*(f"{table}.{field.name}" for table, part in parts.items() for field in fields(part)), *_DERIVED]
+    return [*(f"{table}.{key}" for table, part in parts.items() for key in _keys_of(part)), *_DERIVED]
+
+
+def _keys_of(part: Any) -> list[str]:
+    return ["width", "length"] if isinstance(part, Outline) else [field.name for field in fields(part)]
 
 
 def full_name(antenna: Antenna, name: str) -> str:
@@ -35,7 +41,10 @@ def is_length(name: str) -> bool:
 
 
 def varied(antenna: Antenna, values: Mapping[str, float]) -> Antenna:
-    """All changes at once, by full names, so that only the end result has to be a possible antenna."""
+    """All changes at once, by full names, so that only the end result has to be a possible antenna.
+
+    An outline is stretched about the middle of its bounds. Its vias move with it, and so does its feed unless placed.
+    """
     changes: dict[str, dict[str, Any]] = {table: {} for table in _TABLES}
     for name, value in values.items():
         if name not in _DERIVED:
@@ -45,16 +54,50 @@ def varied(antenna: Antenna, values: Mapping[str, float]) -> Antenna:
         normal = changes["substrate"].get("permittivity", antenna.substrate.permittivity)
         changes["substrate"]["permittivity_in_plane"] = normal * values["anisotropy"]
     if "size" in values:
-        sides = {field.name: getattr(antenna.patch, field.name) for field in fields(antenna.patch)} | changes["patch"]
+        sides = {key: getattr(antenna.patch, key) for key in _keys_of(antenna.patch)} | changes["patch"]
         changes["patch"] = {key: side * values["size"] for key, side in sides.items()}
-    changed = replace(
-        antenna, **{table: replace(getattr(antenna, table), **keys) for table, keys in changes.items() if keys}
-    )
+    parts: dict[str, Any] = {}
+    if isinstance(antenna.patch, Outline) and changes["patch"]:
+        parts = _stretched(antenna, antenna.patch, **changes.pop("patch"))
+    for table, keys in changes.items():
+        if keys:
+            parts[table] = replace(parts.get(table, getattr(antenna, table)), **keys)
+    changed = replace(antenna, **parts)
     return _etched(changed, values["etch"]) if values.get("etch") else changed
+
+
+def _stretched(
+    antenna: Antenna, patch: Outline, width: float | None = None, length: float | None = None
+) -> dict[str, Any]:
+    left, bottom, right, top = patch.bounds
+    across, along = (1.0 if new is None else new / old for new, old in ((width, patch.width), (length, patch.length)))
+    if not min(across, along) > 0:
+        raise InputError("patch.width, patch.length: an outline cannot shrink to nothing. Give sizes above 0 mm")
+
+    def moved(x: float, y: float) -> Point:
+        return x + (across - 1) * (x - (left + right) / 2), y + (along - 1) * (y - (bottom + top) / 2)
+
+    def placed(part: Any) -> Any:
+        x, y = moved(part.x, part.y)
+        return replace(part, x=x, y=y)
+
+    def stretched(polygons: tuple[Polygon, ...]) -> tuple[Polygon, ...]:
+        return tuple(tuple(moved(*point) for point in polygon) for polygon in polygons)
+
+    return {
+        "patch": Outline(stretched(patch.copper), stretched(patch.cutouts)),
+        "feed": placed(antenna.feed) if isinstance(antenna.feed, ProbeFeed | EdgeFeed) else antenna.feed,
+        "vias": tuple(map(placed, antenna.vias)),
+    }
 
 
 def _etched(antenna: Antenna, etch: float) -> Antenna:
     patch, feed = antenna.patch, antenna.feed
+    if isinstance(patch, Outline):
+        left = patch.region.buffer(-etch, join_style="mitre")
+        if left.is_empty:
+            raise InputError(f"etch: {etch * 1e3:g} mm off each edge leaves no copper. Give less")
+        return replace(antenna, patch=Outline(*polygons_of(left)))
     patch = (
         Disc(patch.radius - etch)
         if isinstance(patch, Disc)

@@ -103,9 +103,10 @@ def _edge_capacitance(antenna: Antenna, x: Reals, y: Reals, metal: Reals, patch:
 
 def lay_out(antenna: Antenna, top_wavenumber: float, fineness: float = 1.0, fed: bool = True) -> Layout:
     """Raises InputError if the antenna is no rectangle, or would need too many unknowns."""
-    if isinstance(antenna.patch, Disc):
+    shape = antenna.plain_patch
+    if isinstance(shape, Disc):
         raise InputError("patch.shape: the full-wave model gives a disc's resonances, but not its trace. Use `modes`.")
-    stack, feed = open_stack(antenna), antenna.feed if fed else None
+    stack, feed = open_stack(antenna), antenna.plain_feed if fed else None
     side = min(antenna.patch.width, antenna.patch.length)
     longest = min(2 * math.pi / (top_wavenumber * stack.highest_index) / CELLS_PER_WAVELENGTH, side / 5) / fineness
     finest = min(max(stack.thickness / 5, side / 120), longest * fineness / 4, side / 40) / fineness**2
@@ -114,7 +115,7 @@ def lay_out(antenna: Antenna, top_wavenumber: float, fineness: float = 1.0, fed:
     _check_size(2 * share * antenna.patch.width * antenna.patch.length / longest**2)
     if isinstance(feed, LineFeed):
         _check_size(feed.length / longest)
-    patch, boxes, notches, port = _boxes(antenna, antenna.patch, feed, finest)
+    patch, boxes, notches, port = _boxes(antenna, shape, feed, finest)
     x_marks, y_marks = _marks(patch, boxes, notches, port, finest, isinstance(feed, ProbeFeed))
     x = _graded(x_marks, longest, mirrored=is_mirrored)
     y = _graded(y_marks, longest, mirrored=feed is None)

@@ -166,7 +166,7 @@ def _at_bottom(response: Response, near_hz: float, band: tuple[float, float], is
 
 
 def _corrected(antenna: Antenna, across: bool, stretch: float, coupling: float) -> Antenna:
-    patch, feed = antenna.patch, antenna.feed
+    patch, feed = antenna.plain_patch, antenna.plain_feed
     assert isinstance(patch, Rectangle) and feed is not None
     side = patch.width if across else patch.length
     depth = feed.inset / side if isinstance(feed, LineFeed) else 0.5 - abs(feed.x if across else feed.y) / side

@@ -12,7 +12,7 @@ from analysis.modes.shapes import disc_zero
 
 def coupling(antenna: Antenna, m: int, n: int) -> float:
     """The mode's normal field at the feed, averaged over the feed's width: 0 at a null, 1 at a crest."""
-    feed, patch = antenna.feed, antenna.patch
+    feed, patch = antenna.plain_feed, antenna.plain_patch
     if feed is None:
         return 1.0
     if isinstance(patch, Disc):

@@ -31,6 +31,7 @@ class ModeSolver:
 
     def __init__(self, antenna: Antenna, model: Model, terms: int | None = None) -> None:
         self.antenna, self.model = antenna, model
+        self._patch = antenna.plain_patch
         self.stack = stack_of(antenna, model)
         by_strips = Model() if model.name == "fullwave" else model  # the full-wave roots start from MTRT's
         self._cutoff = cutoff_finder(self.stack, by_strips, terms)
@@ -43,7 +44,7 @@ class ModeSolver:
         def closed_form(width: float, index: int, _other_side: float) -> complex:
             return estimate_root(Strip(self.stack, width), index) if index else 0j
 
-        return patch_root(self.antenna.patch, m, n, self.model, self.stack.index, closed_form).real * HZ_PER_WAVENUMBER
+        return patch_root(self._patch, m, n, self.model, self.stack.index, closed_form).real * HZ_PER_WAVENUMBER
 
     def mode(self, m: int, n: int, with_error: bool = False) -> Mode:
         modes, failures = self.several([(m, n)], with_error)
@@ -91,8 +92,8 @@ class ModeSolver:
         antenna, board = self.antenna, self.antenna.substrate
         label = label_of(antenna.patch, m, n)
         try:
-            root = patch_root(antenna.patch, m, n, self.model, self.stack.index, self._cutoff)
-            finer = patch_root(antenna.patch, m, n, self.model, self.stack.index, self._refined) if with_error else None
+            root = patch_root(self._patch, m, n, self.model, self.stack.index, self._cutoff)
+            finer = patch_root(self._patch, m, n, self.model, self.stack.index, self._refined) if with_error else None
         except SolverError as error:
             raise SolverError(f"{label} does not converge: {error}. Lower the stop frequency.") from error
         frequency = root.real * HZ_PER_WAVENUMBER
@@ -146,7 +147,7 @@ def modes_near(solver: ModeSolver, stop_hz: float, needed_hz: float, with_errors
     is_plain = stack.electrical_thickness(stop_hz / HZ_PER_WAVENUMBER) < 0.8 and not (
         stack.cover_thickness or math.isfinite(stack.lid_height)
     )
-    pairs = candidates(solver.antenna.patch, solver.model, stack.index, stop_hz / HZ_PER_WAVENUMBER)
+    pairs = candidates(solver.antenna.plain_patch, solver.model, stack.index, stop_hz / HZ_PER_WAVENUMBER)
     wanted = [pair for pair in pairs if solver.estimate_hz(*pair) <= (1.2 if is_plain else 3) * stop_hz]
     modes, failures = solver.several(wanted, with_errors, stop_hz)
     for pair, error in failures.items():

@@ -9,17 +9,17 @@ from functools import cache
 
 from scipy import special
 
-from analysis.antenna import Disc, Rectangle
+from analysis.antenna import Disc, Patch, Rectangle
 from analysis.errors import InputError
 from analysis.modes.cutoffs import Cutoff
 from analysis.modes.mode import Model, mode_label
 
 
-def label_of(patch: Rectangle | Disc, m: int, n: int) -> str:
+def label_of(patch: Patch, m: int, n: int) -> str:
     return mode_label("TM" if isinstance(patch, Disc) else "WL", m, n)
 
 
-def indices_of(patch: Rectangle | Disc, label: str) -> tuple[int, int]:
+def indices_of(patch: Patch, label: str) -> tuple[int, int]:
     family = label_of(patch, 1, 1)[:2]
     found = re.fullmatch(rf"{family}(?:(\d)(\d)|(\d\d?),(\d\d?))", label.strip(), re.IGNORECASE)
     m, n = (int(index) for index in found.groups() if index) if found else (0, 0)
@@ -28,7 +28,7 @@ def indices_of(patch: Rectangle | Disc, label: str) -> tuple[int, int]:
     return m, n
 
 
-def first_n(patch: Rectangle | Disc, m: int) -> int:
+def first_n(patch: Patch, m: int) -> int:
     """The lowest n that resonates. WL00 and TM01 are the static field."""
     return (1 if isinstance(patch, Disc) else 0) + (m == 0)
 

@@ -2,7 +2,8 @@
 
 import math
 
-from analysis.antenna import Antenna, Disc, LineFeed
+from analysis.antenna import Antenna, Disc, EdgeFeed, LineFeed, Outline
+from analysis.parts.polygons import pieces_of
 from labkit.files.units import format_length
 
 
@@ -14,6 +15,8 @@ def specification(antenna: Antenna) -> list[tuple[str, str]]:
         if isinstance(patch, Disc)
         else f"{format_length(patch.width)} × {format_length(patch.length)}"
     )
+    if isinstance(patch, Outline):
+        size = _outline_text(patch)
     fed = "not given, so every mode counts as excited"
     if isinstance(feed, LineFeed):
         fed = f"line, {format_length(feed.width)} × {format_length(feed.length)}"
@@ -24,8 +27,10 @@ def specification(antenna: Antenna) -> list[tuple[str, str]]:
                 f", ending in a transformer of {format_length(feed.transformer_width)} × "
                 f"{format_length(feed.transformer_length)}"
             )
+    elif isinstance(feed, EdgeFeed):
+        fed = f"connector on the edge at x = {_place(feed.x)}, y = {_place(feed.y)}"
     elif feed:
-        fed = f"probe of {format_length(feed.diameter)} at x = {format_length(feed.x)}, y = {format_length(feed.y)}"
+        fed = f"probe of {format_length(feed.diameter)} at x = {_place(feed.x)}, y = {_place(feed.y)}"
     conductivity = antenna.conductor.conductivity
     rows = [
         ("Patch", size),
@@ -36,6 +41,13 @@ def specification(antenna: Antenna) -> list[tuple[str, str]]:
         ("Margin", format_length(board.margin)),
         ("Metal", "perfect" if math.isinf(conductivity) else f"{conductivity:g} S/m"),
     ]
+    if antenna.vias:
+        sizes = " and ".join(map(format_length, sorted({via.diameter for via in antenna.vias})))
+        rows.insert(2, ("Vias", f"{len(antenna.vias)} of {sizes}"))
+    if antenna.ground:
+        xs, ys = zip(*antenna.ground.outline, strict=True)
+        holes = _counted(len(antenna.ground.cutouts), ", with {} hole")
+        rows.append(("Ground", f"{_place(max(xs) - min(xs))} × {_place(max(ys) - min(ys))}{holes}, solved as endless"))
     if antenna.cover:
         rows.append(
             (
@@ -52,3 +64,20 @@ def specification(antenna: Antenna) -> list[tuple[str, str]]:
             )
         )
     return rows
+
+
+def _place(metres: float) -> str:
+    return format_length(round(metres, 7) + 0.0)
+
+
+def _counted(count: int, wording: str) -> str:
+    return wording.format(count) + "s" * (count > 1) if count else ""
+
+
+def _outline_text(patch: Outline) -> str:
+    pieces = pieces_of(patch.region)
+    return (
+        f"outline within {_place(patch.width)} × {_place(patch.length)}, {patch.region.area * 1e6:.5g} mm² of copper"
+        + f" in {len(pieces)} pieces" * (len(pieces) > 1)
+        + _counted(sum(len(piece.interiors) for piece in pieces), ", with {} cut-out")
+    )

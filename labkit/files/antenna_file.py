@@ -4,7 +4,7 @@ import json
 import math
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -15,46 +15,41 @@ from analysis.antenna import (
     Conductor,
     Cover,
     Disc,
+    EdgeFeed,
     Enclosure,
+    Ground,
     LineFeed,
+    Outline,
     ProbeFeed,
     Rectangle,
     Substrate,
     Tolerance,
+    Via,
 )
+from analysis.parts.part import PLAIN_NUMBERS
+from analysis.units import parse_conductivity, parse_extent
 from labkit.errors import InputError
 from labkit.files import units
 from labkit.files.output import write_file
-from labkit.files.text import PathLike
+from labkit.files.polygon_text import in_metres, in_millimetres, toml_polygons
+from labkit.files.text import PathLike, excerpt
 from labkit.files.toml_file import ANY_CASE, Length, Table, check, mistakes, read_toml
 
-_METALS = {
-    "copper": 5.8e7,
-    "silver": 6.2e7,
-    "gold": 4.1e7,
-    "aluminium": 3.5e7,
-    "aluminum": 3.5e7,
-    "brass": 1.5e7,
-}
-_PLAIN_NUMBERS = ("permittivity", "permittivity_in_plane", "loss_tangent", "conductivity")
-
-
-def _extent(value: object) -> float:
-    return math.inf if str(value).strip().lower() in ("inf", "infinite") else units.parse(value, units.LENGTH)
+_LAYERS = {"under": "under the substrate", "over": "over the patch, but for a plain [cover],"}
 
 
 def _conductivity(value: object) -> object:
-    if not isinstance(value, str):
-        return value
-    if value.strip().lower() in _METALS:
-        return _METALS[value.strip().lower()]
-    try:
-        return float(value.lower().replace("s/m", ""))
-    except ValueError:
-        raise InputError(f"give a number in S/m, such as 5.8e7, or one of {', '.join(_METALS)}") from None
+    return parse_conductivity(value) if isinstance(value, str) else value
 
 
-Extent = Annotated[float, Field(allow_inf_nan=True), BeforeValidator(_extent)]
+def _unit(value: object) -> object:
+    if isinstance(value, str) and units.LENGTH.factor(value.strip()) is None:
+        raise InputError(f"{excerpt(value)} is no unit of length. Use one of {', '.join(units.LENGTH.units)}")
+    return value
+
+
+Extent = Annotated[float, Field(allow_inf_nan=True), BeforeValidator(parse_extent)]
+Unit = Annotated[str, BeforeValidator(_unit)]
 
 
 class _Substrate(Table):
@@ -66,14 +61,17 @@ class _Substrate(Table):
 
 
 class _Patch(Table):
-    shape: Annotated[Literal["rectangle", "disc"], ANY_CASE] | None = None
+    shape: Annotated[Literal["rectangle", "disc", "outline"], ANY_CASE] | None = None
     width: Length | None = None
     length: Length | None = None
     radius: Length | None = None
+    unit: Unit | None = None
+    copper: Any = None
+    cutouts: Any = None
 
 
 class _Feed(Table):
-    kind: Annotated[Literal["line", "probe"], ANY_CASE] | None = None
+    kind: Annotated[Literal["line", "probe", "edge"], ANY_CASE] | None = None
     width: Length | None = None
     length: Length | None = None
     offset: Length | None = None
@@ -84,6 +82,18 @@ class _Feed(Table):
     x: Length | None = None
     y: Length | None = None
     diameter: Length | None = None
+
+
+class _Via(Table):
+    x: Length = Field(description='"8 mm"')
+    y: Length = Field(description='"5 mm"')
+    diameter: Length = Field(description='"1 mm"')
+
+
+class _Ground(Table):
+    unit: Unit = Field(description='"mm"')
+    outline: Any = Field(description="[[-25, -20], [25, -20], [25, 20], [-25, 20]]")
+    cutouts: Any = None
 
 
 class _Cover(Table):
@@ -115,12 +125,24 @@ class _AntennaFile(Table):
     enclosure: _Enclosure | None = None
     conductor: _Conductor | None = None
     tolerance: _Tolerance | None = None
+    via: list[_Via] | None = None
+    ground: _Ground | None = None
+
+
+def _outline(unit: str, copper: Any, cutouts: Any = ()) -> Outline:
+    return Outline(in_metres(copper, unit), in_metres(cutouts, unit))
+
+
+def _ground(unit: str, outline: Any, cutouts: Any = ()) -> Ground:
+    return Ground(in_metres(outline, unit), in_metres(cutouts, unit))
 
 
 # For each kind: what builds it, the keys that it needs, and those that it may have.
 _KINDS: dict[str, tuple[Callable[..., Any], tuple[str, ...], tuple[str, ...]]] = {
     "rectangle": (Rectangle, ("width", "length"), ()),
     "disc": (Disc, ("radius",), ()),
+    "outline": (_outline, ("unit", "copper"), ("cutouts",)),
+    "edge": (EdgeFeed, ("x", "y"), ()),
     "line": (
         LineFeed,
         ("width", "length"),
@@ -134,7 +156,9 @@ _PLAIN_TABLES: dict[str, Callable[..., Any]] = {
     "enclosure": Enclosure,
     "conductor": Conductor,
     "tolerance": Tolerance,
+    "ground": _ground,
 }
+_EXAMPLES = {"unit": '"mm"', "copper": "[[[0, 0], [30, 0], [30, 20], [0, 20]]]"}
 
 
 def load_antenna(path: PathLike) -> Antenna:
@@ -143,11 +167,21 @@ def load_antenna(path: PathLike) -> Antenna:
 
 
 def antenna_from(document: Mapping[str, Any], source: str, default_name: str = "patch") -> Antenna:
+    unsolved = [
+        f"{table}: layers {where} are not solved yet. Remove [[{table}]] to solve the antenna without them"
+        for table, where in _LAYERS.items()
+        if table in document
+    ]
+    if unsolved:
+        raise mistakes(source, unsolved)
     tables = check(document, _AntennaFile, source).model_dump(exclude_none=True)
     parts, problems = {"name": tables.pop("name", default_name)}, []
     for table, keys in tables.items():
         try:
-            parts[table] = _PLAIN_TABLES[table](**keys) if table in _PLAIN_TABLES else _of_its_kind(table, keys)
+            if table == "via":
+                parts["vias"] = tuple(Via(**one) for one in keys)
+            else:
+                parts[table] = _PLAIN_TABLES[table](**keys) if table in _PLAIN_TABLES else _of_its_kind(table, keys)
         except InputError as error:
             problems += str(error).split("\n")
     if problems:
@@ -160,14 +194,17 @@ def antenna_from(document: Mapping[str, Any], source: str, default_name: str = "
 
 def _of_its_kind(table: str, keys: dict[str, Any]) -> Any:
     if table == "patch":
-        kind = keys.pop("shape", "disc" if "radius" in keys else "rectangle")
+        kind = keys.pop("shape", "outline" if "copper" in keys else "disc" if "radius" in keys else "rectangle")
     else:
         kind = keys.pop("kind", "probe" if "x" in keys or "y" in keys else "line")
     build, needed, optional = _KINDS[kind]
+    one = f"an {kind}" if kind in ("outline", "edge") else f"a {kind}"
     problems = [
-        f'{table}.{key}: missing. A {kind} needs it: add, say, {key} = "10 mm"' for key in needed if key not in keys
+        f"{table}.{key}: missing. {one.capitalize()} needs it: add, say, {key} = " + _EXAMPLES.get(key, '"10 mm"')
+        for key in needed
+        if key not in keys
     ]
-    problems += [f"{table}.{key}: a {kind} has no {key}. Remove it" for key in keys if key not in needed + optional]
+    problems += [f"{table}.{key}: {one} has no {key}. Remove it" for key in keys if key not in needed + optional]
     if problems:
         raise InputError("\n".join(problems))
     return build(**keys)
@@ -178,31 +215,42 @@ def antenna_document(antenna: Antenna) -> dict[str, Any]:
     document: dict[str, Any] = {"name": antenna.name}
     for table in ("substrate", "patch", "feed", "cover", "enclosure", "conductor", "tolerance"):
         part = getattr(antenna, table)
-        if part is None:
-            continue
-        kinds = [kind for kind, (build, _, _) in _KINDS.items() if build is type(part)]
-        keys = {"shape" if table == "patch" else "kind": kind for kind in kinds} | {
-            key: value if key in _PLAIN_NUMBERS else units.format_length(value)
-            for key, value in asdict(part).items()
-            if value not in (None, math.inf) and (value or not key.startswith("transformer"))
-        }
-        if keys:
+        if keys := part and _keys_of(table, part):
             document[table] = keys
+    if antenna.vias:
+        document["via"] = [_keys_of("via", via) for via in antenna.vias]
+    if antenna.ground:
+        document["ground"] = _keys_of("ground", antenna.ground)
     return document
+
+
+def _keys_of(table: str, part: Any) -> dict[str, Any]:
+    values = {field.name: getattr(part, field.name) for field in fields(part)}
+    if isinstance(part, Outline | Ground):
+        polygons = {key: in_millimetres(value) for key, value in values.items() if value}
+        return ({"shape": "outline"} if table == "patch" else {}) | {"unit": "mm"} | polygons
+    kinds = [kind for kind, (build, _, _) in _KINDS.items() if build is type(part)]
+    return {"shape" if table == "patch" else "kind": kind for kind in kinds} | {
+        key: value if key in PLAIN_NUMBERS else units.format_length(value)
+        for key, value in values.items()
+        if value not in (None, math.inf) and (value or not key.startswith("transformer"))
+    }
 
 
 def save_antenna(antenna: Antenna, path: PathLike, *, overwrite: bool = False) -> Path:
     """Write an antenna file that `load_antenna` reads back."""
 
     def entry(key: str, value: object) -> str:
+        if isinstance(value, list):
+            return f"{key} = {toml_polygons(value)}\n"
         # A JSON string is a TOML string, but for the one control character that JSON leaves as it is.
         return f"{key} = " + json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f") + "\n"
 
     document = antenna_document(antenna)
     text = entry("name", document.pop("name"))
-    text += "".join(
-        f"\n[{table}]\n" + "".join(entry(*pair) for pair in keys.items()) for table, keys in document.items()
-    )
+    for table, content in document.items():
+        heading, several = (f"[[{table}]]", content) if isinstance(content, list) else (f"[{table}]", [content])
+        text += "".join(f"\n{heading}\n" + "".join(entry(*pair) for pair in keys.items()) for keys in several)
     return write_file(Path(path), text, overwrite)
 
 

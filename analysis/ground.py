@@ -1,0 +1,58 @@
+"""What a finite or slotted ground plane means for solvers that take it as endless and whole."""
+
+from analysis.antenna import Antenna, EdgeFeed, LineFeed
+from analysis.outline import metal_region
+from analysis.parts.polygons import Region, pieces_of, region_of
+
+_TIGHT = 5.0  # margins under this many thicknesses cut into the fringing field
+_CLEARANCE = 4.0  # a hole up to this many diameters wide round a probe is the connector's own
+
+
+def ground_warnings(antenna: Antenna) -> list[str]:
+    """A tight margin, copper beyond the ground, and holes under the copper."""
+    if antenna.ground is None:
+        return []
+    import shapely
+
+    board, metal, thickness = region_of([antenna.ground.outline]), metal_region(antenna), antenna.substrate.thickness
+    found = []
+    # A feed line runs to the board's edge by design, so only wide copper counts, away from the connector.
+    radiating = _wide_parts(metal)
+    if isinstance(antenna.feed, EdgeFeed):
+        radiating = radiating.difference(shapely.Point(antenna.feed.x, antenna.feed.y).buffer(_TIGHT * thickness))
+    if radiating.is_empty:
+        radiating = metal
+    if radiating.difference(board).area > 0.01 * radiating.area:
+        found.append(
+            "The copper reaches beyond the ground plane. The solvers take the ground as endless, "
+            "so their results may be far from this antenna's."
+        )
+    elif (margin := radiating.distance(board.boundary)) < _TIGHT * thickness:
+        found.append(
+            f"The board ends {margin * 1e3:.3g} mm from the patch, which is a tight margin. The solvers take board "
+            "and ground as endless: expect dips to move by a per cent or more, and their depths by several dB."
+        )
+    holes = [hole for hole in pieces_of(region_of(antenna.ground.cutouts)) if not _is_clearance(antenna, hole)]
+    under = sum(hole.intersection(metal).area for hole in holes)
+    if under > max(1e-3 * metal.area, thickness**2 / 4):
+        found.append(
+            f"The ground plane has a hole under the patch, beneath {under * 1e6:.3g} mm² of its copper. "
+            "The solvers take the ground as whole, so their results may be far from this antenna's."
+        )
+    return found
+
+
+def _wide_parts(metal: Region) -> Region:
+    import shapely
+
+    radius = max(piece.area / piece.length for piece in pieces_of(metal)) / 2
+    return shapely.buffer(metal.buffer(-radius, join_style="mitre"), radius, join_style="mitre").intersection(metal)
+
+
+def _is_clearance(antenna: Antenna, hole: Region) -> bool:
+    import shapely
+
+    feed = antenna.feed
+    if feed is None or isinstance(feed, LineFeed | EdgeFeed):
+        return False
+    return bool(shapely.Point(feed.x, feed.y).buffer(max(_CLEARANCE * feed.diameter, 5e-3) / 2 * 1.05).contains(hole))
