@@ -7,6 +7,7 @@ import numpy as np
 from analysis.arrays import Complexes, Reals
 from analysis.dips.closeup import close_up, closest_view, hidden_neighbour
 from analysis.dips.conditioning import Curve, condition
+from analysis.dips.datasheet import with_data_sheet
 from analysis.dips.dip import Artefact, Dip
 from analysis.dips.figures import describe
 from analysis.dips.lineshape import Fit, Line, fit_lines
@@ -63,7 +64,7 @@ def detect(trace: Trace) -> Detection:
             continue
         dip = describe(trace, curve, view, candidate.seen)
         if candidate.seen or dip.loaded_q:
-            dips.append(dip)
+            dips.append(with_data_sheet(trace, dip))
     return Detection(
         tuple(sorted(dips, key=lambda dip: dip.frequency_hz)),
         tuple(sorted(artefacts, key=lambda artefact: artefact.frequency_hz)),
@@ -90,7 +91,10 @@ def _too_short(trace: Trace) -> Detection:
                 flags=("undersampled",),
             )
         )
-    return Detection(tuple(dips), warnings=(f"With fewer than {FEWEST_POINTS} points, no dip can be fitted.",))
+    return Detection(
+        tuple(with_data_sheet(trace, dip) for dip in dips),
+        warnings=(f"With fewer than {FEWEST_POINTS} points, no dip can be fitted.",),
+    )
 
 
 def _fit_whole_band(curve: Curve, found: list[_Candidate]) -> tuple[Complexes, Fit]:

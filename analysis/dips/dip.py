@@ -14,6 +14,7 @@ class Dip:
     Sigmas are one standard deviation. A figure that the trace cannot give is None, and `flags` says why.
     `unloaded_q_candidates` holds the values for under- and over-coupling, between which only phase can decide.
     `return_loss_at_least_db` is set where the dip is deeper than the bench can resolve.
+    The −10 dB edges are those of the whole matched band that holds the dip. The impedance needs phase.
     """
 
     frequency_hz: float
@@ -28,6 +29,11 @@ class Dip:
     coupling_factor: float | None = None
     flags: tuple[Flag, ...] = ()
     return_loss_at_least_db: float | None = None
+    low_10db_hz: float | None = None
+    high_10db_hz: float | None = None
+    vswr: float | None = None
+    resistance_ohm: float | None = None
+    reactance_ohm: float | None = None
 
     @property
     def bandwidth_hz(self) -> float | None:

@@ -44,7 +44,6 @@ def describe(trace: Trace, curve: Curve, view: CloseUp, seen: Line | None) -> Di
             float(trace.s11_db[place]),
             _depth_db(line),
             frequency_sigma_hz=max(line.half_width, step) / 2,
-            bandwidth_10db_hz=_matched_bandwidth(trace, place),
             flags=tuple(flags),
             return_loss_at_least_db=_assured_return_loss(trace, place),
         )
@@ -59,7 +58,7 @@ def describe(trace: Trace, curve: Curve, view: CloseUp, seen: Line | None) -> Di
         q,
         centre_sigma * line.half_width,
         width_sigma * q,
-        _matched_bandwidth(trace, place),
+        None,
         (q * (1 + under), q * (1 + 1 / under)),
         coupling,
         None if coupling is None else {"under": under, "over": 1 / under, "critical": 1.0}[coupling],
@@ -93,17 +92,6 @@ def _bottom(trace: Trace, line: Line) -> int:
     low, high = np.searchsorted(trace.frequency_hz, line.centre + np.array([-0.3, 0.3]) * line.half_width)
     low = max(low - 1, 0)
     return int(low + np.argmin(trace.s11_db[low : high + 1]))
-
-
-def _matched_bandwidth(trace: Trace, place: int) -> float | None:
-    """Width of the stretch around `place` that is under −10 dB, if it ends inside the band on both sides."""
-    hz, db = trace.frequency_hz, trace.s11_db
-    above = np.flatnonzero(db > -10)
-    split = int(np.searchsorted(above, place))
-    if db[place] > -10 or split in (0, len(above)):
-        return None
-    low, high = [above[split - 1] + 1, above[split - 1]], [above[split] - 1, above[split]]
-    return float(np.interp(-10, db[high], hz[high]) - np.interp(-10, db[low], hz[low]))
 
 
 def _coupling(trace: Trace, line: Line, neighbours: list[Line]) -> Coupling | None:

@@ -7,20 +7,24 @@ import click
 
 import labkit
 from labkit.cli import options
+from labkit.cli.band_options import band_from, band_options, exit_status
 from labkit.cli.terminal import tell
 
 
 @click.command()
 @click.argument("trace")
+@band_options
 @options.read_options
 @options.output_options
-def dips(trace: str, **rest: Any) -> None:
+def dips(trace: str, **rest: Any) -> int:
     """Find the resonances in a trace.
 
     TRACE is a file, a stored run's folder, or - for columns pasted on standard input.
     """
-    outputs = options.outputs_from(rest)
-    options.deliver(labkit.dips(options.trace_from(trace, rest)), **outputs)
+    outputs, band = options.outputs_from(rest), band_from(rest)
+    found = labkit.dips(options.trace_from(trace, rest), **band)
+    options.deliver(found, **outputs)
+    return exit_status(found.band)
 
 
 @click.command()

@@ -6,12 +6,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from analysis.dips.datasheet import MATCHED_DB
 from analysis.dips.detect import Detection
 from analysis.dips.dip import Dip
 from analysis.trace import Trace
 from labkit.display.canvas import BLUE, GREY, INK, ORANGE, chart, drawn_points
 from labkit.display.dip_text import short_frequency, source_of
+from labkit.display.label_room import Room
 from labkit.files.units import frequency_unit
+
+_FONT_SIZE = 9
 
 
 def dips_figure(trace: Trace, found: Detection) -> Figure:
@@ -37,8 +41,10 @@ def dips_figure(trace: Trace, found: Detection) -> Figure:
 def draw_trace(axes: Axes, trace: Trace, size: float) -> None:
     shown = drawn_points(trace.s11_db)
     x, db = trace.frequency_hz[shown] / size, trace.s11_db[shown]
-    top = max(db.max(), 0.0) if db.max() > -10 else db.max()
-    bottom = min(max(db.min(), top - 70), top - 1)
+    top = max(db.max(), 0.0 if db.max() > MATCHED_DB else MATCHED_DB)
+    bottom = min(max(db.min(), db.max() - 70), MATCHED_DB)
+    axes.axhline(MATCHED_DB, color=GREY, linewidth=0.9, linestyle=(0, (6, 4)), zorder=1)
+    axes.text(1.004, MATCHED_DB, "−10 dB", transform=axes.get_yaxis_transform(), va="center", fontsize=8, color=GREY)
     axes.set_ylim(bottom - 0.22 * (top - bottom), top + 0.05 * (top - bottom))
     axes.plot(
         x,
@@ -65,35 +71,31 @@ def draw_trace(axes: Axes, trace: Trace, size: float) -> None:
 
 
 def mark_dips(axes: Axes, dips: Sequence[Dip], labels: Sequence[str], size: float) -> None:
-    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    taken: list[tuple[float, float]] = []
+    """Call it after the curves are drawn and the limits set: labels go where no curve is, the deepest dip's first."""
+    bottom, top = axes.get_ylim()
+    marks = []
     for dip, label in zip(dips, labels, strict=True):
-        x, y = dip.frequency_hz / size, max(dip.s11_db or 0, bottom + 0.17 * (top - bottom))
+        point = dip.frequency_hz / size, max(dip.s11_db or 0, bottom + 0.02 * (top - bottom))
         colour = GREY if label == "none" else ORANGE
-        axes.plot(
-            x,
-            y,
-            "o",
-            color=colour,
-            markersize=5,
-            markerfacecolor=colour if dip.loaded_q or dip.s11_db is None else "white",
-        )
-        across, down = (x - left) / (right - left), (y - bottom) / (top - bottom) - 0.025
-        while any(abs(across - other_x) < 0.085 and abs(down - other_y) < 0.085 for other_x, other_y in taken):
-            down -= 0.03
-        if down < 0.07:
+        face = colour if dip.loaded_q or dip.s11_db is None else "white"
+        axes.plot(*point, "o", color=colour, markersize=5, markerfacecolor=face)
+        marks.append((point, f"{label.replace('none', 'no mode')}\n{short_frequency(dip)}".strip()))
+    room = Room(axes)
+    for point, text in sorted(marks, key=lambda mark: mark[0][1]):
+        lines = text.splitlines()
+        place = room.claim(point, 0.62 * _FONT_SIZE * max(map(len, lines)), 1.2 * _FONT_SIZE * len(lines))
+        if place is None:
             continue  # no room: the table has it
-        taken.append((across, down))
-        text = f"{label.replace('none', 'no mode')}\n{short_frequency(dip)}".strip()
-        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
-        axes.text(
-            x,
-            bottom + down * (top - bottom),
+        leader = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 4}
+        axes.annotate(
             text,
+            point,
+            place[:2],
+            textcoords="axes fraction",
             ha="center",
-            va="top",
-            fontsize=9,
+            va="center",
+            fontsize=_FONT_SIZE,
             color=INK,
-            bbox=box,
-            zorder=5,
-        )
+            arrowprops=leader if place[2] else None,
+            bbox={"facecolor": "none", "edgecolor": "none", "pad": 1},
+        ).set_in_layout(False)

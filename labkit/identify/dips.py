@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 from analysis.dips.detect import Detection, detect
 from analysis.dips.dip import Artefact, Dip
 from analysis.trace import Trace
-from labkit.display.dip_text import dip_frequency, return_loss, source_of
+from labkit.display.dip_text import dip_frequency, impedance, matched_band, return_loss, source_of, vswr
 from labkit.display.result import Display, Result, Row, counted
 from labkit.errors import warn
 from labkit.files.load_trace import load_trace
 from labkit.files.units import format_band, format_frequency, significant, with_error
+from labkit.identify.band import BandCheck, BandLike, optional_check
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,6 +33,7 @@ class DipList(Result):
 
     trace: Trace
     detection: Detection
+    band: BandCheck | None = None
 
     columns = (
         *(
@@ -44,6 +46,7 @@ class DipList(Result):
         ),
         *("bandwidth_10db_hz", "loaded_q", "loaded_q_sigma", "coupling", "coupling_factor", "unloaded_q"),
         *("unloaded_q_candidates", "flags"),
+        *("low_10db_hz", "high_10db_hz", "vswr", "resistance_ohm", "reactance_ohm"),
     )
 
     @property
@@ -83,6 +86,7 @@ class DipList(Result):
             "min_s11_hz": float(trace.frequency_hz[trace.s11_db.argmin()]),
             "dips": self.rows(),
             "artefacts": [asdict(artefact) for artefact in self.artefacts],
+            "band": self.band.to_dict() if self.band else None,
             "warnings": list(self.warnings),
         }
 
@@ -101,36 +105,35 @@ class DipList(Result):
             notes.append(f"{len(self.artefacts) - len(notes)} more such places are in the JSON.")
         if any(dip.unloaded_q is None and dip.unloaded_q_candidates for dip in self.dips):
             notes.append("Two unloaded Qs are for under- and over-coupling, which only a clear phase tells apart.")
-        band = format_band(trace.frequency_hz[0], trace.frequency_hz[-1])
+        if self.band:
+            notes.append(self.band.sentence())
+        swept = format_band(trace.frequency_hz[0], trace.frequency_hz[-1])
+        cells = [_cells(dip) for dip in self.dips]
+        headings = [heading for heading in (cells[0] if cells else ()) if any(row[heading] for row in cells)]
         return Display(
-            f"{source_of(trace)}: {counted(len(self), 'dip')} in {counted(len(trace), 'point')} from {band}",
-            [
-                "Frequency",
-                "Return loss",
-                "Loaded Q",
-                "Half-power width",
-                "-10 dB width",
-                "Unloaded Q",
-                "Remarks",
-            ],
-            [
-                [
-                    dip_frequency(dip),
-                    return_loss(dip),
-                    with_error(dip.loaded_q, dip.loaded_q_sigma or 0) if dip.loaded_q else "",
-                    format_frequency(dip.bandwidth_hz, digits=_q_digits(dip)) if dip.bandwidth_hz else "",
-                    format_frequency(dip.bandwidth_10db_hz, digits=3) if dip.bandwidth_10db_hz else "",
-                    _unloaded_q(dip),
-                    ", ".join(
-                        [f"{dip.coupling}-coupled".replace("critical-", "critically ")] * bool(dip.coupling)
-                        + list(dip.flags)
-                    ),
-                ]
-                for dip in self.dips
-            ],
-            range(6),
+            f"{source_of(trace)}: {counted(len(self), 'dip')} in {counted(len(trace), 'point')} from {swept}",
+            headings,
+            [[row[heading] for heading in headings] for row in cells],
+            [place for place, heading in enumerate(headings) if heading != "Remarks"],
             notes,
         )
+
+
+def _cells(dip: Dip) -> dict[str, str]:
+    """By heading. A column that is empty for every dip is not shown."""
+    coupling = [f"{dip.coupling}-coupled".replace("critical-", "critically ")] * bool(dip.coupling)
+    return {
+        "Frequency": dip_frequency(dip),
+        "Return loss": return_loss(dip),
+        "VSWR": vswr(dip),
+        "Impedance": impedance(dip),
+        "-10 dB band": matched_band(dip),
+        "-10 dB width": format_frequency(dip.bandwidth_10db_hz, digits=3) if dip.bandwidth_10db_hz else "",
+        "Loaded Q": with_error(dip.loaded_q, dip.loaded_q_sigma or 0) if dip.loaded_q else "no Q",
+        "Half-power width": format_frequency(dip.bandwidth_hz, digits=_q_digits(dip)) if dip.bandwidth_hz else "",
+        "Unloaded Q": _unloaded_q(dip),
+        "Remarks": ", ".join([*coupling, *dip.flags]),
+    }
 
 
 def _q_digits(dip: Dip) -> int:
@@ -142,9 +145,14 @@ def _unloaded_q(dip: Dip) -> str:
     return " or ".join(dict.fromkeys(significant(value, _q_digits(dip)) for value in values))
 
 
-def dips(trace: Any) -> DipList:
-    """The resonances in anything that `load_trace` takes."""
+def dips(trace: Any, *, band: BandLike | None = None, min_return_loss: float | str | None = None) -> DipList:
+    """The resonances in anything that `load_trace` takes.
+
+    With `band`, such as "2.4GHz:2.4835GHz", the result's `band` has the worst return loss in it, and with
+    `min_return_loss`, such as "10 dB", whether that passes.
+    """
     trace = load_trace(trace)
+    check = optional_check(trace, band, min_return_loss)
     detection = detect(trace)
     warn(detection.warnings)
-    return DipList(trace, detection)
+    return DipList(trace, detection, check)
