@@ -43,6 +43,7 @@ class Layout:
     patch: Box
     port: Box | None
     is_mirrored: bool
+    finest: float
 
     @property
     def diagonal(self) -> float:
@@ -124,7 +125,30 @@ def lay_out(antenna: Antenna, top_wavenumber: float, fineness: float = 1.0, fed:
         metal[np.ix_(_within(x, box.left, box.right), _within(y, box.bottom, box.top))] = is_metal
     _check_size(share * ((metal[1:] & metal[:-1]).sum() + (metal[:, 1:] & metal[:, :-1]).sum()))
     _check_size(share * metal.size / 4)  # a long line costs its whole bounding grid
-    return Layout(x, y, metal, _edge_capacitance(antenna, x, y, metal, patch), patch, port, is_mirrored)
+    return Layout(x, y, metal, _edge_capacitance(antenna, x, y, metal, patch), patch, port, is_mirrored, finest)
+
+
+def stretched(layout: Layout, old: Antenna, new: Antenna) -> Layout | None:
+    """The same cells on other sizes. None if the edges no longer come in the same order."""
+
+    def edges(antenna: Antenna) -> tuple[Box, Box | None, Reals]:
+        assert isinstance(antenna.patch, Rectangle)
+        patch, boxes, notches, port = _boxes(antenna, antenna.patch, antenna.plain_feed, layout.finest)
+        return patch, port, np.array([patch, *boxes, *notches, port])
+
+    (_, _, before), (patch, port, after) = edges(old), edges(new)
+    if before.shape != after.shape or (layout.is_mirrored and not np.allclose(after[:, 0], -after[:, 1], atol=0)):
+        return None
+    axes = []
+    for nodes, sides in ((layout.x, slice(0, 2)), (layout.y, slice(2, 4))):
+        known, first, place = np.unique(before[:, sides].ravel(), return_index=True, return_inverse=True)
+        moved = after[:, sides].ravel()
+        ratios = np.diff(moved[first]) / np.diff(known)
+        if not np.allclose(moved[first][place], moved, rtol=0, atol=1e-9) or ((ratios < 0.5) | (ratios > 2)).any():
+            return None
+        axes.append(np.interp(nodes, known, moved[first]))
+    capacitance = _edge_capacitance(new, axes[0], axes[1], layout.metal, patch)
+    return replace(layout, x=axes[0], y=axes[1], edge_capacitance=capacitance, patch=patch, port=port)
 
 
 def _check_size(unknowns: float) -> None:

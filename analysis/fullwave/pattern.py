@@ -69,6 +69,6 @@ def pattern_of(antenna: Antenna, mode: Mode, resonance: Resonance) -> Pattern:
         math.degrees(theta[row]),
         polarisation,
         10 * math.log10(directivity.max()),
-        mode.efficiency * space_share,
-        mode.efficiency * (1 - space_share),
+        mode.bare_efficiency * space_share,
+        mode.bare_efficiency * (1 - space_share),
     )

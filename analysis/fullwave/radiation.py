@@ -19,6 +19,15 @@ Spectrum = Callable[[Reals, Reals], tuple[Complexes, Complexes]]
 _AZIMUTHS = np.linspace(0, 2 * np.pi, 72, endpoint=False)
 
 
+class PowerBudget(NamedTuple):
+    """Shares of the accepted power. Each is worked out on its own, so that their sum is a check."""
+
+    radiated: float
+    surface_waves: float
+    dielectric: float
+    conductor: float
+
+
 class SurfaceWave(NamedTuple):
     is_tm: bool
     kappa: float

@@ -1,27 +1,29 @@
 """A fed patch's impedance over a band, from a dozen full solutions and a reduced model between them."""
 
+import copy
+import itertools
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
-from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import AAA
 from scipy.linalg import get_lapack_funcs
 
-from analysis.antenna import Antenna, Substrate
+from analysis.antenna import Antenna, Rectangle, Substrate
 from analysis.arrays import Complexes, Reals
-from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER
+from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER, REFERENCE_OHM
 from analysis.errors import InputError, SolverError
+from analysis.fullwave.field import CurrentMap, listed_shares
 from analysis.fullwave.interpolation import MatrixPolynomial, real_basis, sample_wavenumbers
-from analysis.fullwave.layout import lay_out, open_stack
+from analysis.fullwave.layout import Layout, lay_out, open_stack, stretched
 from analysis.fullwave.operator import Blocks, Operator, metal_factor, splitter_for
-from analysis.fullwave.radiation import radiated_power, surface_wave_power
+from analysis.fullwave.radiation import PowerBudget, Spectrum, radiated_power, surface_wave_power
+from analysis.modes.mode import Share
 from analysis.strips.strip import Stack
 
-REFERENCE_OHM = 50.0
 _TOLERANCE = 2e-3  # in S11, between the reduced model and a full solution
 _MOST_EXTRA_SOLUTIONS = 40
 _MOST_KEPT_BYTES = 120e6
@@ -32,15 +34,6 @@ def _keep_matrices_on_the_heap() -> None:
     """Once it has freed a block this large, glibc keeps smaller ones for reuse. Otherwise it returns each matrix to
     the system, and a fifth of the time goes on page faults. The block is never touched, so it costs nothing."""
     np.empty(30_000_000, np.uint8)
-
-
-class PowerBudget(NamedTuple):
-    """Shares of the accepted power. Each is worked out on its own, so that their sum is a check."""
-
-    radiated: float
-    surface_waves: float
-    dielectric: float
-    conductor: float
 
 
 def lossy(stack: Stack, loss_tangent: float) -> Stack:
@@ -62,11 +55,26 @@ class FedPatch:
         self._high = stop_hz / HZ_PER_WAVENUMBER
         self._low = min(start_hz / HZ_PER_WAVENUMBER, 0.97 * self._high)
         stack, layout = open_stack(antenna), lay_out(antenna, self._high, fineness)
-        self.operator = Operator(
-            layout, (1 if layout.is_mirrored else None, None), splitter_for(layout, stack, 1.1 * self._high)
-        )
+        self._fineness, self.operator = fineness, self._operator_on(layout)
         self._samples = sample_wavenumbers(stack, layout.diagonal, self._low, self._high)
         self._solutions: list[Complexes] = []
+
+    def _operator_on(self, layout: Layout) -> Operator:
+        splitter = splitter_for(layout, open_stack(self.antenna), 1.1 * self._high)
+        return Operator(layout, (1 if layout.is_mirrored else None, None), splitter)
+
+    @property
+    def unknowns(self) -> int:
+        return self.operator.size
+
+    def changed(self, antenna: Antenna) -> "FedPatch":
+        """On this grid, stretched, and from these solutions. Another kind of outline gets a grid of its own."""
+        other = copy.copy(self)
+        layout = stretched(self.operator.layout, self.antenna, antenna)
+        other.antenna = antenna
+        other.operator = other._operator_on(layout or lay_out(antenna, self._high, self._fineness))
+        other._solutions = list(self._solutions) if layout and other.unknowns == self.unknowns else []
+        return other
 
     def _worth_solving(self) -> Reals:
         """The samples crowd at the band's foot. Far below the first resonance, one of them says as much as all."""
@@ -187,10 +195,31 @@ class Response:
             * (1j * wavenumber / FREE_SPACE_IMPEDANCE)
         )
 
+    def shares(self, frequencies: Sequence[float]) -> list[tuple[Share, ...]]:
+        patch, operator = self.antenna.patch, self.operator
+        assert isinstance(patch, Rectangle)
+        found = []
+        for hz in frequencies:
+            reach = 2 * hz / HZ_PER_WAVENUMBER * math.sqrt(self.antenna.substrate.permittivity) / math.pi
+            across = range(0, int(reach * patch.width) + 3, 2 if operator.layout.is_mirrored else 1)
+            indices = [pair for pair in itertools.product(across, range(int(reach * patch.length) + 2)) if any(pair)]
+            shares = np.abs((operator.gram @ self.current(hz)) @ operator.cavity_currents(np.array(indices))) ** 2
+            found.append(listed_shares(patch, indices, shares / shares.sum()))
+        return found
+
+    def spectrum(self, hz: float) -> Spectrum:
+        return partial(self.operator.spectrum, self.current(hz), open_stack(self.antenna), hz / HZ_PER_WAVENUMBER)
+
+    def accepted_power(self, hz: float) -> float:
+        return float(self.current(hz)[0].real / 2)
+
+    def current_map(self, hz: float) -> CurrentMap:
+        layout = self.operator.layout
+        return CurrentMap(layout.x, layout.y, *self.operator.density(self.current(hz)))
+
     def power_budget(self, hz: float) -> PowerBudget:
         antenna, operator, wavenumber = self.antenna, self.operator, hz / HZ_PER_WAVENUMBER
-        current, stack = self.current(hz), open_stack(antenna)
-        spectrum = partial(operator.spectrum, current, stack, wavenumber)
+        current, stack, spectrum = self.current(hz), open_stack(antenna), self.spectrum(hz)
 
         def drawn(blocks: Blocks, conductivity: float = math.inf) -> float:
             impedance = operator.matrix(blocks, wavenumber, conductivity) * FREE_SPACE_IMPEDANCE / (1j * wavenumber)
@@ -204,4 +233,4 @@ class Response:
             drawn(operator.blocks(lossy(stack, antenna.substrate.loss_tangent), wavenumber)) - lossless,
             drawn(lossless_blocks, antenna.conductor.conductivity) - lossless,
         )
-        return PowerBudget(*(power / float(current[0].real / 2) for power in powers))
+        return PowerBudget(*(power / self.accepted_power(hz) for power in powers))

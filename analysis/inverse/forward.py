@@ -9,7 +9,7 @@ import numpy as np
 from analysis.antenna import Antenna, Rectangle
 from analysis.arrays import Reals
 from analysis.errors import InputError, SolverError
-from analysis.fullwave.modes import named_dips
+from analysis.fed.naming import named_dips
 from analysis.fullwave.response import FedPatch
 from analysis.modes.mode import Indices, Mode, Model
 from analysis.modes.predict import ModeSolver
@@ -63,7 +63,7 @@ class DipModel:
             return {}
         return {
             label: Expected(dip.frequency_hz, "full wave with the feed", dip.loaded_q)
-            for dip, label, _ in dips
+            for dip, label, _, _ in dips
             if label
         }
 

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from analysis.antenna import Antenna, LineFeed, ProbeFeed, Rectangle, Substrate
-from analysis.constants import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT
+from analysis.constants import FREE_SPACE_IMPEDANCE, REFERENCE_OHM, SPEED_OF_LIGHT
 from analysis.errors import InputError
-from analysis.fullwave.modes import named_dips
-from analysis.fullwave.response import REFERENCE_OHM, FedPatch, Response
+from analysis.fed.naming import named_dips
+from analysis.fullwave.response import FedPatch, Response
 from analysis.inverse.forward import by_strips
 from analysis.modes.mode import Model
 from analysis.modes.predict import predict_modes
@@ -121,7 +121,7 @@ def _check_clear(antenna: Antenna, targets_hz: Sequence[float], band: tuple[floa
 
 
 def _check_no_dip(antenna: Antenna, targets_hz: Sequence[float], band: tuple[float, float] | None) -> None:
-    for dip, label, _ in named_dips(FedPatch(antenna, *band).response(), *band) if band else ():
+    for dip, label, _, _ in named_dips(FedPatch(antenna, *band).response(), *band) if band else ():
         if label not in target_labels(targets_hz):
             raise InputError(
                 f"{label or 'A dip'} at {dip.frequency_hz / 1e9:.4g} GHz stays in the band to be "
@@ -142,7 +142,7 @@ def _tuned(antenna: Antenna, targets_hz: Sequence[float]) -> Antenna:
             damping *= 0.6
         if error < _AIM:
             break
-        dips = {label: dip.frequency_hz for dip, label, _ in named_dips(response, *band)}
+        dips = {label: dip.frequency_hz for dip, label, _, _ in named_dips(response, *band)}
         for label, target in zip(target_labels(targets_hz), targets_hz, strict=True):
             hz, coupling = _at_bottom(response, dips.get(label, target), band, label in dips)
             antenna = _corrected(antenna, label == "WL10", (hz / target) ** damping, coupling**damping)

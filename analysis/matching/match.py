@@ -44,11 +44,18 @@ def match_dips(
         mode for mode in modes_near(ModeSolver(antenna, model), reach, band[1]) if mode.frequency_hz > band[0] / 1.4
     ]
     if model.name == "fullwave" and antenna.feed and isinstance(antenna.patch, Rectangle):
-        from analysis.fullwave.modes import loaded_modes
-        from analysis.fullwave.response import FedPatch
+        from analysis.fed.model import fed_model
 
         wider = max(band[0] / 1.2, reach / 200), reach
-        modes = loaded_modes(FedPatch(antenna, *wider).response(), modes, *wider)
+        dips_of = {one.label: one for one in fed_model(antenna, *wider).dips}
+        modes = [
+            replace(
+                mode, frequency_hz=one.frequency_hz, shares=one.shares, coupling=max(mode.coupling, 0.3), makes_dip=True
+            )
+            if (one := dips_of.get(mode.label))
+            else replace(mode, makes_dip=False)
+            for mode in modes
+        ]
     # Of two twins, the one that the feed drives comes first and lends the dip its name.
     modes.sort(key=lambda mode: (round(mode.frequency_hz, 1), not mode.excited))
     found = assign(

@@ -1,8 +1,10 @@
 """A predicted mode, and the choice of model that predicts it."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from analysis.dips.dip import Dip
 from analysis.errors import InputError
 
 MODEL_NAMES = ("mtrt", "trt", "cavity", "fullwave")
@@ -47,6 +49,19 @@ class Share(NamedTuple):
     fraction: float
 
 
+class FedDip(NamedTuple):
+    """A dip of the antenna as drawn. `label` is the mode that its current is most like, and `impedance` is in ohms."""
+
+    dip: Dip
+    label: str | None
+    shares: tuple[Share, ...]
+    impedance: complex
+
+    @property
+    def frequency_hz(self) -> float:
+        return self.dip.frequency_hz
+
+
 class Degeneracy(NamedTuple):
     """Another mode that is hard to tell from this one, and why."""
 
@@ -61,6 +76,9 @@ class Mode:
     `coupling` is the mode's field at the feed, from 0 (a null) to 1. `multiplicity` is 2 for the cosine and
     sine twins of a disc. Only the full-wave model gives `shares`. Where it has included the feed, `makes_dip` is
     set, and if true the frequency is the dip's.
+
+    `fed` is the dip that the antenna as drawn makes of this mode, whatever the model. `radiated` solves the
+    full-wave efficiency, at that dip if there is one.
     """
 
     label: str
@@ -76,6 +94,8 @@ class Mode:
     degeneracies: tuple[Degeneracy, ...] = ()
     shares: tuple[Share, ...] = ()
     makes_dip: bool | None = None
+    fed: FedDip | None = None
+    radiated: Callable[[], float | None] | None = field(default=None, compare=False, repr=False)
 
     @property
     def q(self) -> float:
@@ -83,8 +103,27 @@ class Mode:
         return 1 / loss if loss else float("inf")
 
     @property
+    def expected_hz(self) -> float | None:
+        return None if self.fed is None else self.fed.frequency_hz
+
+    @property
+    def expected_s11_db(self) -> float | None:
+        return None if self.fed is None else self.fed.dip.s11_db
+
+    @property
     def efficiency(self) -> float:
-        """Share of the accepted power that leaves the patch, as space and surface waves."""
+        """Share of the accepted power that is radiated into space, or failing that `bare_efficiency`."""
+        share = self.radiated() if self.radiated else None
+        return self.bare_efficiency if share is None else share
+
+    @property
+    def efficiency_basis(self) -> Literal["fed", "bare", "strips"]:
+        """The full-wave model at the dip, the full-wave model without the feed, or this mode's own Q."""
+        return "strips" if self.radiated is None or self.radiated() is None else "fed" if self.fed else "bare"
+
+    @property
+    def bare_efficiency(self) -> float:
+        """By this model's own Q, with surface waves counted as radiated."""
         return 0.0 if self.radiation_q == float("inf") else min(self.q / self.radiation_q, 1.0)
 
     @property

@@ -22,8 +22,11 @@ _LOSSLESS_Q = 1e7  # beyond this, a root's imaginary part is rounding
 
 @dataclass(frozen=True)
 class Prediction:
+    """`nearby` also holds those that were solved outside the band."""
+
     modes: tuple[Mode, ...]
     warnings: tuple[str, ...]
+    nearby: tuple[Mode, ...]
 
 
 class ModeSolver:
@@ -132,12 +135,9 @@ def predict_modes(
             f"Stop at {highest_frequency(antenna) / 1e9:.3g} GHz or below, or check the units."
         )
     solved = modes_near(ModeSolver(antenna, model), stop_hz, stop_hz, with_errors)
-    modes = tuple(
-        replace(mode, degeneracies=degeneracies_of(mode, solved))
-        for mode in solved
-        if start_hz <= mode.frequency_hz <= stop_hz
-    )
-    return Prediction(modes, tuple(range_warnings(antenna, model, modes[-1].frequency_hz if modes else 0.0)))
+    nearby = tuple(replace(mode, degeneracies=degeneracies_of(mode, solved)) for mode in solved)
+    modes = tuple(mode for mode in nearby if start_hz <= mode.frequency_hz <= stop_hz)
+    return Prediction(modes, tuple(range_warnings(antenna, model, modes[-1].frequency_hz if modes else 0.0)), nearby)
 
 
 def modes_near(solver: ModeSolver, stop_hz: float, needed_hz: float, with_errors: bool = False) -> list[Mode]:

@@ -21,7 +21,8 @@ def label_of(patch: Patch, m: int, n: int) -> str:
 
 def indices_of(patch: Patch, label: str) -> tuple[int, int]:
     family = label_of(patch, 1, 1)[:2]
-    found = re.fullmatch(rf"{family}(?:(\d)(\d)|(\d\d?),(\d\d?))", label.strip(), re.IGNORECASE)
+    # A rectangle's WLmn is the textbooks' TMmn, with m across the width.
+    found = re.fullmatch(rf"(?:{family}|TM)_?(?:(\d)(\d)|(\d\d?),(\d\d?))", label.strip(), re.IGNORECASE)
     m, n = (int(index) for index in found.groups() if index) if found else (0, 0)
     if n < first_n(patch, m):
         raise InputError(f"This patch has no mode {label!r}. Write, say, {family}11 or {family}21.")

@@ -8,9 +8,12 @@ import numpy as np
 
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
+from analysis.constants import REFERENCE_OHM
 from analysis.dips.dip import Dip
-from analysis.fullwave.modes import FINER, named_dips
-from analysis.fullwave.response import REFERENCE_OHM, FedPatch, PowerBudget, Response
+from analysis.fed.naming import named_dips
+from analysis.fullwave.modes import FINER
+from analysis.fullwave.radiation import PowerBudget
+from analysis.fullwave.response import FedPatch, Response
 from analysis.modes.limits import range_warnings
 from analysis.modes.mode import Model, Share
 from analysis.trace import Trace
@@ -69,9 +72,9 @@ class Prediction(Result):
     @cached_property
     def dips(self) -> tuple[PredictedDip, ...]:
         band = self.frequency_hz[0], self.frequency_hz[-1]
-        finer = [dip.frequency_hz for dip, _, _ in named_dips(self._finer, *band)] if self._finer else []
+        finer = [dip.frequency_hz for dip, _, _, _ in named_dips(self._finer, *band)] if self._finer else []
         found = []
-        for dip, label, shares in named_dips(self._response, *band):
+        for dip, label, shares, _ in named_dips(self._response, *band):
             impedance = complex(_impedance(self._response.s11(np.array([dip.frequency_hz])))[0])
             error = min((abs(hz - dip.frequency_hz) for hz in finer), default=None)
             found.append(

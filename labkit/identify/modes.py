@@ -6,28 +6,35 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.antenna import Antenna
+from analysis.fed.expected import PULL, expectation_for, unnamed_dips, with_dips
 from analysis.modes.mode import Degeneracy, Mode, Model
 from analysis.modes.predict import predict_modes
+from analysis.modes.shapes import indices_of, label_of
+from labkit.display.dip_text import return_loss
 from labkit.display.result import Display, Result, Row, counted
-from labkit.errors import warn
+from labkit.errors import InputError, warn
 from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.files.units import FREQUENCY, format_band, format_frequency, to_si
 
+_PULLED_DOWN = 1.05  # a mode this far above the band may still dip inside it
+
 
 @dataclass(frozen=True, repr=False)
 class ModeList(Result):
-    """Modes in frequency order. Index it by place or by label."""
+    """Modes in the order of their bare resonances. Index it by place or by label."""
 
     antenna: Antenna
     model: Model
     band_hz: tuple[float, float]
     modes: tuple[Mode, ...]
     warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     columns = (
         *("label", "m", "n", "frequency_hz", "q", "radiation_q", "dielectric_q", "conductor_q", "efficiency"),
         *("excited", "coupling", "numerical_error_hz", "degenerate_with"),
+        *("expected_hz", "expected_s11_db", "efficiency_basis", "bare_efficiency"),
     )
 
     def __len__(self) -> int:
@@ -37,7 +44,9 @@ class ModeList(Result):
         return iter(self.modes)
 
     def __getitem__(self, key: int | str) -> Mode:
-        return {mode.label: mode for mode in self.modes}[key] if isinstance(key, str) else self.modes[key]
+        if isinstance(key, str):
+            return {mode.label: mode for mode in self.modes}[known_as(self.antenna, key)]
+        return self.modes[key]
 
     def rows(self) -> list[Row]:
         return [
@@ -52,41 +61,53 @@ class ModeList(Result):
             "antenna": self.antenna.name,
             "model": self.model.name,
             "modes": self.rows(),
+            "remarks": list(self.remarks),
             "warnings": list(self.warnings),
         }
 
     def display(self) -> Display:
         has_errors = any(mode.numerical_error_hz is not None for mode in self.modes)
+        is_fed = any(mode.fed for mode in self.modes)
         rows = [
             [
                 mode.label,
+                *_dip_cells(mode) * is_fed,
                 format_frequency(mode.frequency_hz, digits=5),
                 *([f"{100 * (mode.numerical_error_hz or 0) / mode.frequency_hz:.4f} %"] * has_errors),
                 format_q(mode.q),
-                format_q(mode.radiation_q),
-                f"{100 * mode.efficiency:.0f} %",
+                f"{100 * mode.efficiency:.0f} %" + "*" * (mode.efficiency_basis == "strips"),
                 "yes" if mode.excited else "no",
                 degeneracy_text(mode.degeneracies),
             ]
             for mode in self.modes
         ]
+        notes = [*self.remarks]
+        notes += ["The expected dip includes the feed. The bare resonance and its Q leave it out."] * is_fed
+        if any(mode.efficiency_basis == "strips" for mode in self.modes):
+            notes.append("* From the bare Q alone, which counts surface waves as radiated and so reads high.")
+        if any(mode.multiplicity > 1 for mode in self.modes):
+            notes.append("A primed label is the same mode, turned by a quarter of its period around the disc.")
+        headings = ["Mode", *["Expected dip", "Return loss"] * is_fed, f"Bare ({self.model})"]
+        headings += [*["Numerical error"] * has_errors, "Bare Q", "Efficiency", "Excited", "Degenerate with"]
         return Display(
-            f"{self.antenna.name}: {counted(len(self), 'mode')} from {format_band(*self.band_hz)} ({self.model})",
-            [
-                "Mode",
-                "Frequency",
-                *["Numerical error"] * has_errors,
-                "Q",
-                "Radiation Q",
-                "Efficiency",
-                "Excited",
-                "Degenerate with",
-            ],
+            f"{self.antenna.name}: {counted(len(self), 'mode')} from {format_band(*self.band_hz)}",
+            headings,
             rows,
-            range(1, 5 + has_errors),
-            ["A primed label is the same mode, turned by a quarter of its period around the disc."]
-            * any(mode.multiplicity > 1 for mode in self.modes),
+            range(1, len(headings) - 2),
+            notes,
         )
+
+
+def _dip_cells(mode: Mode) -> list[str]:
+    return [format_frequency(mode.fed.frequency_hz), return_loss(mode.fed.dip)] if mode.fed else ["none", ""]
+
+
+def known_as(antenna: Antenna, label: str) -> str:
+    """A label as labkit writes it: "tm01" is a rectangle's "WL01". What names no mode is left as it is."""
+    try:
+        return label_of(antenna.patch, *indices_of(antenna.patch, label))
+    except InputError:
+        return label
 
 
 def format_q(q: float) -> str:
@@ -114,9 +135,23 @@ def modes(
     model: Model | str = "mtrt",
     errors: bool = False,
 ) -> ModeList:
-    """Every mode up to `stop` (Hz, or text such as "10 GHz"). `errors` adds each one's numerical error."""
+    """Every mode whose bare resonance or expected dip lies between `start` and `stop` (Hz, or text such as "10 GHz").
+
+    `errors` adds each bare resonance's numerical error.
+    """
     antenna, model = as_antenna(antenna), as_model(model)
-    band = to_si(start, FREQUENCY), to_si(stop, FREQUENCY)
-    prediction = predict_modes(antenna, model, *band, errors)
+    low, high = to_si(start, FREQUENCY), to_si(stop, FREQUENCY)
+    prediction = predict_modes(antenna, model, low, high, errors)
+    near = [mode for mode in prediction.nearby if low / PULL[1] <= mode.frequency_hz <= _PULLED_DOWN * high]
+    fed, remark = expectation_for(antenna, near)
+    listed = [
+        mode
+        for mode in with_dips(antenna, near, fed)
+        if any(hz and low <= hz <= high for hz in (mode.frequency_hz, mode.expected_hz))
+    ]
+    remarks = [remark] * bool(remark) + [
+        f"The antenna also dips at {format_frequency(dip.frequency_hz)}, which is no mode of the patch."
+        for dip in unnamed_dips(fed, low, high)
+    ]
     warn(prediction.warnings)
-    return ModeList(antenna, model, band, prediction.modes, prediction.warnings)
+    return ModeList(antenna, model, (low, high), tuple(listed), prediction.warnings, tuple(remarks))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from analysis.antenna import Disc
-from analysis.fullwave.modes import named_dips
+from analysis.fed.naming import named_dips
 from analysis.fullwave.response import FedPatch
 from analysis.modes.limits import range_warnings
 from analysis.modes.mode import Model, Share
@@ -42,7 +42,7 @@ def full_wave_for(result: MatchResult) -> FullWave:
             wider = max(low / 1.15, high / 200), 1.1 * high
             response, hz = FedPatch(antenna, *wider).response(), np.linspace(max(low, wider[0]), high, _POINTS)
             found.trace = Trace.from_complex(hz, response.s11(hz), simulated=True)
-            for dip, label, shares in named_dips(response, *wider):
+            for dip, label, shares, _ in named_dips(response, *wider):
                 if label:
                     found.hz[label], found.shares[label] = dip.frequency_hz, shares
     except (InputError, SolverError) as error:

@@ -71,7 +71,7 @@ def test_unattended_rounds_wait_for_their_interval(write, monkeypatch):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"wl01"', '"TM11"', "no mode 'TM11'"),
+        ('"wl01"', '"TE11"', "no mode 'TE11'"),
         ('"0 mm"', "0", "step 2: 0.0 has no unit"),
         ('name = "cut"', 'nam = "cut"', "step 2.nam"),
         ("[[limit]]", "[limit]", "double brackets"),

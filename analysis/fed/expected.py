@@ -1,0 +1,90 @@
+"""Bare modes, each given the dip that the antenna as drawn makes of it, and its one efficiency."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+from analysis.antenna import Antenna
+from analysis.errors import InputError, SolverError
+from analysis.fed.model import FedModel, fed_model, quick_reach, why_unfed
+from analysis.fullwave.layout import open_stack
+from analysis.fullwave.modes import as_mode, resonances
+from analysis.fullwave.radiation import radiated_power, surface_wave_power
+from analysis.modes.mode import FedDip, Indices, Mode, Model
+from analysis.modes.predict import ModeSolver
+
+PULL = (0.8, 1.2)
+"""A feed moves no dip beyond these multiples of its bare resonance."""
+
+_MOST_BARE_EFFICIENCIES = 24
+
+
+class Expectation(NamedTuple):
+    """`model` may stop short of the band that was asked for. `remark` then says so, or why there is none."""
+
+    model: FedModel | None
+    remark: str = ""
+
+
+def expectation(antenna: Antenna, low_hz: float, high_hz: float, needed_hz: float | None = None) -> Expectation:
+    """The fed model over as much of a band as is quick to solve. Only the part up to `needed_hz` is missed."""
+    if reason := why_unfed(antenna):
+        return Expectation(None, f"These are bare resonances, because {reason}. A feed moves them by several per cent.")
+    reach = quick_reach(antenna, low_hz, high_hz)
+    try:
+        model = fed_model(antenna, low_hz, reach if reach > low_hz else high_hz)
+    except (InputError, SolverError) as error:
+        return Expectation(None, f"These are bare resonances, because the feed cannot be included. {error}")
+    remark = f"Above {reach / 1e9:.3g} GHz there are only bare resonances. `labkit predict` includes the feed there."
+    return Expectation(model, remark * (reach < (needed_hz or high_hz)))
+
+
+def expectation_for(antenna: Antenna, modes: Sequence[Mode]) -> Expectation:
+    """Over the band in which these modes can dip."""
+    hz = [mode.frequency_hz for mode in modes]
+    return expectation(antenna, PULL[0] * min(hz), PULL[1] * max(hz), max(hz)) if hz else Expectation(None)
+
+
+def with_dips(antenna: Antenna, modes: Sequence[Mode], model: FedModel | None) -> list[Mode]:
+    """Efficiencies cost more than frequencies, and are solved when they are first read."""
+    dips = {mode.label: model.dip_of(mode.label) for mode in modes} if model else {}
+    bare = tuple((mode.m, mode.n) for mode in modes if not dips.get(mode.label))[:_MOST_BARE_EFFICIENCIES]
+    return [
+        replace(mode, fed=dip, radiated=partial(_fed_efficiency, antenna, model.band_hz, dip.frequency_hz))
+        if model and (dip := dips[mode.label])
+        else replace(mode, fed=None, radiated=partial(_bare_efficiency, antenna, bare, mode.label))
+        for mode in modes
+    ]
+
+
+def unnamed_dips(model: FedModel | None, low_hz: float, high_hz: float) -> list[FedDip]:
+    """Those that are no mode of the patch, such as the feed line's."""
+    return [dip for dip in (model.dips if model else ()) if not dip.label and low_hz <= dip.frequency_hz <= high_hz]
+
+
+@lru_cache(256)
+def _fed_efficiency(antenna: Antenna, band_hz: tuple[float, float], hz: float) -> float:
+    return fed_model(antenna, *band_hz).efficiency(hz)
+
+
+def _bare_efficiency(antenna: Antenna, together: tuple[Indices, ...], label: str) -> float | None:
+    return _bare_efficiencies(antenna, together).get(label)
+
+
+@lru_cache(8)
+def _bare_efficiencies(antenna: Antenna, indices: tuple[Indices, ...]) -> dict[str, float]:
+    """By the full-wave model, as far as it takes the antenna."""
+    try:
+        stack, (estimates, _) = open_stack(antenna), ModeSolver(antenna, Model()).several(indices)
+        found = resonances(antenna, estimates)
+    except InputError:
+        return {}
+    efficiencies = {}
+    for mode in estimates:
+        if resonance := found.get(mode.label):
+            given = resonance.spectrum, stack, resonance.wavenumber.real
+            radiated = radiated_power(*given)
+            space_share = radiated / (radiated + surface_wave_power(*given))
+            efficiencies[mode.label] = as_mode(mode, resonance).bare_efficiency * space_share
+    return efficiencies

@@ -1,0 +1,93 @@
+"""The fed model, and the choice of its solver."""
+
+from dataclasses import replace
+from functools import cached_property, lru_cache
+
+from analysis.antenna import Antenna, Disc
+from analysis.arrays import Complexes, Reals
+from analysis.errors import InputError
+from analysis.fed.naming import efficiency, named_dips
+from analysis.fed.solution import Solution, Solver
+from analysis.fullwave.response import FedPatch
+from analysis.modes.mode import FedDip
+
+_QUICK_UNKNOWNS = 900  # a second or two
+_NARROWING = 0.85
+
+
+class FedModel:
+    """An antenna as drawn, solved over a band. A dip at the very edge of the band may be missed."""
+
+    def __init__(self, antenna: Antenna, band_hz: tuple[float, float], solver: Solver, solution: Solution) -> None:
+        self.antenna, self.band_hz, self._solver, self.solution = antenna, band_hz, solver, solution
+
+    @property
+    def unknowns(self) -> int:
+        return self._solver.unknowns
+
+    def s11(self, hz: Reals) -> Complexes:
+        return self.solution.s11(hz)
+
+    @cached_property
+    def dips(self) -> tuple[FedDip, ...]:
+        return named_dips(self.solution, *self.band_hz)
+
+    def dip_of(self, label: str) -> FedDip | None:
+        return next((dip for dip in self.dips if dip.label == label), None)
+
+    def efficiency(self, hz: float) -> float:
+        return efficiency(self.solution, hz)
+
+    def changed(self, antenna: Antenna) -> "FedModel":
+        """An antenna a few per cent away, on the same mesh, so that the difference holds no meshing noise."""
+        board = antenna.substrate
+        sizes = replace(self.antenna.substrate, thickness=board.thickness, margin=board.margin)
+        if sizes == self.antenna.substrate and replace(antenna, substrate=sizes) == self.antenna:
+            return FedModel(antenna, self.band_hz, self._solver, self._solver.response(board))
+        solver = self._solver.changed(antenna)
+        return FedModel(antenna, self.band_hz, solver, solver.response())
+
+
+def why_unfed(antenna: Antenna) -> str | None:
+    """Why there is no fed model of this antenna, as the end of a sentence."""
+    if antenna.feed is None:
+        return "the antenna file has no [feed]"
+    if antenna.enclosure:
+        return "the fed model has no enclosure"
+    if isinstance(antenna.patch, Disc) or not antenna.is_plain:
+        return "the fed model takes only rectangles"
+    return None
+
+
+def solver_for(antenna: Antenna, low_hz: float, high_hz: float, fineness: float = 1.0) -> Solver:
+    return FedPatch(antenna, low_hz, high_hz, fineness)
+
+
+@lru_cache(8)
+def fed_model(antenna: Antenna, low_hz: float, high_hz: float, fineness: float = 1.0) -> FedModel:
+    """Over the whole band, or an InputError or SolverError that says why not. The last few are kept."""
+    solver = solver_for(antenna, low_hz, high_hz, fineness)
+    return FedModel(antenna, (low_hz, high_hz), solver, solver.response())
+
+
+@lru_cache(64)
+def quick_reach(antenna: Antenna, low_hz: float, high_hz: float) -> float:
+    """How far up the band can be solved without a long wait. It is `low_hz` where no part of it can."""
+
+    def unknowns(top_hz: float) -> float:
+        try:
+            return solver_for(antenna, 0.8 * top_hz, top_hz).unknowns
+        except InputError:
+            return float("inf")
+
+    count = unknowns(high_hz)
+    if count <= _QUICK_UNKNOWNS:
+        return high_hz
+    # Fine detail makes a mesh large at any frequency. Only what the band adds to that is worth saving.
+    least = unknowns(min(1.4 * low_hz, high_hz))
+    if least == float("inf"):
+        return low_hz
+    while count > max(_QUICK_UNKNOWNS, 1.4 * least):
+        high_hz *= _NARROWING
+        count = unknowns(high_hz)
+    return high_hz
