@@ -1,0 +1,1 @@
+"""The moment method on triangles, for copper of any outline (docs/outlines.md)."""

@@ -1,0 +1,231 @@
+"""Any fed copper's impedance over a band, from a dozen full solutions and a reduced model between them."""
+
+import copy
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from analysis.antenna import Antenna, Substrate
+from analysis.arrays import Complexes, Reals
+from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER
+from analysis.errors import InputError, SolverError
+from analysis.fullwave.field import CurrentMap
+from analysis.fullwave.interpolation import MatrixPolynomial, real_basis, sample_wavenumbers
+from analysis.fullwave.layout import open_stack
+from analysis.fullwave.operator import metal_factor
+from analysis.fullwave.radiation import PowerBudget, Spectrum, radiated_power, surface_wave_power
+from analysis.fullwave.response import _keep_matrices_on_the_heap, _port_column, _ReducedModel, _reflection, lossy
+from analysis.modes.mode import Share
+from analysis.triangles.currents import Current
+from analysis.triangles.kernels import Radial
+from analysis.triangles.mesh import Mesh, mesh_of
+from analysis.triangles.morph import morphed
+from analysis.triangles.names import CavityModes
+from analysis.triangles.near import Pairs, near_pairs
+from analysis.triangles.operator import Geometry, Operator
+
+Progress = Callable[[int, int], None]
+"""Told how many steps are done, and of how many. The second may grow."""
+
+_TOLERANCE = 1e-3  # in S11, between the reduced model and a full solution
+_MOST_EXTRA_SOLUTIONS = 40
+_NARROWEST_BAND = 0.9
+_HEADROOM = 1.1  # for a changed board or size
+
+
+class FedOutline:
+    """The mesh, tables and reduced basis of one geometry and band. They serve any board of about its permittivity.
+
+    Making one only meshes the copper, so `unknowns` is cheap to ask.
+    """
+
+    def __init__(
+        self, antenna: Antenna, start_hz: float, stop_hz: float, fineness: float = 1.0, progress: Progress | None = None
+    ) -> None:
+        if antenna.feed is None:
+            raise InputError("feed: missing. A trace needs a feed: add the table [feed].")
+        if not 0 < start_hz < stop_hz:
+            raise InputError(
+                f"The band {start_hz / 1e9:g} to {stop_hz / 1e9:g} GHz will not do. Start above 0, and stop higher."
+            )
+        _keep_matrices_on_the_heap()
+        self.antenna, self.band_hz, self.progress, self._fineness = antenna, (start_hz, stop_hz), progress, fineness
+        self._high = stop_hz / HZ_PER_WAVENUMBER
+        self._low = min(start_hz / HZ_PER_WAVENUMBER, _NARROWEST_BAND * self._high)
+        self._start_on(mesh_of(antenna, self._high, fineness))
+
+    def _start_on(self, mesh: Mesh) -> None:
+        self.mesh = mesh
+        self._solutions: list[Complexes] = []
+        self._operator: Operator | None = None
+        self._inherited: tuple[Pairs | None, Radial | None] = None, None
+
+    @property
+    def unknowns(self) -> int:
+        return self.mesh.unknowns
+
+    @property
+    def operator(self) -> Operator:
+        if self._operator is None:
+            pairs, radial = self._inherited
+            radial = radial or radial_for(self.mesh, self.antenna, self._high)
+            self._operator = Operator(Geometry(self.mesh, pairs or near_pairs(self.mesh), radial))
+        return self._operator
+
+    def changed(self, antenna: Antenna) -> "FedOutline":
+        """On this mesh, bent to fit, and from these solutions. Another kind of outline gets a mesh of its own."""
+        other, old, geometry = copy.copy(self), self.antenna, self.operator.geometry
+        other.antenna, other._solutions = antenna, list(self._solutions)
+        mesh: Mesh | None = self.mesh
+        if antenna.substrate.margin != old.substrate.margin or not _is_like(old, antenna):
+            mesh = None
+        elif (antenna.patch, antenna.feed, antenna.vias) != (old.patch, old.feed, old.vias):
+            mesh = morphed(self.mesh, old, antenna)
+        if mesh is None:
+            other._start_on(mesh_of(antenna, self._high, self._fineness))
+        elif mesh is not self.mesh:
+            other._start_on(mesh)
+            is_same = mesh.is_mirrored == self.mesh.is_mirrored
+            radial = geometry.radial if mesh.diagonal < geometry.radial.extent else None
+            other._inherited = geometry.pairs if is_same else None, radial
+            other._solutions = list(self._solutions) if is_same else []
+        return other
+
+    def response(self, board: Substrate | None = None) -> "Response":
+        """With the antenna's own board, or with one of other permittivities and loss."""
+        antenna = self.antenna if board is None else replace(self.antenna, substrate=board)
+        stack = lossy(open_stack(antenna), antenna.substrate.loss_tangent)
+        samples = sample_wavenumbers(open_stack(antenna), self.mesh.diagonal, self._low, self._high)
+        # The samples crowd at the band's foot. Far below the first resonance, one of them says as much as all.
+        first_resonance = math.pi / (self.mesh.diagonal * stack.highest_index)
+        first = len(samples) if self._solutions else max(int((samples[:-3] < 0.8 * first_resonance).sum()) - 1, 0)
+        steps = _Steps(self.progress, len(samples) - first + 3)
+        operator, radial = self.operator, self.operator.geometry.radial
+        kernels, conductivity = radial.kernels(stack, samples), antenna.conductor.conductivity
+        steps.take()
+        for wavenumber, one in zip(samples[first:], kernels[first:], strict=True):
+            self._solutions.append(_port_column(operator.matrix(one, wavenumber, conductivity, single=True)))
+            steps.take()
+        probes = np.linspace(self._low, self._high, 40 + 6 * len(samples))
+        for _ in range(_MOST_EXTRA_SOLUTIONS):
+            basis = real_basis(self._solutions, 1e-7)
+            polynomial = MatrixPolynomial(self._low, self._high, samples, operator.projected(kernels, basis))
+            model = _ReducedModel(polynomial, basis, operator, antenna)  # type: ignore[arg-type]
+            curve, doubtful = model.curve(probes)
+            steps.take()
+            (there,) = radial.kernels(stack, np.array([doubtful]))
+            exact = _port_column(operator.matrix(there, doubtful, conductivity))
+            if abs(_reflection(doubtful, exact[0]) - curve(np.array([doubtful]))[0]) < _TOLERANCE:
+                steps.take()
+                return Response(antenna, operator, (self._low, self._high), model, curve)
+            self._solutions.append(exact)
+            steps.total += 1
+        raise SolverError("The full-wave sweep does not settle over this band. Narrow the band.")
+
+
+def radial_for(mesh: Mesh, antenna: Antenna, top_wavenumber: float) -> Radial:
+    stack = open_stack(antenna)
+    pin_sides = np.sqrt((mesh.footprints > 0) @ mesh.areas)
+    shallowest = min(stack.thickness / 3, (stack.cover_thickness or math.inf) / 2, pin_sides.min(initial=math.inf) / 3)
+    return Radial(
+        _HEADROOM * mesh.diagonal, shallowest, stack.thickness, _HEADROOM * top_wavenumber, stack.highest_index
+    )
+
+
+def _is_like(old: Antenna, new: Antenna) -> bool:
+    """Whether the old mesh and tables suit the new layers."""
+    before, after = open_stack(old), open_stack(new)
+    return (
+        after.highest_index < 1.2 * before.highest_index
+        and 0.5 < after.thickness / before.thickness < 2
+        and (old.cover is None) == (new.cover is None)
+    )
+
+
+@dataclass
+class _Steps:
+    progress: Progress | None
+    total: int
+    done: int = 0
+
+    def __post_init__(self) -> None:
+        if self.progress:
+            self.progress(0, self.total)
+
+    def take(self) -> None:
+        self.done += 1
+        if self.progress:
+            self.progress(self.done, self.total)
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Currents and powers are for 1 V at the port, and in the antenna's own coordinates."""
+
+    antenna: Antenna
+    operator: Operator
+    _band: tuple[float, float]
+    _model: _ReducedModel
+    _s11: Callable[[Reals], Complexes]
+
+    @property
+    def unknowns(self) -> int:
+        return self.operator.size
+
+    def s11(self, hz: Reals) -> Complexes:
+        """Against 50 Ω."""
+        s11 = self._s11(np.asarray(hz) / HZ_PER_WAVENUMBER)
+        size = np.abs(s11)
+        if size.max() > 1 + 2 * _TOLERANCE:
+            raise SolverError(
+                f"The full-wave result is not passive at {hz[np.argmax(size)] / 1e9:.4g} GHz. Narrow the band."
+            )
+        return s11 / np.maximum(size, 1)  # where next to nothing is lost, rounding can pass 1
+
+    def _amounts(self, hz: float) -> Complexes:
+        wavenumber, basis = hz / HZ_PER_WAVENUMBER, self._model.basis
+        reduced = np.linalg.solve(self._model.matrices(np.array([wavenumber]))[0], basis[0])
+        return basis @ reduced * (1j * wavenumber / FREE_SPACE_IMPEDANCE)
+
+    def current(self, hz: float) -> Current:
+        return Current.of(self.operator, self._amounts(hz))
+
+    @cached_property
+    def _cavity_modes(self) -> CavityModes:
+        return CavityModes(self.antenna, Current.of(self.operator, np.zeros(self.unknowns)), self._band[1])
+
+    def shares(self, frequencies: Sequence[float]) -> list[tuple[Share, ...]]:
+        return [self._cavity_modes.shares(self.current(hz), hz / HZ_PER_WAVENUMBER) for hz in frequencies]
+
+    def spectrum(self, hz: float) -> Spectrum:
+        return partial(self.current(hz).spectrum, open_stack(self.antenna), hz / HZ_PER_WAVENUMBER)
+
+    def accepted_power(self, hz: float) -> float:
+        return float(self._amounts(hz)[0].real / 2)
+
+    def current_map(self, hz: float) -> CurrentMap:
+        return self.current(hz).on_a_grid()
+
+    def power_budget(self, hz: float) -> PowerBudget:
+        antenna, operator, wavenumber = self.antenna, self.operator, hz / HZ_PER_WAVENUMBER
+        amounts, stack, spectrum = self._amounts(hz), open_stack(antenna), self.spectrum(hz)
+        per_matrix = FREE_SPACE_IMPEDANCE / (2j * wavenumber)
+
+        def drawn(loss_tangent: float) -> float:
+            kernels = operator.geometry.radial.kernels(lossy(stack, loss_tangent), np.array([wavenumber]))
+            ((charges, currents),) = operator.projected(kernels, np.column_stack((amounts.real, amounts.imag)))
+            return float((np.trace(charges - wavenumber**2 * currents) * per_matrix).real)
+
+        in_metal = metal_factor(wavenumber, antenna.conductor.conductivity) * (
+            amounts.conj() @ (operator.gram @ amounts)
+        )
+        powers = (
+            radiated_power(spectrum, stack, wavenumber),
+            surface_wave_power(spectrum, stack, wavenumber),
+            drawn(antenna.substrate.loss_tangent) - drawn(0.0),
+            float((in_metal * per_matrix).real),
+        )
+        return PowerBudget(*(float(power) / self.accepted_power(hz) for power in powers))
