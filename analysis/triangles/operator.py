@@ -10,13 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Integers, Reals
+from analysis.fullwave.layout import open_stack
 from analysis.fullwave.operator import metal_factor
 from analysis.triangles.kernels import CHARGE, CURRENT, PIN, PIN_TO_CHARGE, Kernels, Radial
 from analysis.triangles.mesh import Mesh
-from analysis.triangles.near import Pairs, corrections
+from analysis.triangles.near import Pairs, corrections, near_pairs
 from analysis.triangles.plane import MIRROR
 
+_HEADROOM = 1.1  # for a changed board or size
 _CHUNK = 2**16  # table entries at a time, so that the work stays in the processor's cache
 
 
@@ -34,6 +37,19 @@ class Geometry:
     def _places(self, here: Reals, there: Reals) -> Integers:
         across, along = here[:, :1] - there[:, 0], here[:, 1:] - there[:, 1]
         return self.radial.place_of(across * across + along * along)
+
+
+def geometry_of(
+    mesh: Mesh, antenna: Antenna, top_wavenumber: float, pairs: Pairs | None = None, radial: Radial | None = None
+) -> Geometry:
+    """A bent mesh brings the pairs and the tables of the mesh that it was."""
+    if radial is None:
+        stack = open_stack(antenna)
+        smallest_pin = np.sqrt((mesh.footprints > 0) @ mesh.areas).min(initial=math.inf)
+        shallowest = min(stack.thickness / 3, (stack.cover_thickness or math.inf) / 2, smallest_pin / 3)
+        extent, top = _HEADROOM * mesh.diagonal, _HEADROOM * top_wavenumber
+        radial = Radial(extent, shallowest, stack.thickness, top, stack.highest_index)
+    return Geometry(mesh, pairs or near_pairs(mesh), radial)
 
 
 def _chunks(rows: Reals, width: int) -> list[Reals]:

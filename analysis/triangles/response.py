@@ -24,8 +24,9 @@ from analysis.triangles.kernels import Radial
 from analysis.triangles.mesh import Mesh, mesh_of
 from analysis.triangles.morph import morphed
 from analysis.triangles.names import CavityModes
-from analysis.triangles.near import Pairs, near_pairs
-from analysis.triangles.operator import Geometry, Operator
+from analysis.triangles.near import Pairs
+from analysis.triangles.operator import Operator, geometry_of
+from analysis.triangles.poles import Pole, poles_of
 
 Progress = Callable[[int, int], None]
 """Told how many steps are done, and of how many. The second may grow."""
@@ -33,7 +34,6 @@ Progress = Callable[[int, int], None]
 _TOLERANCE = 1e-3  # in S11, between the reduced model and a full solution
 _MOST_EXTRA_SOLUTIONS = 40
 _NARROWEST_BAND = 0.9
-_HEADROOM = 1.1  # for a changed board or size
 
 
 class FedOutline:
@@ -70,9 +70,7 @@ class FedOutline:
     @property
     def operator(self) -> Operator:
         if self._operator is None:
-            pairs, radial = self._inherited
-            radial = radial or radial_for(self.mesh, self.antenna, self._high)
-            self._operator = Operator(Geometry(self.mesh, pairs or near_pairs(self.mesh), radial))
+            self._operator = Operator(geometry_of(self.mesh, self.antenna, self._high, *self._inherited))
         return self._operator
 
     def changed(self, antenna: Antenna) -> "FedOutline":
@@ -93,6 +91,10 @@ class FedOutline:
             other._inherited = geometry.pairs if is_same else None, radial
             other._solutions = list(self._solutions) if is_same else []
         return other
+
+    def resonances(self) -> tuple[Pole, ...]:
+        """In the band, driven or not."""
+        return poles_of(self.antenna, self.operator.geometry, *self.band_hz)
 
     def response(self, board: Substrate | None = None) -> "Response":
         """With the antenna's own board, or with one of other permittivities and loss."""
@@ -124,15 +126,6 @@ class FedOutline:
             self._solutions.append(exact)
             steps.total += 1
         raise SolverError("The full-wave sweep does not settle over this band. Narrow the band.")
-
-
-def radial_for(mesh: Mesh, antenna: Antenna, top_wavenumber: float) -> Radial:
-    stack = open_stack(antenna)
-    pin_sides = np.sqrt((mesh.footprints > 0) @ mesh.areas)
-    shallowest = min(stack.thickness / 3, (stack.cover_thickness or math.inf) / 2, pin_sides.min(initial=math.inf) / 3)
-    return Radial(
-        _HEADROOM * mesh.diagonal, shallowest, stack.thickness, _HEADROOM * top_wavenumber, stack.highest_index
-    )
 
 
 def _is_like(old: Antenna, new: Antenna) -> bool:

@@ -1,0 +1,207 @@
+"""The resonances of any copper: the complex frequencies at which a current flows with nothing to drive it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+from scipy import linalg
+
+from analysis.antenna import Antenna, ProbeFeed
+from analysis.arrays import Complexes, Reals
+from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER, REFERENCE_OHM
+from analysis.fullwave.field import CurrentMap
+from analysis.fullwave.interpolation import MatrixPolynomial, real_basis, sample_wavenumbers
+from analysis.fullwave.layout import open_stack
+from analysis.fullwave.operator import metal_factor
+from analysis.fullwave.radiation import Spectrum
+from analysis.fullwave.response import lossy
+from analysis.modes.mode import Share
+from analysis.triangles.currents import Current
+from analysis.triangles.mesh import mesh_of
+from analysis.triangles.names import CavityModes
+from analysis.triangles.operator import Geometry, Operator, geometry_of
+
+LEAST_Q = 2.5
+_MARGIN = 1.08  # the band that is sampled, beyond the one asked for
+_STEP = 1.12  # between the frequencies at which the search starts
+
+
+@dataclass(frozen=True, eq=False)
+class Pole:
+    """A probe is left open, which gives the patch's own resonances. A line would then resonate itself, so it ends
+    in 50 Ω, and `is_loaded` is set. Either way the Qs leave the port out, and `radiation_q` includes surface waves.
+
+    `coupling` is what a 50 Ω port takes from the resonance over what the antenna does: 0 if undriven, 1 if matched.
+    """
+
+    root: complex
+    radiation_q: float
+    dielectric_q: float
+    conductor_q: float
+    coupling: float
+    is_loaded: bool
+    shares: tuple[Share, ...]
+    current: Current = field(repr=False)
+    gathered: Complexes = field(repr=False)
+    spectrum: Spectrum = field(repr=False)
+
+    @property
+    def frequency_hz(self) -> float:
+        return self.root.real * HZ_PER_WAVENUMBER
+
+    @property
+    def q(self) -> float:
+        return _inverse(1 / self.radiation_q + 1 / self.dielectric_q + 1 / self.conductor_q)
+
+    @property
+    def line_width_hz(self) -> float:
+        return self.frequency_hz / self.q
+
+    @property
+    def drive(self) -> float:
+        """The share of the incident power that this resonance alone would accept, from 0 to 1."""
+        return 4 * self.coupling / (1 + self.coupling) ** 2
+
+    def current_map(self) -> CurrentMap:
+        return self.current.on_a_grid()
+
+
+def _inverse(value: float) -> float:
+    return 1 / value if value > 1e-9 else math.inf
+
+
+def resonances(antenna: Antenna, start_hz: float, stop_hz: float, fineness: float = 1.0) -> tuple[Pole, ...]:
+    """In frequency order, driven or not, down to a Q of `LEAST_Q`. The antenna needs no feed."""
+    top = stop_hz / HZ_PER_WAVENUMBER
+    return poles_of(antenna, geometry_of(mesh_of(antenna, top, fineness), antenna, top), start_hz, stop_hz)
+
+
+def poles_of(antenna: Antenna, geometry: Geometry, start_hz: float, stop_hz: float) -> tuple[Pole, ...]:
+    low, high = start_hz / HZ_PER_WAVENUMBER, stop_hz / HZ_PER_WAVENUMBER
+    # Nothing resonates while a wave crosses all the copper's edges in a small part of a cycle.
+    mesh, index = geometry.mesh, open_stack(antenna).highest_index
+    lowest = max(low, 0.5 / (index * max(float(np.sqrt(mesh.areas).sum()) / 4, 4 * mesh.diagonal)))
+    found: list[Pole] = []
+    names = None
+    for parity in (1, -1)[: 1 + mesh.is_mirrored] if lowest < high else ():
+        family = _Family(antenna, Operator(geometry, parity), min(lowest / _MARGIN, 0.7 * high), high * _MARGIN)
+        for root, vector in family.roots(lowest, high):
+            current = Current.of(family.operator, family.basis @ vector)
+            names = names or CavityModes(antenna, current, high)
+            described = names.shares(current, root.real), current, names.gathered(current)
+            spectrum = partial(current.spectrum, open_stack(antenna), root.real)
+            found.append(Pole(root, *family.losses(root, vector), family.is_loaded, *described, spectrum))
+    return tuple(sorted(found, key=lambda pole: pole.root.real))
+
+
+class _Family:
+    """The currents of one symmetry, on a basis that holds every one of them that resonates in the band."""
+
+    def __init__(self, antenna: Antenna, operator: Operator, low: float, high: float) -> None:
+        self.operator, self._conductivity = operator, antenna.conductor.conductivity
+        self._has_port = antenna.feed is not None and operator.parity > 0
+        self.is_loaded = self._has_port and not isinstance(antenna.feed, ProbeFeed)
+        self._free = slice(int(self._has_port and not self.is_loaded), None)
+        stack, radial = open_stack(antenna), operator.geometry.radial
+        samples = sample_wavenumbers(stack, operator.mesh.diagonal, low, high)
+        kernels = radial.kernels(lossy(stack, antenna.substrate.loss_tangent), samples)
+        sources = self._sources(high * stack.highest_index, len(samples))
+        solutions: list[Complexes] = []
+        for wavenumber, one in zip(samples, kernels, strict=True):
+            matrix = operator.matrix(one, wavenumber, self._conductivity, single=wavenumber > high / 4)
+            solutions += list(
+                linalg.lu_solve(linalg.lu_factor(matrix.T, overwrite_a=True), sources.astype(matrix.dtype)).T
+            )
+        vectors = np.array(solutions, complex)
+        if self._has_port:  # the port's own current stays apart, so that it can be left open
+            vectors[:, 0] = 0
+        self.basis = real_basis(list(vectors), 2e-4)
+        if self._has_port:
+            self.basis = np.column_stack((np.eye(operator.size, 1), self.basis))
+        self._gram = self.basis.T @ (operator.gram @ self.basis)
+        self._lossy, self._lossless = (
+            MatrixPolynomial(low, high, samples, operator.projected(one, self.basis))
+            for one in (kernels, radial.kernels(stack, samples))
+        )
+
+    def _sources(self, fastest: float, samples: int) -> Reals:
+        """The port, and irregular potentials, to which no resonance can be blind."""
+        mesh, scatter = self.operator.mesh, np.random.default_rng(0)
+        expected = mesh.areas.sum() * fastest**2 / (4 * math.pi) + mesh.diagonal * fastest / math.pi
+        count = 3 + math.ceil(1.5 * expected / samples)
+        waves = fastest * scatter.normal(0, 0.6, (2, count * 12))
+        phases = mesh.corners.mean(axis=1) @ waves + scatter.uniform(0, 2 * math.pi, count * 12)
+        sources = self.operator.charges.T @ np.cos(phases).reshape(-1, count, 12).sum(axis=2)
+        return np.column_stack((np.eye(len(sources), 1), sources)) if self._has_port else sources
+
+    def _with_slope(self, root: complex) -> tuple[Complexes, Complexes]:
+        """T, and its derivative in k²."""
+        squares = root**2 * np.array([1, 1 + 1e-5])
+        wavenumbers = np.sqrt(squares)
+        matrices = self._lossy(wavenumbers) + np.multiply.outer(
+            metal_factor(wavenumbers, self._conductivity), self._gram
+        )
+        matrices[:, 0, 0] += self.is_loaded * 1j * wavenumbers * REFERENCE_OHM / FREE_SPACE_IMPEDANCE
+        return matrices[0], (matrices[1] - matrices[0]) / (squares[1] - squares[0])
+
+    def roots(self, low: float, high: float) -> list[tuple[complex, Complexes]]:
+        found: list[tuple[complex, Complexes]] = []
+        for start, guess in self._guesses(low, high):
+            settled = self._settled(start, guess, len(guess))
+            if settled is None or not low <= settled[0].real <= high:
+                continue
+            root, vector = settled
+            if any(abs(root / other - 1) < 1e-4 and abs(np.vdot(vector, known)) > 0.7 for other, known in found):
+                continue
+            # A root that the basis has invented does not outlive the loss of its least needed vectors.
+            again = self._settled(root, vector, len(vector) - len(vector) // 8)
+            if again and abs(again[0] / root - 1) < 3e-3:
+                found.append(settled)
+        return found
+
+    def _guesses(self, low: float, high: float) -> Iterator[tuple[complex, Complexes]]:
+        """The roots near each of a row of frequencies, with T taken as linear in k² there."""
+        for centre in np.geomspace(low, high, math.ceil(math.log(high / low, _STEP)) + 1):
+            matrix, slope = (one[self._free, self._free] for one in self._with_slope(complex(centre)))
+            inverse_steps, vectors = np.linalg.eig(np.linalg.solve(matrix, -slope))
+            for place in np.flatnonzero(np.abs(inverse_steps) * centre**2 > 1):
+                root = complex(np.sqrt(centre**2 + 1 / inverse_steps[place]))
+                if 1 / _STEP < root.real / centre < _STEP:
+                    yield root, np.append(np.zeros(self._free.start), vectors[:, place])
+
+    def _settled(self, root: complex, vector: Complexes, size: int) -> tuple[complex, Complexes] | None:
+        """Newton's method, on the first `size` vectors of the basis."""
+        used = slice(self._free.start, size)
+        part = vector[used]
+        for step in range(14):
+            matrix, slope = (one[used, used] for one in self._with_slope(root))
+            if step > 1:  # the root comes first, or one of two close twins could turn into the other
+                part = np.linalg.solve(matrix, slope @ part)
+            part = part / np.linalg.norm(part)
+            change = (part @ matrix @ part) / (part @ slope @ part) / root**2
+            root *= complex(np.sqrt(1 - change))
+            if abs(change) > 0.5 or not -1e-3 < root.imag / root.real < 0.6 / LEAST_Q:
+                return None
+            if step > 2 and abs(change) < 1e-7:
+                whole = np.zeros(len(vector), complex)
+                whole[used] = part
+                return (root, whole) if root.imag / root.real < 0.5 / LEAST_Q else None
+        return None
+
+    def losses(self, root: complex, vector: Complexes) -> tuple[float, float, float, float]:
+        """The three Qs, which share out the root's damping by the power that each loss takes, and the coupling."""
+        at = np.array([root.real])
+        lossless, lossy_ = (float((vector.conj() @ one(at)[0] @ vector).imag) for one in (self._lossless, self._lossy))
+        in_metal = (metal_factor(root.real, self._conductivity) * (vector.conj() @ self._gram @ vector)).imag
+        in_port = self.is_loaded * root.real * REFERENCE_OHM / FREE_SPACE_IMPEDANCE * abs(vector[0]) ** 2
+        powers = np.maximum([lossless, lossy_ - lossless, in_metal, in_port], 0) + 1e-300
+        damping = max(root.imag / root.real, 1e-9)
+        radiation, dielectric, conductor, _ = (_inverse(float(2 * damping * share)) for share in powers / powers.sum())
+        coupling = in_port / powers[:3].sum()
+        if self._has_port and not self.is_loaded:
+            matrix, slope = self._with_slope(root)
+            residue = (matrix[0] @ vector) ** 2 / (vector @ slope @ vector) / (2 * root)
+            coupling = abs(residue) * FREE_SPACE_IMPEDANCE / (damping * root.real**2) / REFERENCE_OHM
+        return radiation, dielectric, conductor, float(coupling)
