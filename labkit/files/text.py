@@ -10,6 +10,13 @@ from labkit.errors import InputError
 PathLike = str | os.PathLike[str]
 
 CODE_PAGE = "mbcs" if sys.platform == "win32" else "cp1252"  # "mbcs" is the one that this Windows saves in
+_TELLTALES = {
+    "cp1251": ("МГц", "ГГц", "кГц", "астота", "КСВ"),
+    "cp866": ("МГц", "ГГц", "астота"),
+    "gbk": ("频率", "回波损耗", "驻波"),
+    "cp932": ("周波数",),
+    "cp949": ("주파수",),
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,8 +52,7 @@ def decode(data: bytes, name: str) -> str:
     except UnicodeDecodeError as error:
         if encoding not in (None, "utf-8-sig"):
             raise InputError(f"{name} is cut off or damaged at byte {error.start}. Save it again.") from None
-        # Code pages differ only in names and comments: digits and keywords are the same in all of them.
-        text = data.removeprefix(codecs.BOM_UTF8).decode(CODE_PAGE, errors="replace")
+        text = data.removeprefix(codecs.BOM_UTF8).decode(_code_page(data), errors="replace")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\ufeff", "").removesuffix("\x1a")
@@ -58,6 +64,13 @@ def decode(data: bytes, name: str) -> str:
             f"{name}, line {line}: binary data. The file is damaged, or is not text. Save it again as text."
         )
     return text
+
+
+def _code_page(data: bytes) -> str:
+    """Digits and keywords are the same in all code pages. A heading's units are not, and give theirs away."""
+    head = data[:20_000]
+    pages = (page for page, words in _TELLTALES.items() if any(word.encode(page) in head for word in words))
+    return next(pages, CODE_PAGE)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

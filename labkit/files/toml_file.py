@@ -16,6 +16,7 @@ from labkit.files import units
 from labkit.files.text import decode, excerpt, read_bytes
 
 _LARGEST_FILE = 1_000_000
+_TRACE_SUFFIX = re.compile(r"\.(?:s\d+p|csv|xlsx|cti)", re.IGNORECASE)
 
 
 def _lowered(value: object) -> object:
@@ -38,6 +39,31 @@ Schema = TypeVar("Schema", bound=Table)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return _document(path)
+    except InputError:
+        if not _looks_like_a_trace(path):
+            raise
+    raise InputError(
+        f"{path} looks like a trace, where a TOML file is wanted. "
+        "The order may be swapped: the antenna comes first, and then the trace."
+    )
+
+
+def _looks_like_a_trace(path: Path) -> bool:
+    """A stored run, a workbook, or a file of which most lines start with a number."""
+    try:
+        if path.suffix.lower() == ".toml" or not path.is_file():
+            return (path / "manifest.json").is_file()
+        with path.open("rb") as file:
+            lines = file.read(20_000).replace(b"\0", b"").splitlines()
+    except OSError:
+        return False
+    rows = sum(re.match(rb'(?:F:|[\s"(+-]*)\d', line) is not None for line in lines)
+    return 2 * rows > len(lines) or _TRACE_SUFFIX.fullmatch(path.suffix) is not None
+
+
+def _document(path: Path) -> dict[str, Any]:
     data = read_bytes(path, _LARGEST_FILE)
     text = decode(data, str(path))
     name = re.search(r"^\s*name\s*=[^#\n]*", text, re.MULTILINE)

@@ -1,5 +1,6 @@
-"""CITIfile, as HP, Agilent and Keysight analysers write it."""
+"""CITIfile, as HP, Agilent and Keysight analysers write it, and ADS with its swept variables."""
 
+import math
 import re
 from dataclasses import dataclass, field
 
@@ -16,6 +17,7 @@ from labkit.files.traces.raw import RawTrace, finish, pick_block, polar
 from labkit.files.units import FREQUENCY
 
 _FORMATS = {"RI": 2, "MAGANGLE": 2, "MA": 2, "DBANGLE": 2, "DB": 1, "MAG": 1}
+_MOST_VARIABLES = 16
 _Rows = list[tuple[int, str]]
 
 
@@ -35,33 +37,51 @@ def read_citi(lines: list[str], name: str, options: ReadOptions) -> Trace:
     packages = [package for package in _packages(lines, name) if package.arrays]
     if not packages:
         raise cut_off(name, "there is no DATA line")
-    chosen, warnings = pick_block(len(packages), options, name)
-    package = packages[chosen]
+    sweeps = [(package, sweep) for package in packages for sweep in range(_count_sweeps(package, name))]
+    chosen, warnings = pick_block(len(sweeps), options, name)
+    package, sweep = sweeps[chosen]
     if len(package.data) < len(package.arrays):
         raise cut_off(name, f"{len(package.arrays)} arrays are promised and {len(package.data)} follow")
-    if [variable[0] for variable in package.variables] not in (["FREQ"], ["FREQUENCY"]) or not package.lists:
-        raise InputError(f"{name} is no plain sweep with a list of frequencies. Save one trace against frequency.")
-    place = _reflection_array(package, options.port, name)
+    axis = _frequency_axis(package)
+    if axis is None or len(package.lists) <= axis:
+        raise InputError(f"{name} holds no frequency trace with a list of its frequencies. Save S11 against frequency.")
+    place, doubts = _reflection_array(package, options.port, name)
     label, form = package.arrays[place][0], package.arrays[place][-1]
     if form not in _FORMATS:
         raise InputError(f"{name}: the data format {excerpt(form)} is not read. Save it as RI.")
-    hz = _frequencies(package.lists[0], name) * float(FREQUENCY.factor(options.unit or "Hz") or 1)
-    values = _numbers(package.data[place], _FORMATS[form], name)
-    if len(values) != len(hz) or str(len(hz)) != package.variables[0][-1]:
-        raise cut_off(
-            name,
-            f"{label} has {len(values)} values for {len(hz)} frequencies, of {package.variables[0][-1]} promised",
-        )
+    hz = _frequencies(package.lists[axis], name) * float(FREQUENCY.factor(options.unit or "Hz") or 1)
+    shape, rows = _shape(package, name), package.data[place]
+    if len(rows) != math.prod(shape) or len(hz) != shape[axis]:
+        raise cut_off(name, f"{label} has {len(rows)} values for {len(hz)} frequencies, of {math.prod(shape)} promised")
+    order = np.moveaxis(np.arange(len(rows)).reshape(shape), axis, -1).reshape(-1, len(hz))  # the last VAR is fastest
+    rows = [rows[row] for row in order[sweep]]
+    values = _numbers(rows, max(_FORMATS[form], min(rows[0][1].count(",") + 1, 2)), name)
     db, phase = values[:, 0], values[:, 1] if values.shape[1] > 1 else None
     if form == "RI":
         db, phase = polar(values[:, 0] + 1j * values[:, 1])
     elif form.startswith("MA"):
         db = to_db(db)
-    numbers = np.array([number for number, _ in package.data[place]])
-    return finish(
-        RawTrace(hz, db, phase, numbers, f"CITIfile, {label} as {form}, {options.unit or 'Hz'}", warnings=warnings),
-        name,
-    )
+    numbers = np.array([number for number, _ in rows])
+    read_as = f"CITIfile, {label} as {form}, {options.unit or 'Hz'}"
+    return finish(RawTrace(hz, db, phase, numbers, read_as, warnings=warnings + doubts), name)
+
+
+def _frequency_axis(package: _Package) -> int | None:
+    return next((place for place, words in enumerate(package.variables) if words[0] in ("FREQ", "FREQUENCY")), None)
+
+
+def _shape(package: _Package, name: str) -> list[int]:
+    counts = [variable[-1] for variable in package.variables]
+    if len(counts) > _MOST_VARIABLES or not all(re.fullmatch(r"0*[1-9][0-9]{0,8}", count) for count in counts):
+        raise cut_off(name, "a VAR line does not end in its number of points")
+    if math.prod(map(int, counts)) > MOST_POINTS:
+        raise too_many_points(name)
+    return list(map(int, counts))
+
+
+def _count_sweeps(package: _Package, name: str) -> int:
+    shape, axis = _shape(package, name), _frequency_axis(package)
+    return 1 if axis is None else min(math.prod(shape) // shape[axis], max(map(len, package.data), default=0) or 1)
 
 
 def _packages(lines: list[str], name: str) -> list[_Package]:
@@ -87,17 +107,18 @@ def _packages(lines: list[str], name: str) -> list[_Package]:
     return packages
 
 
-def _reflection_array(package: _Package, port: int | None, name: str) -> int:
+def _reflection_array(package: _Package, port: int | None, name: str) -> tuple[int, list[str]]:
     labels = [array[0] for array in package.arrays]
     ports = {}
     for place, label in reversed(list(enumerate(labels))):
         if found := re.fullmatch(r"S\[?(\d+),?\1\]?|S", label):
             ports[int(found[1] or 1)] = place
     if not ports or (port is not None and port not in ports):
-        raise InputError(
-            f"{name} holds {', '.join(labels)}, and not the reflection asked for. Choose a --port that it has."
-        )
-    return ports[port or min(ports)]
+        cure = "Give --port " + " or ".join(map(str, sorted(ports))) if ports else "Save S11"
+        raise InputError(f"{name} holds {', '.join(labels)}, and not the reflection asked for. {cure}.")
+    read = port or min(ports)
+    doubt = f"{name} has no S11, and {labels[ports[read]]} was read. Give --port {read} to confirm it."
+    return ports[read], [doubt] * (read != (port or 1))
 
 
 def _frequencies(rows: _Rows, name: str) -> Reals:
@@ -113,7 +134,7 @@ def _numbers(rows: _Rows, width: int, name: str) -> Reals:
     dialect, values = Dialect(None, "."), np.empty((len(rows), width))
     for place, (number, line) in enumerate(rows):
         row = dialect.numbers(line.replace(",", " ").replace(";", " "))
-        if len(row) != width or np.isnan(sum(row)):
+        if len(row) != width or (np.isnan(sum(row)) and "nan" not in line.lower()):
             raise cut_off(f"{name}, line {number}", f"{excerpt(line)} is not {width} number{'s' * (width > 1)}")
         values[place] = row
     return values

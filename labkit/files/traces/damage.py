@@ -34,7 +34,11 @@ def check_length(text: str, name: str) -> None:
 
 def check_last_number(lines: list[str], dialect: Dialect, name: str) -> list[str]:
     """A file without a final line end may stop inside a number. The rows before it tell. Returns warnings."""
-    if not starts_with_number(lines[-1]) or lines[-1][-1] in ' \t;"':
+    if not starts_with_number(lines[-1]) or lines[-1][-1] in ' \t"':
+        return []
+    if lines[-1][-1] in ",;":
+        if len(lines) > 1 and starts_with_number(lines[-2]) and lines[-2][-1] not in ",;":
+            raise cut_off(f"{name}, line {len(lines)}", "the last row stops at a separator")
         return []
     *before, last = [dialect.cells(line)[-1].strip() for line in lines[-30:] if starts_with_number(line)]
     if len(before) < 4:

@@ -1,129 +1,83 @@
-"""Column headings: finding them above the numbers, and what each one means."""
+"""Finding the column headings in the text above the numbers."""
 
 import re
-from typing import Literal, NamedTuple
+from collections.abc import Iterator
 
 from labkit.files.traces.dialect import Dialect
+from labkit.files.traces.meaning import ANGLES, AXES, understand
 
-Role = Literal[
-    "db",
-    "return-loss",
-    "linear",
-    "swr",
-    "real",
-    "imaginary",
-    "resistance",
-    "reactance",
-    "degrees",
-    "radians",
-    "other",
-]
-
-
-def _word(pattern: str) -> re.Pattern[str]:
-    """Whole words only, where digits and underscores do not count as letters."""
-    return re.compile(rf"(?<![^\W\d_])(?:{pattern})(?![^\W\d_])", re.IGNORECASE)
-
-
-FREQUENCY_UNIT = _word("[kmgt]?hz")
-FREQUENCY_NAME = re.compile(r"fr[eé][qck]|stimulus|hz(?![a-z])|^\W*f(?![a-z0-9])|частота|频率|周波数", re.IGNORECASE)
-OTHER_AXIS = _word("time|distance|theta|phi|[nµup]s|sec|power")
-_SETTING = re.compile(r"\W*(\w+[ _-])?(units?|start|stop|cent(er|re)|span)\b", re.IGNORECASE)
-_UNIT_TOKEN = re.compile(r"[\[(/].*|in|[kmg]?hz|deg|loss|mag|part", re.IGNORECASE)
-_PARAMETER = re.compile(
-    r"(?<![a-z])(?:db|mag|ang|re|im)?([szy])t?\s?(?:[(\[]\s*([\w:.]+)\s*,\s*([\w:.]+)\s*[)\]]|(\d+)(?:\(\d\))?,\s?(\d+)|(\d)(\d)(?!\d))",
-    re.I,
-)
-_OHMS = _word("ohms?|Ω|impedance|z|zin")
-_ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
-    (
-        "other",
-        _word(
-            r"gain\w*|realizedgain\w*|directivity|efficiency|delay|ref\W*imp\w*|reference_ohm|simulated|uncertainty|z0|zo|limit|index|dbi|axial\w*"
-        ),
-    ),
-    ("swr", _word("v?swrt?|roe|ros")),
-    ("degrees", _word("deg|degrees?|°")),
-    ("radians", _word("rad|radians?")),
-    ("degrees", _word("phase|ph|[cf]?ang|angs|angle|arg|fase")),
-    ("resistance", _word("resistance|^\\W*rs?(?=\\W*(ohms?|Ω)?\\W*$)")),
-    ("reactance", _word("reactance|^\\W*j?xs?(?=\\W*(ohms?|Ω)?\\W*$)")),
-    ("real", _word("re|real|res")),
-    ("imaginary", _word("im|imag|imaginary|ims")),
-    ("return-loss", _word(r"return\W?_?loss|rl")),
-    ("db", _word(r"db|dbs|dbm|log\W?mag\w*|mlog")),
-    ("linear", _word(r"lin|linear|lin\W?mag\w*|mlin|mags?|magnitude|abs|rho|gamma")),
-)
-
-
-class Heading(NamedTuple):
-    """`parameter` is, say, "s11", or empty. `port` is None unless the heading numbers it."""
-
-    role: Role | None
-    parameter: str
-    port: int | None
-
-
-def understand(name: str) -> Heading:
-    name = name[:300]
-    role = next((role for role, pattern in _ROLES if pattern.search(name)), None)
-    found = _PARAMETER.search(name)
-    letter, first, second = [group.lower() for group in found.groups() if group] if found else ("", "", "")
-    if first != second or letter == "y":
-        return Heading("other", "", None)
-    if letter == "z" or _OHMS.search(name):
-        in_ohms: dict[Role | None, Role] = {"real": "resistance", "imaginary": "reactance"}
-        role = role if role in ("resistance", "reactance") else in_ohms.get(role, "other")
-    digits = re.search(r"\d+", first)
-    return Heading(role, f"{letter}{first}{second}", int(digits[0]) if digits else None)
+_SETTING = re.compile(r"\W*(\w+[ _-])?(units?|start|stop|cent(er|re)|span|offset|step)\b", re.IGNORECASE)
+_UNIT = r"[kmgкмг]?(?:hz|гц)|db|дб|deg|rad|ohms?"
+_TRAILING_WORD = re.compile(rf"[\[(/].*|in|loss|mag|part|{_UNIT}", re.IGNORECASE)
+_BARE_UNIT = re.compile(rf"\W*(?:{_UNIT})\W*", re.IGNORECASE)
+_COMPLEX = re.compile(r"(\S+)\(complex\)")  # MDIF gives one name to two columns
+_LINES_SEARCHED = 25
 
 
 def column_names(notes: list[str], width: int, dialect: Dialect) -> list[str]:
     """The heading of each column, joined with any rows of units below it."""
-    rows = [[] if _SETTING.match(line) else _split(line, width, dialect) for line in notes[-25:]]
-    naming = [place for place, row in enumerate(rows) if row and _names_axis(row)]
-    if not naming:
-        last = rows[-1] if rows else []
-        return last if any(understand(name) != Heading(None, "", None) for name in last) else [""] * width
-    top = naming[-1]
-    if top and rows[top - 1] and FREQUENCY_UNIT.fullmatch(rows[top][0].strip("[]() ")) and _names_axis(rows[top - 1]):
-        top -= 1  # the last line held only the units
-    return [" ".join(cells).strip() for cells in zip(*filter(None, rows[top : top + 3]), strict=True)]
+    lines = [line for line in notes[-_LINES_SEARCHED:] if not _SETTING.match(line)]
+    rows: list[list[str]] = []  # upwards from the numbers
+    for place in reversed(range(len(lines))):
+        rows.append(_split(lines[place], width, dialect))
+        if rows[-1] and _names_axis(rows[-1]):
+            is_units = _BARE_UNIT.fullmatch(rows[-1][0])
+            if is_units and place and (above := _split(lines[place - 1], width, dialect)) and _names_axis(above):
+                rows.append(above)
+            return [" ".join(cells).strip() for cells in zip(*filter(None, rows[::-1][:3]), strict=True)]
+    last = rows[0] if rows and lines[-1] is notes[-1] else []
+    return last if any(understand(name).says_something for name in last) else [""] * width
 
 
 def _names_axis(row: list[str]) -> bool:
-    return any(FREQUENCY_NAME.search(cell) for cell in row) or bool(
-        OTHER_AXIS.search(row[0]) and understand(row[1]).role
+    headings = [understand(name) for name in row]
+    if len(row) > 1 and re.fullmatch(r"[-+\d.,eE]+(\s*\w*Hz)?", row[1]):
+        return False  # a setting, such as "Frequency,2.45 GHz"
+    return any(heading.role == "frequency" for heading in headings) or (
+        headings[0].role in (*AXES, *ANGLES) and any(heading.says_something for heading in headings[1:])
     )
 
 
 def _split(line: str, width: int, dialect: Dialect) -> list[str]:
-    """The line as `width` headings, or nothing. Headings hold commas and blanks more freely than numbers do."""
-    line = re.sub(r"^\s*[#!%]+ *(DATA\s+(?!UNIT))?", "", line, flags=re.IGNORECASE)
-    words: list[str] = []
-    for word in line.split():
-        is_unit = words and (_UNIT_TOKEN.fullmatch(word) or words[-1].endswith(("/", " in")))
-        words[-1:] = [f"{words[-1]} {word}"] if is_unit else [*words[-1:], word]
-    attempts = [
-        Dialect("\t", ".").cells(line) if "\t" in line else [],
-        re.split(r"\s{2,}", line.strip()),
-        re.findall(r'"[^"]*"\S*', line),
-        re.split(r"[;,](?![^(\[]{0,40}[)\]])(?!(?<=\d,)\d)", line),
-        words,
-        line.split(),
-    ]
-    if dialect.separator:
-        attempts.insert(0, dialect.cells(line))
-    for attempt in attempts:
+    """The line as `width` headings, or nothing."""
+    line = re.sub(r"^\s*(?:[#!%]+|//) *(DATA\s+(?!UNIT))?", "", line, flags=re.IGNORECASE)
+    line = _COMPLEX.sub(r"re(\1) im(\1)", line)
+    attempts = []
+    for attempt in _ways_to_split(line, dialect):
         cells = [cell.replace('"', "").strip() for cell in attempt]
         while len(cells) > width and not cells[-1]:
             cells.pop()
-        # A last column of remarks may have its heading and nothing under it.
-        has_spare = (
-            attempt is attempts[0] and dialect.separator and len(cells) > width and FREQUENCY_NAME.search(cells[0])
-        )
-        if len(cells) == width or (
-            has_spare and understand(cells[width]) == Heading(None, "", None) and not cells[width][:1].isdigit()
-        ):
-            return cells[:width]
-    return []
+        if len(cells) == width and all(cell.count("(") == cell.count(")") for cell in cells):
+            return cells
+        attempts.append(cells)
+    # Columns at the end may have a heading and no numbers, or numbers and no heading.
+    for cells in attempts[:5]:
+        is_whole = all(cell.count("(") == cell.count(")") and not cell[:1].isdigit() for cell in cells)
+        if len(cells) > 1 and is_whole and understand(cells[0]).role == "frequency" and any(cells[1:]):
+            return (cells + [""] * width)[:width]
+    return next((cells for cells in attempts if len(cells) == width), [])
+
+
+def _ways_to_split(line: str, dialect: Dialect) -> Iterator[list[str]]:
+    """Headings hold commas and blanks more freely than numbers do, and may have another separator."""
+    yield dialect.cells(line) if dialect.separator else []
+    yield Dialect("\t", ".").cells(line) if "\t" in line else []
+    yield re.split(r"\s{2,}", line.strip())
+    listed = re.split(r"[;,](?![^(\[]{0,40}[)\]])(?!(?<=\d,)\d)", line)
+    yield listed
+    yield re.findall(r'"[^"]*"\S*', line)
+    yield _joined(listed, _BARE_UNIT)
+    yield _joined(line.split(), _TRAILING_WORD)
+    yield line.split()
+
+
+def _joined(pieces: list[str], trailing: re.Pattern[str]) -> list[str]:
+    """Each unit joined to the name before it."""
+    names: list[str] = []
+    for piece in pieces:
+        is_open = names and (names[-1].endswith(("/", " in")) or names[-1].count("[") > names[-1].count("]"))
+        if names and (is_open or trailing.fullmatch(piece)):
+            names[-1] += f" {piece.strip()}"
+        else:
+            names.append(piece)
+    return names

@@ -11,11 +11,15 @@ MOST_POINTS = 2_000_000
 
 QUANTITIES = {
     "db": "S11 in dB",
+    "db10": "10 log10 of the magnitude",
     "return-loss": "positive return loss in dB",
     "linear": "linear magnitude",
+    "power": "squared magnitude",
     "swr": "SWR",
+    "swr-db": "20 log10 of the SWR",
     "ri": "real and imaginary parts",
     "ohms": "resistance and reactance in ohms",
+    "polar-ohms": "impedance in ohms and its angle",
 }
 
 

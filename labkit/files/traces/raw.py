@@ -1,6 +1,5 @@
 """What a reader hands over, and how it becomes a Trace."""
 
-import itertools
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -12,10 +11,12 @@ from analysis.arrays import Complexes, Reals
 from analysis.trace import FLOOR_DB, Trace, to_db
 from labkit.errors import InputError
 from labkit.files.traces.damage import too_many_points
+from labkit.files.traces.frequencies import unrounded
 from labkit.files.traces.options import MOST_POINTS, ReadOptions
-from labkit.files.units import format_band
+from labkit.files.units import format_band, format_frequency
 
 _HIGHEST_HZ = 1e13
+_LOWEST_HZ = 1e3  # no analyser's sweep ends below this
 _OVER_UNITY_DB = 1e-3  # more than rounding
 _SIMULATED = re.compile(r"\W*simulated\b", re.IGNORECASE)
 
@@ -32,6 +33,8 @@ class RawTrace:
     reference_ohm: float = 50.0
     simulated: bool = False
     warnings: list[str] = field(default_factory=list)
+    has_other_columns: bool = False
+    has_other_ports: bool = False
 
 
 def polar(s11: Complexes) -> tuple[Reals, Reals]:
@@ -40,21 +43,6 @@ def polar(s11: Complexes) -> tuple[Reals, Reals]:
 
 def says_simulated(comments: Iterable[str]) -> bool:
     return any(_SIMULATED.match(comment) for comment in comments)
-
-
-def sweeps_in(hz: Reals) -> list[slice]:
-    """Split where the frequency starts over. Segments that only touch or overlap a little are one sweep."""
-    steps = np.diff(hz)
-    direction = 1 if np.count_nonzero(steps > 0) >= np.count_nonzero(steps < 0) else -1
-    restarts = 1 + np.flatnonzero(direction * steps < 0)
-    ends = np.concatenate(([0], restarts, [len(hz)]))
-    if not len(restarts) or np.diff(ends).min() < 3:
-        return [slice(None)]
-    spans = np.abs(hz[ends[1:] - 1] - hz[ends[:-1]])
-    overlaps = direction * (hz[restarts - 1] - hz[restarts])
-    is_apart = direction * (hz[ends[2:] - 1] - hz[ends[:-2]]) < 0
-    starts = restarts[(overlaps > 0.5 * np.minimum(spans[1:], spans[:-1])) & ~is_apart]
-    return [slice(start, end) for start, end in itertools.pairwise([0, *starts, len(hz)])]
 
 
 def pick_block(count: int, options: ReadOptions, name: str) -> tuple[int, list[str]]:
@@ -68,52 +56,67 @@ def pick_block(count: int, options: ReadOptions, name: str) -> tuple[int, list[s
 
 def finish(raw: RawTrace, name: str, rows: slice = slice(None)) -> Trace:
     """Check the values, and put them in rising frequency with each frequency once."""
-    hz, db, lines = raw.hz[rows], np.maximum(raw.s11_db[rows], FLOOR_DB), raw.lines[rows]
-    phase = None if raw.phase_deg is None or not raw.phase_deg[rows].any() else raw.phase_deg[rows]
-    warnings = list(raw.warnings)
-    is_sound = np.isfinite(hz) & (db < 200) & (True if phase is None else np.isfinite(phase))
-    if not is_sound[0] and hz[0] == 0 and len(hz) > 1:  # field solvers leave DC undefined
-        raw.warnings.append(f"{name}, line {lines[0]}: there is no value at 0 Hz, so that row was left out.")
-        return finish(raw, name, slice((rows.start or 0) + 1, rows.stop))
-    if not is_sound.all():
-        line = lines[np.argmin(is_sound)]
-        raise InputError(f"{name}, line {line}: a value is missing, impossible or no number. Mend or delete the row.")
+    hz, db, lines = raw.hz[rows], raw.s11_db[rows], raw.lines[rows]
     if len(hz) > MOST_POINTS:
         raise too_many_points(name)
-    if hz.min() < 0:
-        raise InputError(
-            f"{name}, line {lines[np.argmin(hz)]}: a negative frequency. "
-            "If that is the wrong column, give --frequency-column."
-        )
-    if hz.max() > _HIGHEST_HZ:
-        raise InputError(
-            f"{name}, line {lines[np.argmax(hz)]}: {hz.max():g} Hz is not radio. Give the unit with --unit."
-        )
+    phase = None if raw.phase_deg is None or not np.nan_to_num(raw.phase_deg[rows]).any() else raw.phase_deg[rows]
+    warnings = list(raw.warnings)
+    is_marker = np.isfinite(db) & (db < -1e30)  # instruments write ±9.9e37 for "no value"
+    is_sound = np.isfinite(hz) & (db < 200) & ~is_marker & (True if phase is None else np.isfinite(phase))
+    if not is_sound.all():
+        warnings.append(_left_out(is_sound, hz, lines, name))
+        hz, db, lines, phase = hz[is_sound], db[is_sound], lines[is_sound], None if phase is None else phase[is_sound]
+    db = np.maximum(db, FLOOR_DB)
+    warnings += _check_band(hz, lines, raw, name)
     steps = np.diff(hz)
     if (steps < 0).any() and (steps > 0).any():
         line = lines[1 + max(np.argmax(steps < 0), np.argmax(steps > 0))]
         warnings.append(f"{name}, line {line}: the frequencies are out of order, and were sorted.")
+    if not steps.all() and (restored := unrounded(hz)):
+        hz, grain = restored
+        warnings.append(
+            f"{name}: the frequencies were rounded to {format_frequency(grain, digits=1)} on saving, and were spread "
+            "evenly again. Save them with more digits to be sure."
+        )
     if not (steps > 0).all():
         count = len(hz)
         hz, db, phase = _merged(hz, db, phase)
-        if count > 3 * len(hz):
-            raise InputError(
-                f"{name}: {count} rows hold only {len(hz)} different frequencies. They were rounded on saving, or the "
-                "comma is both decimal mark and separator. Save the file again, or give --frequency-column."
-            )
         if count > len(hz):
             warnings.append(f"{name}: {count - len(hz)} repeated frequencies were averaged.")
-    details = (("Read as", raw.read_as),)
-    return Trace(
-        hz,
-        db,
-        phase,
-        raw.reference_ohm,
-        name,
-        raw.simulated,
-        details,
-        (*warnings, *value_warnings(hz, db, name)),
-    )
+    warnings += value_warnings(hz, db, name, raw.has_other_ports)
+    return Trace(hz, db, phase, raw.reference_ohm, name, raw.simulated, (("Read as", raw.read_as),), tuple(warnings))
+
+
+def _left_out(is_sound: NDArray[np.bool_], hz: Reals, lines: NDArray[np.int64], name: str) -> str:
+    """The warning for rows without a value. Too many, scattered through the sweep, are refused."""
+    bad, kept = lines[~is_sound], np.flatnonzero(is_sound)
+    if len(bad) == 1 and not is_sound[0] and hz[0] == 0 and len(kept):  # field solvers leave DC undefined
+        return f"{name}, line {bad[0]}: there is no value at 0 Hz, so that row was left out."
+    is_unbroken = len(kept) >= 20 and kept[-1] - kept[0] < len(kept)
+    problem = f"{name}, line {bad[0]}: a value is missing, impossible or no number"
+    if len(kept) < 4 * len(bad) and not is_unbroken:
+        raise InputError(f"{problem}, in {len(bad)} of {len(lines)} rows. Mend or delete them.")
+    if len(bad) == 1:
+        return f"{problem}, so that row was left out."
+    listed = ", ".join(map(str, bad[1:6])) + ", ..." * (len(bad) > 6)
+    return f"{problem}, so that row was left out, with {len(bad) - 1} more like it (line {listed})."
+
+
+def _check_band(hz: Reals, lines: NDArray[np.int64], raw: RawTrace, name: str) -> list[str]:
+    low, high = hz.min(), hz.max()
+    cure = " If that is the wrong column, give --frequency-column." * raw.has_other_columns
+    if low < 0:
+        cure = cure or " Export S11 against frequency."
+        raise InputError(f"{name}, line {lines[np.argmin(hz)]}: a negative frequency.{cure}")
+    if high > _HIGHEST_HZ:
+        raise InputError(f"{name}, line {lines[np.argmax(hz)]}: {high:g} Hz is not radio. Give the unit with --unit.")
+    if len(hz) > 3 and low == high:
+        raise InputError(
+            f"{name} holds no frequency trace: all {len(hz)} rows are at {format_frequency(high)}. It is a zero-span "
+            "sweep, or its frequencies were rounded on saving. Set a span, and save it with all its digits."
+        )
+    doubt = f"{name}: the sweep ends at {high:g} Hz. If the file's unit is wrong, give --unit."
+    return [doubt] * bool(high < _LOWEST_HZ)
 
 
 def _merged(hz: Reals, db: Reals, phase: Reals | None) -> tuple[Reals, Reals, Reals | None]:
@@ -126,9 +129,10 @@ def _merged(hz: Reals, db: Reals, phase: Reals | None) -> tuple[Reals, Reals, Re
     return unique, mean_db, np.where(counts > 1, mean_phase, phase[first])
 
 
-def value_warnings(hz: Reals, db: Reals, name: str) -> list[str]:
+def value_warnings(hz: Reals, db: Reals, name: str, has_other_ports: bool = False) -> list[str]:
     if len(db) > 2 and np.ptp(db) == 0 and (db[0] < -100 or db[0] == 0):
-        return [f"{name}: every value is {db[0]:g} dB, a filler. This reflection was not measured: try another --port."]
+        cure = "try another --port" if has_other_ports else "measure S11, and save it again"
+        return [f"{name}: every value is {db[0]:g} dB, a filler. This reflection was not measured: {cure}."]
     over = db > 0
     if db.max() > _OVER_UNITY_DB:
         return [

@@ -2,23 +2,39 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from analysis.arrays import Reals
 from analysis.trace import Trace
 from labkit.errors import InputError
-from labkit.files.output import write_file
+from labkit.files.output import explained, write_file
 from labkit.files.text import PathLike
 
 
-def save_trace(trace: Trace, path: PathLike, *, overwrite: bool = False) -> Path:
-    """Write `.s1p` or `.csv`, as the suffix says."""
+def save_trace(trace: Any, path: PathLike, *, overwrite: bool | None = None) -> Path:
+    """Write a trace, or a result's trace, as `.s1p` or `.csv`, as the suffix says.
+
+    A file that holds this very trace already is left as it is, so that a script can run twice. Any other is replaced
+    only with `overwrite=True`. With `overwrite=False`, the file must be new.
+    """
     path = Path(path)
     writer = {".s1p": touchstone_text, ".csv": trace_csv}.get(path.suffix.lower())
     if writer is None:
         raise InputError(f"{path}: the suffix chooses the format. End the name in .s1p or .csv.")
-    return write_file(path, writer(trace), overwrite)
+    trace = getattr(trace, "trace", trace)
+    if not isinstance(trace, Trace):
+        raise InputError("Only a trace, or a result that has one, can be saved. Pass it through labkit.load_trace.")
+    content = writer(trace).encode()
+    if overwrite is None and path.is_file():
+        with explained(path):
+            if path.stat().st_size <= 2 * len(content) and path.read_bytes().replace(b"\r\n", b"\n") == content:
+                return path
+        raise InputError(
+            f"{path} exists already, and holds something else. Choose another name, or pass overwrite=True."
+        )
+    return write_file(path, content, bool(overwrite))
 
 
 def touchstone_text(trace: Trace) -> str:

@@ -4,32 +4,38 @@ import re
 
 import numpy as np
 
-from analysis.arrays import Reals
-from analysis.trace import Trace, to_db
+from analysis.trace import Trace
 from labkit.errors import InputError
-from labkit.files.traces.blocks import Block, find_blocks
-from labkit.files.traces.columns import (
-    CHOOSE_QUANTITY,
-    Reading,
-    choose_reading,
-    describe_column,
-    frequency_column,
-    frequency_unit,
-)
+from labkit.files.traces.axis import axis_beside, frequency_column, frequency_unit
+from labkit.files.traces.block import Block
+from labkit.files.traces.blocks import find_blocks
+from labkit.files.traces.cells import has_extras, read_tags, tagged, untagged
+from labkit.files.traces.columns import Reading, choose_reading
 from labkit.files.traces.damage import check_last_number, cut_off
-from labkit.files.traces.dialect import sniff
-from labkit.files.traces.headings import understand
+from labkit.files.traces.dialect import sniff, spread_sample
+from labkit.files.traces.frequencies import interleaved_sweeps, sweeps_in
 from labkit.files.traces.options import QUANTITIES, ReadOptions
-from labkit.files.traces.raw import RawTrace, finish, pick_block, polar, says_simulated, sweeps_in
+from labkit.files.traces.quantities import PAIRED, converted, settle
+from labkit.files.traces.raw import RawTrace, finish, pick_block, says_simulated
 from labkit.files.units import FREQUENCY
 
-_PROMISED_POINTS = re.compile(r"\W*(?:values|(?:number of |sweep )?points)[\s:=,;\"]+(\d{1,9})\W*$", re.IGNORECASE)
+_PROMISED_POINTS = re.compile(
+    r"\W*(?:values|(?:number of |sweep )?points?)[\s:=,;\"]+(\d{1,9})\W*$",
+    re.IGNORECASE,
+)
 _PROMISED_STOP = re.compile(r"\W*stop frequency[\s:=,;\"]+(\+?\d[\d.]*(?:e[-+]?\d+)?)\W*$", re.IGNORECASE)
 
 
 def read_table(lines: list[str], name: str, options: ReadOptions) -> Trace:
-    dialect = sniff(lines)
+    if is_tagged := has_extras(lines):
+        lines = tagged(lines)
+    dialect = sniff([untagged(line) for line in spread_sample(lines)] if is_tagged else lines)
     blocks = find_blocks(lines, dialect, name)
+    for block in blocks:
+        if is_tagged:
+            read_tags(block, lines, dialect)
+        elif dialect.separator == "," and not (options.column or options.quantity):
+            _check_commas(block, lines, name)
     return read_blocks(blocks, name, options, check_last_number(lines, dialect, name))
 
 
@@ -44,7 +50,7 @@ def read_blocks(blocks: list[Block], name: str, options: ReadOptions, warnings: 
             refusals.append(error)
         else:
             _check_promises(block, raw, name)
-            sweeps += [(raw, rows) for rows in sweeps_in(raw.hz)]
+            sweeps += [(raw, rows) for rows in interleaved_sweeps(raw.hz, block.values) or sweeps_in(raw.hz)]
     if not sweeps:
         raise refusals[0]
     chosen, doubts = pick_block(len(sweeps), options, name)
@@ -55,59 +61,59 @@ def read_blocks(blocks: list[Block], name: str, options: ReadOptions, warnings: 
 
 def _interpret(block: Block, name: str, options: ReadOptions) -> RawTrace:
     axis = frequency_column(block, options, name)
+    reading, choices = choose_reading(block, axis, options, name)
+    if options.frequency_column is None and block.headings[axis].role == "frequency":
+        axes = [column for column in block.filled() if block.headings[column].role == "frequency"]
+        swept = [column for column in axes if column == axis or (column > axis + 1 and block.varies(column))]
+        axis = axis_beside(swept, reading.column)
     unit, unit_doubts = frequency_unit(block, axis, options, name)
-    reading, doubts = choose_reading(block, axis, options, name)
-    # Beside a longer trace, this one's rows run out early.
-    rows = ~(np.isnan(block.values[:, axis]) & np.isnan(block.values[:, reading.column]))
+    reading, doubts = settle(reading, block, axis, options, name)
     extras = {heading: block.values[0, column] for column, heading in enumerate(block.names)}
     reference = options.reference or float(extras.get("reference_ohm", 50.0))
-    db, phase = _converted(block, reading, reference, name)
-    read_as = f"{describe_column(block, axis)} in {unit}; {describe_column(block, reading.column)}"
-    if reading.quantity in ("ri", "ohms") and reading.partner is not None:
-        read_as += f" and {describe_column(block, reading.partner)}"
-    read_as += f" as {QUANTITIES[reading.quantity or 'db']}" + f" against {reference:g} ohm" * (
-        reading.quantity == "ohms"
-    )
-    if reading.quantity not in ("ri", "ohms") and reading.partner is not None:
-        read_as += f"; {describe_column(block, reading.partner)} as phase"
+    db, phase, phase_doubts = converted(reading, block, reference, name)
+    # Beside a longer trace, this one's rows run out early.
+    is_blank = np.isnan(block.values[:, axis]) & np.isnan(db)
+    rows = slice(len(db) - int(np.argmin(is_blank[::-1])))
     return RawTrace(
         block.values[rows, axis] * float(FREQUENCY.factor(unit) or 1),
         db[rows],
         None if phase is None else phase[rows],
         block.lines[rows],
-        read_as,
+        f"{block.describe(axis)} in {unit}; {_described(reading, block, reference)}",
         reference,
         says_simulated(block.notes) or bool(extras.get("simulated") == 1),
-        unit_doubts + doubts,
+        unit_doubts + choices + doubts + phase_doubts,
+        has_other_columns=len(block.names) > 2,
     )
 
 
-def _converted(block: Block, reading: Reading, reference: float, name: str) -> tuple[Reals, Reals | None]:
-    first = block.values[:, reading.column]
-    second = None if reading.partner is None else block.values[:, reading.partner]
-    if reading.quantity in ("ri", "ohms") and second is not None:
-        value = first + 1j * second
-        return polar(value if reading.quantity == "ri" else (value - reference) / (value + reference))
-    if reading.partner is not None and understand(block.names[reading.partner]).role == "radians":
-        second = np.degrees(block.values[:, reading.partner])
-    if reading.quantity in ("db", "return-loss"):
-        return (first if reading.quantity == "db" else -first), second
-    # Some analysers give an SWR below −1 where |S11| reads just over 1.
-    impossible = np.abs(first) < 0.999 if reading.quantity == "swr" else first < 0
-    if impossible.any():
-        place = int(np.argmax(impossible))
+def _described(reading: Reading, block: Block, reference: float) -> str:
+    quantity = reading.quantity or "db"
+    first, meaning = block.describe(reading.column), QUANTITIES[quantity]
+    meaning += f" against {reference:g} ohm" * quantity.endswith("ohms")
+    if reading.partner is None:
+        return f"{first} as {meaning}" + " with phase" * (reading.column in block.halves and quantity not in PAIRED)
+    second = block.describe(reading.partner)
+    return f"{first} and {second} as {meaning}" if quantity in PAIRED else f"{first} as {meaning}; {second} as phase"
+
+
+def _check_commas(block: Block, lines: list[str], name: str) -> None:
+    """Whole numbers under too few headings are the halves of numbers with decimal commas."""
+    if len(block.names) < 3 or block.names[-1] or len(block.lines) < 5 or not block.varies(len(block.names) - 1):
+        return
+    rows = [lines[number - 1] for number in block.lines[:: len(block.lines) // 50 + 1]]
+    if block.numbers(len(block.names) - 1).min() >= 0 and not any("." in row or '"' in row for row in rows):
         raise InputError(
-            f"{name}, line {block.lines[place]}: {first[place]:g} is no {QUANTITIES[reading.quantity or 'db']}. "
-            f"Mend the row, or say what the column holds with {CHOOSE_QUANTITY}."
+            f"{name}, line {block.lines[0]}: the comma seems to be both decimal mark and separator. Save the file "
+            "with semicolons or decimal points. If these are whole numbers, name the values with --column."
         )
-    return to_db(np.abs(1 - 2 / (first + 1)) if reading.quantity == "swr" else first), second
 
 
 def _check_promises(block: Block, raw: RawTrace, name: str) -> None:
     """Some headers say how far the sweep goes, which shows a file that was cut between two rows."""
     place = f"{name}, line {block.lines[-1]}"
     for note in block.notes:
-        if (points := _PROMISED_POINTS.match(note)) and len(raw.hz) < int(points[1]):
-            raise cut_off(place, f"there are {len(raw.hz)} rows where the header promises {points[1]}")
+        if (points := _PROMISED_POINTS.match(note)) and len(block.lines) < int(points[1]):
+            raise cut_off(place, f"there are {len(block.lines)} rows where the header promises {points[1]}")
         if (stop := _PROMISED_STOP.match(note)) and stop[1].count(".") < 2 and raw.hz.max() < 0.9999 * float(stop[1]):
             raise cut_off(place, f"the rows end at {raw.hz.max():g} Hz where the header promises {float(stop[1]):g} Hz")

@@ -2,8 +2,6 @@
 
 import math
 import re
-from array import array
-from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,143 +11,111 @@ from analysis.trace import Trace, to_db
 from labkit.errors import InputError
 from labkit.files.text import excerpt
 from labkit.files.traces.damage import check_last_number, cut_off
-from labkit.files.traces.dialect import Dialect, sniff, starts_with_number
+from labkit.files.traces.dialect import Dialect, sniff, spread_sample
+from labkit.files.traces.frequencies import sweeps_in
+from labkit.files.traces.option_line import FORMATS
 from labkit.files.traces.options import ReadOptions
-from labkit.files.traces.raw import RawTrace, finish, pick_block, polar, says_simulated, sweeps_in
+from labkit.files.traces.phase import cannot_be_degrees
+from labkit.files.traces.raw import RawTrace, finish, pick_block, polar, says_simulated
+from labkit.files.traces.touchstone_lines import Contents, scan
 from labkit.files.units import FREQUENCY
 
+_GAP = r"[ \t,;\"]"
 _OPTION_LINE = re.compile(
-    r"^[ \t\"]*#[ \t]*(?:(?:[kmgt]?hz|[syzhg])[ \t,;]+){1,2}(?:db|ma|ri)\b|^[ \t]*\[version\]", re.I | re.M
+    rf"\n{_GAP}*(?:#{_GAP}*(?:(?:[kmgt]?hz|[syzhg]){_GAP}+){{2}}(?:db|ma|ri)\b"
+    rf"|#{_GAP}*(?:[kmgt]?hz|[syzhg]){_GAP}+(?:ma\b|ri\b|(?:s11{_GAP}+)?(?:db|ma|ri){_GAP}+r\b)|\[version\])",
+    re.IGNORECASE,
 )
+_TABLE_HEADING = re.compile(r"\n[ \t\"]*(?:freq|stimulus)", re.IGNORECASE)
 _SUFFIX = re.compile(r"\.[szy](\d+)p$|\.ts$", re.IGNORECASE)
-_FORMATS = {"db": "dB and angle", "ma": "magnitude and angle", "ri": "real and imaginary"}
 _NOISE_ROW = 5
+_S11_AND_S21 = 5
 
 
-def is_touchstone(text: str, name: str) -> bool:
-    return bool(_OPTION_LINE.search(text[:200_000]) or _SUFFIX.search(name))
-
-
-@dataclass
-class _Contents:
-    """The defaults are the standard's."""
-
-    unit: str = "GHz"
-    parameter: str = "s"
-    format: str = "ma"
-    resistances: list[float] = field(default_factory=lambda: [50.0])
-    option_line: str | None = None
-    keywords: dict[str, str] = field(default_factory=dict)
-    comments: list[str] = field(default_factory=list)
-    values: "array[float]" = field(default_factory=lambda: array("d"))
-    counts: "array[int]" = field(default_factory=lambda: array("q"))
-    lines: "array[int]" = field(default_factory=lambda: array("q"))
+def is_touchstone(text: str, name: str, options: ReadOptions) -> bool:
+    """Without an option line the suffix is believed, unless a row of headings or the user says what the columns are."""
+    head = "\n" + text[:200_000]
+    if ("#" in head or "[" in head) and _OPTION_LINE.search(head):
+        return True
+    is_table = "#" not in head and (
+        options.quantity or options.column or options.frequency_column or _TABLE_HEADING.search(head[:5000])
+    )
+    return bool(_SUFFIX.search(name)) and not is_table
 
 
 def read_touchstone(lines: list[str], name: str, options: ReadOptions) -> Trace:
-    if options.quantity or options.column or options.frequency_column:
-        raise InputError(f"{name} is Touchstone, whose option line names the columns. Choose a trace with --port.")
-    dialect = sniff([line.partition("!")[0] for line in lines[:: (len(lines) // 5000) | 1]])
-    if dialect.separator == "\t":
+    dialect = sniff([line.partition("!")[0] for line in spread_sample(lines)])
+    if dialect.separator == "\t" and not any("\t\t" in line for line in lines[:100]):
         dialect = Dialect(None, dialect.decimal)
-    contents = _scan(lines, dialect, name)
+    contents = scan(lines, dialect, name)
+    stated = contents.options
+    is_in_ohms = options.quantity == "ohms" and stated.parameter != "s"
+    if (options.quantity and not is_in_ohms) or options.column or options.frequency_column:
+        raise InputError(
+            f"{name} is Touchstone, whose option line names the columns. Leave out --quantity, --column and "
+            "--frequency-column. If the option line is wrong, mend it."
+        )
     if not contents.counts:
         raise cut_off(name, "there are no rows of data")
     warnings = [] if "end" in contents.keywords or "!" in lines[-1] else check_last_number(lines, dialect, name)
-    if contents.option_line is None:
-        warnings.append(f"{name} has no option line, so the standard's '# GHz S MA R 50' was taken. Add the right one.")
-    if any("not renormalized" in comment for comment in contents.comments):
-        warnings.append(f"{name} is not renormalised: its values are against each port's own impedance, not 50 ohm.")
     ports, records, record_lines = _records(contents, name)
     port = options.port or 1
     if port > ports:
-        raise InputError(f"{name} has {ports} port{'s' * (ports > 1)}. Give --port {ports} or lower.")
+        raise InputError(f"{name} has {ports} port{'s' * (ports > 1)}. Give --port {ports}{' or lower' * (ports > 1)}.")
     references = _references(contents, ports, name)
-    db, phase = _reflection(contents, records, references, port - 1, name)
-    unit = options.unit or contents.unit
+    is_normalised = "version" not in contents.keywords and not is_in_ohms  # as version 1 stores Z and Y
+    db, phase = _reflection(contents, records, references, port - 1, is_normalised, name)
+    warnings += _doubts(contents, records, db, phase, name)
+    if stated.parameter != "s" and is_normalised:
+        warnings += _doubt_of_scale(db, _reflection(contents, records, references, port - 1, False, name)[0], name)
+    unit, reference = options.unit or stated.unit, float(references[port - 1])
     read_as = (
-        f"Touchstone, {ports}-port {contents.parameter.upper()}, {unit}, {_FORMATS[contents.format]}; "
-        f"S{port}{port} against {references[port - 1]:g} ohm"
+        f"Touchstone, {ports}-port {stated.parameter.upper()}, {unit}, {FORMATS[stated.format]}; "
+        f"S{port}{port} against {reference:g} ohm"
     )
     hz = records[:, 0] * float(FREQUENCY.factor(unit) or 1)
     sweeps = sweeps_in(hz)
     chosen, doubts = pick_block(len(sweeps), options, name)
     simulated = says_simulated(contents.comments)
-    raw = RawTrace(hz, db, phase, record_lines, read_as, float(references[port - 1]), simulated, warnings + doubts)
+    raw = RawTrace(hz, db, phase, record_lines, read_as, reference, simulated, warnings + doubts)
+    raw.has_other_ports = ports > 1
     return finish(raw, name, sweeps[chosen])
 
 
-def _scan(lines: list[str], dialect: Dialect, name: str) -> _Contents:
-    contents, section = _Contents(), ""
-    for number, whole in enumerate(lines, 1):
-        line, _, comment = whole.partition("!")
-        if comment and not contents.counts:
-            contents.comments.append(comment)
-        line = line.strip(' \t,;"\u00a0')
-        if not line:
-            continue
-        if line[0] == "[":
-            section, _, argument = line[1:].partition("]")
-            section = " ".join(section.lower().split())
-            contents.keywords[section] = argument.strip()
-        elif section in ("begin information", "noise data", "end"):
-            continue
-        elif line[0] == "#":
-            _read_option_line(line, contents, f"{name}, line {number}")
-        elif section == "reference":
-            contents.keywords[section] += f" {line}"
-        elif contents.option_line is None and not contents.counts and not _is_row(line, dialect):
-            continue  # a title that someone typed above the file
-        else:
-            row = dialect.numbers(line)
-            if math.isnan(sum(row)) and not (starts_with_number(line) and re.search("nan|inf", line, re.IGNORECASE)):
-                raise InputError(
-                    f"{name}, line {number}: {excerpt(line)} is no row of numbers. Mend it, or start it with '!'."
-                )
-            contents.values.extend(row)
-            contents.counts.append(len(row))
-            contents.lines.append(number)
-    return contents
+def _doubts(contents: Contents, records: Reals, db: Reals, phase: Reals | None, name: str) -> list[str]:
+    doubts, width = [], records.shape[1]
+    if not contents.has_option_line:
+        doubts.append(f"{name} has no option line, so the standard's '# GHz S MA R 50' was taken. Add the right one.")
+    if any("not renormalized" in comment for comment in contents.comments):
+        doubts.append(f"{name} is not renormalised: its values are against each port's own impedance, not 50 ohm.")
+    if "version" not in contents.keywords and width not in (2, _S11_AND_S21) and not _ports_of(width):
+        doubts.append(f"{name} has {width} columns, which fits no number of ports. Columns 2 and 3 were read as S11.")
+    if contents.options.format != "ri" and phase is not None and cannot_be_degrees(phase, db):
+        doubts.append(
+            f"{name}: the angles look like radians. Touchstone's are degrees, and were read so: convert them."
+        )
+    return doubts
 
 
-def _is_row(line: str, dialect: Dialect) -> bool:
-    row = dialect.numbers(line)
-    return len(row) > 1 and sum(math.isnan(value) for value in row) < len(row) / 2
+def _doubt_of_scale(as_specified: Reals, in_ohms: Reals, name: str) -> list[str]:
+    """Scripts often forget to normalise, and an antenna then looks like an open circuit."""
+    deepest = np.fmin.reduce(as_specified)
+    if not (deepest > -6 and np.fmin.reduce(in_ohms) < deepest - 1):
+        return []
+    return [
+        f"{name}: Touchstone 1 stores Z and Y normalised to R, and they were read so, but they look as if they are in "
+        "ohms or siemens. If they are, give --quantity ohms."
+    ]
 
 
-def _read_option_line(line: str, contents: _Contents, place: str) -> None:
-    words = re.sub(r"(?<=\d),(?=\d)", ".", line[1:].lower())
-    tokens = re.findall(r"[a-z]+|[-+]?[\d.]+(?:e[-+]?\d+)?", words)
-    if contents.option_line is not None:
-        if contents.counts and " ".join(tokens) != contents.option_line:
-            raise InputError(f"{place}: a second option line differs from the first. Put each block in its own file.")
-        return  # the standard ignores further option lines
-    contents.option_line = " ".join(tokens)
-    resistances = []
-    for token in tokens:
-        if FREQUENCY.factor(token):
-            contents.unit = next(unit for unit in FREQUENCY.units if unit.lower() == token)
-        elif token in ("s", "z", "y"):
-            contents.parameter = token
-        elif token in _FORMATS:
-            contents.format = token
-        elif token in ("h", "g"):
-            raise InputError(f"{place}: {token.upper()}-parameters are not read. Export S-parameters.")
-        elif "r" in tokens and not token.isalpha():
-            resistances.append(Dialect(None, ".").number(token))
-        elif token not in ("r", "ohm", "ohms"):
-            raise InputError(f"{place}: {token!r} does not belong in the option line. Write, say, '# GHz S DB R 50'.")
-    contents.resistances = resistances or contents.resistances
-
-
-def _whole_number(contents: _Contents, keyword: str, name: str) -> int | None:
+def _whole_number(contents: Contents, keyword: str, name: str) -> int | None:
     text = contents.keywords.get(keyword)
     if text is not None and not re.fullmatch(r"0*[1-9][0-9]{0,8}", text):
         raise InputError(f"{name}: [{keyword.title()}] is {excerpt(text)}. Give a whole number above 0.")
     return None if text is None else int(text)
 
 
-def _records(contents: _Contents, name: str) -> tuple[int, Reals, NDArray[np.int64]]:
+def _records(contents: Contents, name: str) -> tuple[int, Reals, NDArray[np.int64]]:
     """The port count, one row of values for each frequency, and the line on which each row starts."""
     values, counts, lines = (
         np.asarray(contents.values),
@@ -163,7 +129,7 @@ def _records(contents: _Contents, name: str) -> tuple[int, Reals, NDArray[np.int
         is_full = contents.keywords.get("matrix format", "full").lower() == "full"
         size = 1 + (2 * ports**2 if is_full else ports * (ports + 1))
     else:
-        ports, size = _shape_of_first_record(counts, contents.format, name)
+        ports, size = _shape_of_first_record(counts, contents.options.format, name)
     offsets = np.concatenate(([0], np.cumsum(counts)))
     if ports == 2 and "version" not in contents.keywords and counts[-1] == _NOISE_ROW:
         noise = len(counts) - int(np.argmax(counts[::-1] != _NOISE_ROW))
@@ -190,19 +156,26 @@ def _shape_of_first_record(counts: NDArray[np.int64], form: str, name: str) -> t
     """Ports, and numbers for each frequency. Only a line that starts with a frequency has an odd count."""
     suffix = _SUFFIX.search(name)
     named = int(suffix[1]) if suffix and suffix[1] else 0
-    if form != "ri" and named <= 1 and np.median(counts) == 2 and len(counts) > 1:
+    usual = int(np.median(counts))
+    if form != "ri" and named <= 1 and usual == 2 and len(counts) > 1:
         return 1, 2  # a scalar analyser's magnitude, with no angle
+    # The rows outvote a wrong suffix, but only if they agree among themselves. The last may be cut.
+    if len(counts) > 2 and usual > 2 and (counts[:-1] == usual).all():
+        return _ports_of(usual) or 1, usual
     continuation = np.argmax(np.append(counts[1:], 1) % 2)
-    ports = math.sqrt((counts[: continuation + 1].sum() - 1) / 2)
-    # The rows outvote a wrong suffix, but only if they agree among themselves.
-    if not (ports.is_integer() and ports and (not named or (len(counts) > 2 and (counts == counts[0]).all()))):
-        ports = named or max(round(math.sqrt((np.median(counts) - 1) / 2)), 1)
-    return int(ports), 1 + 2 * int(ports) ** 2
+    ports = named or _ports_of(counts[: continuation + 1].sum()) or max(round(math.sqrt((usual - 1) / 2)), 1)
+    return (1, usual) if (counts[:2] == _S11_AND_S21).all() and ports == 1 else (ports, 1 + 2 * ports**2)
 
 
-def _references(contents: _Contents, ports: int, name: str) -> Reals:
+def _ports_of(size: int) -> int:
+    """The ports that so many numbers for each frequency describe, or 0."""
+    ports = math.sqrt(max(size - 1, 0) / 2)
+    return int(ports) if ports.is_integer() else 0
+
+
+def _references(contents: Contents, ports: int, name: str) -> Reals:
     stated = contents.keywords.get("reference", "")
-    references = sniff([stated]).numbers(stated) if stated.strip() else contents.resistances
+    references = sniff([stated]).numbers(stated) if stated.strip() else list(contents.options.resistances)
     if len(references) not in (1, ports) or not all(0 < reference < math.inf for reference in references):
         raise InputError(
             f"{name}: the reference impedance {references} will not do. Give one positive value for each port."
@@ -211,33 +184,32 @@ def _references(contents: _Contents, ports: int, name: str) -> Reals:
 
 
 def _reflection(
-    contents: _Contents, records: Reals, references: Reals, port: int, name: str
+    contents: Contents, records: Reals, references: Reals, port: int, is_normalised: bool, name: str
 ) -> tuple[Reals, Reals | None]:
-    ports = len(references)
+    ports, parameter, form = len(references), contents.options.parameter, contents.options.format
     if records.shape[1] == 2:
-        if contents.parameter != "s":
-            raise InputError(f"{name}: {contents.parameter.upper()} needs its angle to give a reflection. Export both.")
-        return (records[:, 1] if contents.format == "db" else to_db(np.abs(records[:, 1]))), None
+        if parameter != "s":
+            raise InputError(f"{name}: {parameter.upper()} needs its angle to give a reflection. Export both.")
+        return (records[:, 1] if form == "db" else to_db(np.abs(records[:, 1]))), None
     layout = contents.keywords.get("matrix format", "full").lower()
     entry = np.arange(ports**2).reshape(ports, ports)
     if layout != "full":
         rows, columns = np.tril_indices(ports) if layout == "lower" else np.triu_indices(ports)
         entry[rows, columns] = entry[columns, rows] = np.arange(len(rows))
-    if contents.parameter == "s":
+    if parameter == "s":
         first, second = records[:, 1 + 2 * entry[port, port]], records[:, 2 + 2 * entry[port, port]]
-        if contents.format == "ma" and np.median(first) < 0:
-            raise InputError(f"{name}: the magnitudes are negative. If they are dB, put DB for MA in the option line.")
-        return (first, second) if contents.format == "db" else polar(_complex(first, second, contents.format))
-    matrix = _complex(records[:, 1 + 2 * entry], records[:, 2 + 2 * entry], contents.format)
-    sign = 1 if contents.parameter == "z" else -1
-    if "version" in contents.keywords:  # version 1 stores Z and Y already normalised
+        if form == "ma" and np.median(np.nan_to_num(first)) < 0:
+            cure = "put DB for MA in the option line" if contents.has_option_line else "give --quantity db"
+            raise InputError(f"{name}: the magnitudes are negative. If they are dB, {cure}.")
+        return (first, second) if form == "db" else polar(_complex(first, second, form))
+    matrix = _complex(records[:, 1 + 2 * entry], records[:, 2 + 2 * entry], form)
+    sign = 1 if parameter == "z" else -1
+    if not is_normalised:
         matrix /= np.sqrt(np.outer(references, references)) ** sign
     try:
         inverse = np.linalg.inv(matrix + np.eye(ports))
     except np.linalg.LinAlgError:
-        raise InputError(
-            f"{name}: these {contents.parameter.upper()}-parameters have no S. Export S-parameters."
-        ) from None
+        raise InputError(f"{name}: these {parameter.upper()}-parameters have no S. Export S-parameters.") from None
     return polar(sign * (1 - 2 * inverse[:, port, port]))
 
 

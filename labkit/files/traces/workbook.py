@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 from analysis.trace import Trace
 from labkit.errors import InputError, warn
+from labkit.files.traces.formats import read_text
 from labkit.files.traces.options import LARGEST_FILE, MOST_POINTS, ReadOptions
-from labkit.files.traces.table import read_table
 
 _WIDEST_SHEET = 256
 
@@ -22,7 +22,7 @@ def read_workbook(data: bytes, name: str, options: ReadOptions) -> Trace:
         raise InputError(f"{name} has no sheet {options.sheet!r}. Give --sheet with one of: {', '.join(sheets)}.")
     for title in wanted:
         try:
-            trace = read_table(sheets[title], f"{name}, sheet {title!r}", options)
+            trace = read_text("\n".join(sheets[title]), f"{name}, sheet {title!r}", options)
         except InputError as error:
             refusals.append((len(sheets[title]), error))
             continue

@@ -1,0 +1,56 @@
+"""The samples in tests/samples/awkward. The dips of the two awkward shapes are tested with the detector."""
+
+import csv
+
+import pytest
+
+import labkit
+from tests.support.places import ROOT
+
+pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
+
+FOLDER = ROOT / "tests" / "samples" / "awkward"
+ROWS = {row["file"]: row for row in csv.DictReader((FOLDER / "expected.csv").read_text().splitlines())}
+SHAPES = ("open_cable_ripple.s1p", "two_nulls_in_one_band.csv")
+WARNINGS = {
+    "phase_in_radians.csv": "radians",
+    "rounded_frequencies.csv": "rounded to 1 kHz",
+    "citi_with_swept_variable.cti": "--block",
+}
+
+
+@pytest.mark.parametrize("name", [name for name, row in ROWS.items() if row["expect"] == "read"])
+def test_each_sample(name):
+    row, options = ROWS[name], {"quantity": "ohms"} if name == "touchstone_z_in_ohms.s1p" else {}
+    trace = labkit.load_trace(FOLDER / name, **options)
+    hz, deepest = trace.frequency_hz, trace.s11_db.argmin()
+    assert (len(trace), hz[0], hz[-1], hz[deepest]) == pytest.approx(
+        [float(row[key]) for key in ("points", "f_first_hz", "f_last_hz", "deepest_hz")]
+    )
+    assert trace.s11_db[deepest] == pytest.approx(float(row["deepest_db"]), abs=0.01)
+    assert [WARNINGS.get(name, "no warning") in warning for warning in trace.warnings] == [True] * (name in WARNINGS)
+    if name not in SHAPES:
+        assert len(labkit.dips(trace)) == int(row["n_dips"])
+
+
+def test_a_pattern_is_refused(cli):
+    outcome = cli("dips", FOLDER / "radiation_pattern.csv")
+    assert (outcome.status, "radiation pattern" in outcome.err) == (2, True)
+
+
+def test_radians_give_the_right_coupling(cli):
+    (dip,) = cli("dips", FOLDER / "phase_in_radians.csv", "--json").json["dips"]
+    assert dip["unloaded_q"] == pytest.approx(35, rel=0.1)
+
+
+def test_impedance_in_ohms_is_warned_of():
+    (warning,) = labkit.load_trace(FOLDER / "touchstone_z_in_ohms.s1p").warnings
+    assert "--quantity ohms" in warning
+
+
+@pytest.mark.parametrize("name", ["citi_with_swept_variable.cti", "kc901_swr.ini", "qucs_dataset.dat"])
+def test_a_format_that_counts_its_points_notices_a_cut(name, write):
+    data = (FOLDER / name).read_bytes()
+    for share in (0.2, 0.5, 0.7, 0.95):
+        with pytest.raises(labkit.InputError):
+            labkit.load_trace(write(name, data[: int(share * len(data))]))
