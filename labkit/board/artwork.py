@@ -1,0 +1,181 @@
+"""An antenna from its artwork."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import shapely
+
+from analysis import units
+from analysis.antenna import Antenna, Conductor, Disc, EdgeFeed, Ground, Outline, ProbeFeed, Substrate, Via
+from analysis.ground import ground_warnings
+from analysis.parts.polygons import Polygon, Region, polygons_of
+from analysis.recognise import as_rectangle
+from labkit.display.result import Display, Result, Row, counted
+from labkit.errors import InputError, warn
+from labkit.files.artwork.assembly import Found, assemble
+from labkit.files.artwork.feeds import Evidence
+from labkit.files.artwork.finding import UnclearError, find_feed
+from labkit.files.artwork.hints import FeedPlace, Hints, checked_hints
+from labkit.files.artwork.layers import Artwork, place
+from labkit.files.artwork.sources import load_artwork
+from labkit.files.text import PathLike
+from labkit.files.units import LENGTH, to_si
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SMA_PIN = 1.27
+
+
+@dataclass(frozen=True, repr=False)
+class ImportedArtwork(Result):
+    """`area_m2` and `bounds_m` are those of the fed piece of copper."""
+
+    antenna: Antenna
+    form: str
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _found: Found
+
+    columns = ("piece", "area_m2", "left_m", "bottom_m", "right_m", "top_m")
+
+    @property
+    def area_m2(self) -> float:
+        return self._found.fed.area / 1e6
+
+    @property
+    def bounds_m(self) -> tuple[float, ...]:
+        return tuple(map(_metres, self._found.fed.bounds))
+
+    def rows(self) -> list[Row]:
+        pieces = [("fed", self._found.fed), *(("parasitic", shape) for shape in self._found.parasites)]
+        return [
+            dict(zip(self.columns, (role, shape.area / 1e6, *map(_metres, shape.bounds)), strict=True))
+            for role, shape in pieces
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        found, feed = self._found, self.antenna.feed
+        assert isinstance(feed, EdgeFeed | ProbeFeed)
+        diameter = feed.diameter if isinstance(feed, ProbeFeed) else None
+        return {
+            "name": self.antenna.name,
+            "format": self.form,
+            "layer": found.face.layer.name,
+            "area_m2": self.area_m2,
+            "bounds_m": list(self.bounds_m),
+            "feed": {"kind": found.feed.kind, "x_m": feed.x, "y_m": feed.y, "diameter_m": diameter},
+            "pieces": self.rows(),
+            "vias": [{"x_m": via.x, "y_m": via.y, "diameter_m": via.diameter} for via in self.antenna.vias],
+            "board_bounds_m": list(map(_metres, found.board.bounds)) if found.board else None,
+            "ground_layer": found.ground_layer,
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+        }
+
+    def display(self) -> Display:
+        found, feed = self._found, self.antenna.feed
+        kind = f"a {feed.diameter * 1e3:.3g} mm probe" if isinstance(feed, ProbeFeed) else "an edge connector"
+        rows = [
+            ("Fed copper", f"{found.fed.area:.5g} mm², {_size(found.fed)}"),
+            ("Feed", f"{kind} at {place(found.x, found.y)} ({found.feed.reason})"),
+            ("Parasitic", counted(len(found.parasites), "piece") if found.parasites else "none"),
+            ("Vias", str(len(found.vias) or "none")),
+            ("Board", _size(found.board) if found.board else "no outline, so taken as endless"),
+            ("Ground", found.ground_layer or "not in the artwork"),
+            ("Left out", f"{counted(len(found.left_out), 'piece')} of copper" if found.left_out else "nothing"),
+        ]
+        title = f"{self.antenna.name}: from {self.form}, layer {found.face.layer.name}"
+        return Display(title, ("Part", "Found"), rows, notes=self.notes)
+
+    def plot(self) -> "Figure":
+        from labkit.board.artwork_figure import found_figure
+
+        return found_figure(self._found, self.antenna.name)
+
+
+def import_artwork(
+    source: PathLike,
+    *,
+    permittivity: float,
+    thickness: float | str,
+    loss_tangent: float,
+    feed: FeedPlace | None = None,
+    unit: str | None = None,
+    layer: str | None = None,
+    name: str | None = None,
+) -> ImportedArtwork:
+    """From a KiCad board or footprint, Gerber (a file, a folder or a zip) or DXF.
+
+    `feed` is a place such as "0mm,15mm", or x and y in metres. Raises InputError, with the choices, where the
+    artwork leaves the feed, the unit or the layer unclear.
+    """
+    path, substrate = Path(source), Substrate(permittivity, to_si(thickness, LENGTH), loss_tangent=loss_tangent)
+    hints = checked_hints(substrate.thickness, feed, unit, layer)
+    artwork = load_artwork(path, hints)
+    try:
+        found = assemble(*find_feed(artwork, hints), hints.thickness)
+        antenna = _antenna(found, substrate, name or path.resolve().stem)
+    except UnclearError as error:
+        raise UnclearError(f"{path}: {error}", error.surveys, error.candidates) from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    doubts = [*artwork.doubts, *found.face.layer.doubts, *_doubts(found, artwork, hints), *found.doubts]
+    doubts += ground_warnings(antenna)
+    warn(doubts)
+    notes = [*artwork.notes, *["A line of copper round the board is taken as its edge."] * found.face.had_frame]
+    if plain := as_rectangle(antenna):
+        shape = "disc" if isinstance(plain.patch, Disc) else "rectangle"
+        notes.append(f"The copper is a plain {shape}, so `labkit modes` and the faster solver take it too.")
+    return ImportedArtwork(antenna, artwork.form, tuple(notes), tuple(doubts), found)
+
+
+def _antenna(found: Found, substrate: Substrate, name: str) -> Antenna:
+    x, y, hole = _metres(found.x), _metres(found.y), found.feed.hole
+    diameter = hole.diameter if hole else min(_SMA_PIN, found.feed.piece.width / 4)
+    feed = EdgeFeed(x, y) if found.feed.kind == "edge" else ProbeFeed(x, y, _metres(diameter))
+    vias = tuple(Via(_metres(via.x), _metres(via.y), _metres(via.diameter)) for via in found.vias)
+    ground = None
+    if found.board is not None:
+        ground = Ground(_polygons(found.board)[0][0], tuple(_polygons(gap)[0][0] for gap in found.gaps))
+    patch = Outline(*_polygons(found.copper))
+    return Antenna(
+        substrate, patch, feed, name, conductor=Conductor(units.parse_conductivity("copper")), vias=vias, ground=ground
+    )
+
+
+def _doubts(found: Found, artwork: Artwork, hints: Hints) -> list[str]:
+    feed, layer, doubts = found.feed, found.face.layer, []
+    if hints.feed is None and feed.evidence < Evidence.SHOWN:
+        doubts.append(
+            f"The feed is taken to be at {place(found.x, found.y)}: {feed.reason}. If it is not, give --feed."
+        )
+    if feed.kind == "probe" and feed.hole is None:
+        doubts.append("No hole in the artwork gives the probe's diameter. Check the one in the antenna file.")
+    if layer.side == "bottom":
+        doubts.append(
+            f"The antenna is on the back, {layer.name}, and keeps the artwork's coordinates. So the model is its "
+            "mirror image: S11 is the same, but the pattern is mirrored in x, and the hand of circular polarisation "
+            "is reversed."
+        )
+    if layer.side == "inner":
+        doubts.append(f"{layer.name} is an inner layer. Add the board above it to the antenna file, as a [cover].")
+    if len(artwork.layers) > 2 and found.ground_layer and artwork.form != "DXF":
+        doubts.append(
+            f"The board has inner layers. --thickness must be that from {layer.name} to {found.ground_layer}."
+        )
+    return doubts
+
+
+def _metres(millimetres: float) -> float:
+    return round(float(millimetres) / 1e3, 7) + 0.0
+
+
+def _polygons(shape: Region) -> tuple[tuple[Polygon, ...], tuple[Polygon, ...]]:
+    return polygons_of(shapely.transform(shape, lambda points: (points / 1e3).round(7) + 0.0))
+
+
+def _size(shape: Region) -> str:
+    left, bottom, right, top = shape.bounds
+    return f"{right - left:.2f} × {top - bottom:.2f} mm, from {place(left, bottom)} to {place(right, top)}"

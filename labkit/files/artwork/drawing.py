@@ -1,0 +1,183 @@
+"""A drawing as a board. A DXF does not say what is copper, what is a hole and what is the board's edge."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from analysis.parts.polygons import Point, Region, pieces_of
+from labkit.errors import InputError
+from labkit.files.artwork.dxf import Drawing, Sketch
+from labkit.files.artwork.hints import Hints
+from labkit.files.artwork.layers import Artwork, Hole, HoleRole, Layer, Side
+from labkit.files.artwork.limits import Budget
+from labkit.files.artwork.loops import Loops, loops_of, nested
+from labkit.files.artwork.scale import drawing_unit
+from labkit.files.artwork.shapes import HAIRLINE, Canvas, is_convex, is_round, merged, span, stroked, swollen
+
+_BY_NAME = {
+    "other": r"defpoints|dim|dims|dimensions?|te?xt|notes?|annot\w*|title\w*|\w*(silk|mask|paste)\w*"
+    r"|fab|crtyd|dwgs|cmts|cent(er|re)\w*|construction|hidden|air\w*|vacuum|rad(iation)? ?box",
+    "holes": r"drills?|holes?|vias?|probe|pins?|shorts?|coax\w*",
+    "bottom": r"ground\w*|gnd\w*|bot|bottom\w*|back|b cu",
+    "top": r"top\w*|front|f cu|copper|cu|pec|metal|patch\w*|antenna\w*",
+    "board": r"edge|outline|board\w*|profile|sub|substrat\w*|dielectric|fr ?4|rogers|ro ?\d{4}\w*|duroid|taconic|pcb",
+}
+_SAME_HEIGHT = 0.09  # mm: the two faces of a sheet of copper
+
+
+@dataclass
+class _Sheet:
+    """One layer of the drawing, or the part of it at one height."""
+
+    name: str
+    role: str
+    height: float
+    paths: list[list[Point]] = field(default_factory=list)
+    fills: list[list[list[Point]]] = field(default_factory=list)
+    bands: list[tuple[list[Point], float]] = field(default_factory=list)
+
+
+def drawn_artwork(drawing: Drawing, hints: Hints) -> Artwork:
+    named = set(re.split(r"\s*\+\s*", hints.layer or "")) | {hints.layer}
+    roles = {name: "top" if name in named else _role_of(name) for name in drawing.layers}
+    used = {name: sketch for name, sketch in drawing.layers.items() if roles[name] != "other"} or drawing.layers
+    artwork = Artwork("DXF", [])
+    if drawing.unread:
+        artwork.doubts.append(f"Its {', '.join(drawing.unread)} entities are not read. Export any copper as polylines.")
+    if not used:
+        raise InputError(" ".join(["it has no lines or fills.", *artwork.doubts]))
+    unit = drawing_unit(np.vstack([sketch.points for sketch in used.values()]), drawing.unit, hints, artwork)
+    sheets = [sheet for name, sketch in used.items() for sheet in _sheets(name, roles[name], sketch, unit)]
+    budget = Budget()
+    read = [(sheet, loops) for sheet in sheets if (loops := _loops(sheet, budget)).extent]
+    if not read:
+        raise InputError("its lines enclose no area. Close the outlines, to within 0.02 mm, and export it again.")
+    read = _without_board(read, artwork)
+    for sheet, loops in read:
+        if sheet.role == "holes" and all(map(is_round, loops.rings)):
+            role: HoleRole = "via" if re.search(r"via|short", sheet.name, re.IGNORECASE) else "circle"
+            artwork.holes += [Hole(ring.centroid.x, ring.centroid.y, span(ring), role) for ring in loops.rings]
+        else:
+            _add_layer(artwork, sheet, loops, hints)
+    _join_layers(artwork, hints)
+    artwork.layers.sort(key=lambda layer: layer.side == "bottom")
+    return artwork
+
+
+def _role_of(name: str) -> str:
+    words = re.sub(r"[\W_]+", " ", name.lower()[:200])
+    return next((role for role, word in _BY_NAME.items() if re.search(rf"\b({word})\d*\b", words)), "unknown")
+
+
+def _sheets(name: str, role: str, sketch: Sketch, unit: float) -> list[_Sheet]:
+    """A solid model's edges lie at several heights. The lowest of those is the ground's."""
+    heights: dict[float, _Sheet] = {}
+
+    def sheet(points: np.ndarray) -> _Sheet:
+        height = float(points[0, 2] * unit)
+        if np.ptp(points[:, 2]) * unit > _SAME_HEIGHT:
+            return _Sheet(name, role, height)  # an upright edge, which is dropped
+        level = next((level for level in heights if abs(level - height) < _SAME_HEIGHT), height)
+        if len(heights) > 20:
+            raise InputError(f"the layer {name} is not flat. Export the view from above, or the copper's face alone.")
+        return heights.setdefault(level, _Sheet(name, role, level))
+
+    def flat(points: np.ndarray) -> list[Point]:
+        return [(x, y) for x, y in (points[:, :2] * unit).tolist()]
+
+    for path in sketch.paths:
+        sheet(path).paths.append(flat(path))
+    for fill in sketch.fills:
+        sheet(fill[0]).fills.append([flat(ring) for ring in fill])
+    for path, width in sketch.bands:
+        sheet(path).bands.append((flat(path), width * unit))
+    sheets = sorted(heights.values(), key=lambda one: -one.height)
+    for one in sheets[1:]:
+        one.name = f"{name} at z {one.height:z.4g}"
+        one.role = role if role in ("board", "holes") else "bottom" if one is sheets[-1] else "inner"
+    return sheets
+
+
+def _loops(sheet: _Sheet, budget: Budget) -> Loops:
+    canvas = Canvas(budget)
+    for rings in sheet.fills:
+        canvas.paint(nested([ring for points in rings for ring in pieces_of(canvas.filled(points))], budget))
+    paths = list(sheet.paths)
+    for path, width in sheet.bands:
+        # A closed line with a hair's width is an outline, and not a ring of copper.
+        if path[0] == path[-1] and (width <= 0.26 or sheet.role == "board"):
+            paths.append(path)
+        else:
+            canvas.paint(_band(path, width))
+    return loops_of(paths, canvas)
+
+
+def _band(path: list[Point], width: float) -> Region:
+    rounded = stroked(path, width)
+    if path[0] == path[-1] and is_round(rounded.convex_hull):
+        return rounded
+    return shapely.LineString(path).buffer(width / 2, cap_style="flat", join_style="mitre")
+
+
+def _without_board(read: list[tuple[_Sheet, Loops]], artwork: Artwork) -> list[tuple[_Sheet, Loops]]:
+    """Takes out the layer that is the board: by its name, or as one convex loop round all the others."""
+    everything = merged(loops.extent for sheet, loops in read if sheet.role != "bottom")
+    solid = [one for one in read if one[0].role not in ("holes", "bottom")]
+
+    def is_board(sheet: _Sheet, loops: Loops) -> bool:
+        others = [other.extent for _, other in solid if other is not loops]
+        if not others or sheet.role not in ("board", "unknown"):
+            return False
+        if sheet.role == "board":
+            return any(one.role != "board" for one, _ in solid)
+        inner = [ring for ring in loops.rings if 0.02 < ring.area / loops.extent.area < 0.98]
+        holds_all = is_convex(loops.extent) and swollen(loops.extent, 0.1).covers(everything)
+        return holds_all and not inner and any(other.area > 0.03 * loops.extent.area for other in others)
+
+    boards = [(sheet, loops) for sheet, loops in read if is_board(sheet, loops)]
+    if not boards or len(boards) == len(solid):
+        return read
+    sheet, loops = max(boards, key=lambda one: one[1].extent.area)
+    artwork.outline = loops.extent
+    artwork.notes.append(f"The layer {sheet.name} is taken as the board.")
+    return [one for one in read if not any(one[0] is board for board, _ in boards)]
+
+
+def _add_layer(artwork: Artwork, sheet: _Sheet, loops: Loops, hints: Hints) -> None:
+    side: Side = "bottom" if sheet.role == "bottom" else "inner" if sheet.role == "inner" else "top"
+    inside = loops.within_board() if side == "top" else None
+    if inside and artwork.outline is not None:
+        if abs(artwork.outline.area / loops.extent.area - 1) < 0.01:
+            loops = inside
+    elif inside and loops.is_board(inside, hints.feed):
+        artwork.outline, loops = loops.extent, inside
+        artwork.notes.append(f"The outermost line of the layer {sheet.name} is taken as the board's edge.")
+    if side == "top":
+        artwork.holes += loops.circles
+    doubts = (f"Some lines on the layer {sheet.name} enclose nothing, and are left out.",) * loops.has_strays
+    copper = loops.copper if side == "top" else loops.with_circles_cut()
+    artwork.layers.append(Layer(sheet.name, side, copper, crossings=tuple(loops.canvas.crossings), doubts=doubts))
+
+
+def _join_layers(artwork: Artwork, hints: Hints) -> None:
+    """Solvers export a patch and its line as two layers. They are one if they abut, or if --layer joins them."""
+    tops = [layer for layer in artwork.layers if layer.side == "top"]
+    wanted = re.split(r"\s*\+\s*", hints.layer or "")
+    if len(wanted) > 1 and set(wanted) <= {layer.name for layer in tops}:
+        tops = [layer for layer in tops if layer.name in wanted]
+    elif hints.layer or len(tops) < 2 or not _abut([layer.copper for layer in tops]):
+        return
+    name = hints.layer or "+".join(layer.name for layer in tops)
+    crossings = tuple(point for layer in tops for point in layer.crossings)
+    doubts = tuple(doubt for layer in tops for doubt in layer.doubts)
+    joined = Layer(name, "top", merged(layer.copper for layer in tops), crossings=crossings, doubts=doubts)
+    artwork.layers = [joined, *(layer for layer in artwork.layers if not any(layer is top for top in tops))]
+
+
+def _abut(coppers: list[Region]) -> bool:
+    whole = merged(swollen(copper, HAIRLINE) for copper in coppers)
+    overlap = sum(copper.area for copper in coppers) - merged(coppers).area
+    apart = sum(len(pieces_of(copper)) for copper in coppers) - len(pieces_of(whole))
+    return apart >= len(coppers) - 1 and overlap < 0.6 * min(copper.area for copper in coppers)

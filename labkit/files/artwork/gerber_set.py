@@ -1,0 +1,157 @@
+"""A set of Gerber and drill files as one board: which file is which layer."""
+
+import re
+from collections.abc import Mapping
+from pathlib import PurePosixPath
+
+import shapely
+
+from analysis.parts.polygons import Region
+from labkit.errors import InputError
+from labkit.files.artwork.excellon import is_excellon, read_excellon
+from labkit.files.artwork.gerber import Mark, Plot, plot_gerber
+from labkit.files.artwork.gerber_syntax import file_function, is_gerber
+from labkit.files.artwork.layers import Artwork, Hole, HoleRole, Layer, Pad, PadRole, Side, reading
+from labkit.files.artwork.limits import MOST_HOLES, Budget, past
+from labkit.files.artwork.shapes import Canvas, board_within, is_convex, is_round, merged, span, swollen
+
+_BY_SUFFIX = {
+    "top": r"gtl|cmp|top",
+    "bottom": r"gbl|sol|bot",
+    "inner": r"g\d+|gp\d+|gl\d+|g\dl|ly\d+|in\d+",
+    "outline": r"gko|gm1|gml|gm|dim|oln|out",
+    "other": r"g[tb][sopa]|gm\d+|g[dg]\d+|gp[tb]|st[cs]|pl[cs]|cr[cs]|s[msp][tb]|gdl|gdd",
+}
+# A project's own name comes first in a file's, so the last of these words decides.
+_BY_WORD = {
+    "other": r"\w*(mask|silk|paste|legend|overlay|stencil)\w*|fab|crtyd|courtyard|adhes\w*|assembly|user|drawings?"
+    r"|comments?|document\w*|map|margin|guide",
+    "outline": r"\w*outline\w*|edge|cuts|profile|contour|boundary|dimension",
+    "drill": r"drills?|n?pth",
+    "top": r"top(layer|copper)?|front|f cu|l1",
+    "bottom": r"bot|bottom(layer|copper)?|back|b cu|gnd|ground\w*",
+    "inner": r"in\d+ cu|inner\w*|mid\d+|l[2-9]",
+}
+_SIDES: dict[str, Side] = {"top": "top", "unknown": "top", "inner": "inner", "bottom": "bottom"}
+_PAD_ROLES: dict[str, PadRole] = {"connectorpad": "connector", "smdpad": "part", "componentpad": "part"}
+
+
+class SolidCopperError(InputError):
+    """The substrate was exported as copper."""
+
+
+def role_of(name: str, text: str) -> str:
+    """One of top, inner, bottom, outline, drill, other and unknown."""
+    if function := file_function(text):
+        if function[0] == "copper":
+            return "top" if "top" in function else "bottom" if "bot" in function else "inner"
+        if function[0] != "other":
+            return {"profile": "outline", "plated": "drill", "nonplated": "drill"}.get(function[0], "other")
+    path = PurePosixPath(name.lower())
+    for role, suffixes in _BY_SUFFIX.items():
+        if re.fullmatch(suffixes, path.suffix[1:]):
+            return role
+    words = re.sub(r"[\W_]+", " ", path.stem[-200:])
+    found = [(hit.end(), role) for role, word in _BY_WORD.items() for hit in re.finditer(rf"\b({word})\b", words)]
+    found.sort()
+    # "soldermask_top" is a mask, whatever its last word.
+    if any(role == "other" and len(words) - end <= len(" bottom layer") for end, role in found):
+        return "other"
+    return found[-1][1] if found else "other" if function else "unknown"
+
+
+def read_gerbers(files: Mapping[str, str], unit: float | None, layer: str | None) -> Artwork:
+    """From each file's name and text. A file that `layer` names is copper, whatever it seems to be."""
+    roles = {name: role_of(name, text) for name, text in files.items() if is_gerber(text)}
+    for name, role in roles.items():
+        if role not in _SIDES and layer in (name, PurePosixPath(name).name):
+            roles[name] = "unknown"
+    if not _SIDES.keys() & roles.values():
+        raise InputError(
+            f"no Gerber file looks like a copper layer. If one is, give --layer with its name: {', '.join(roles)}."
+        )
+    if {"top", "bottom"} <= set(roles.values()):
+        roles = {name: role for name, role in roles.items() if role != "unknown" or (layer and name.endswith(layer))}
+    budget, plots = Budget(), {}
+    for name, role in roles.items():
+        if role != "other":
+            with reading(name):
+                plots[name] = plot_gerber(files[name], budget, unit)
+    artwork = Artwork("Gerber", [], _outline(plots, roles))
+    for name in sorted((name for name in plots if roles[name] in _SIDES), key=lambda one: _depth(one, roles, files)):
+        _check_not_solid(name, plots[name])
+        negative = plots[name].negative or "FilePolarity,Negative" in files[name][:5000]
+        with reading(name):
+            artwork.layers.append(_layer(name, roles[name], plots[name], negative, artwork.outline, budget))
+    for name in (name for name in plots if roles[name] == "drill"):
+        artwork.holes += _holes(name, plots[name], file_function(files[name]))
+    _add_drill_files(artwork, {name: text for name, text in files.items() if not is_gerber(text) and is_excellon(text)})
+    return artwork
+
+
+def _depth(name: str, roles: Mapping[str, str], files: Mapping[str, str]) -> tuple[int, list[int]]:
+    numbers = re.findall(r"\d{1,6}", " ".join(file_function(files[name])) or name)
+    return list(_SIDES).index(roles[name]), [int(number) for number in numbers]
+
+
+def _outline(plots: Mapping[str, Plot], roles: Mapping[str, str]) -> Region | None:
+    boards = []
+    for name, plot in plots.items():
+        with reading(name):
+            paths = [mark.path for mark in plot.marks if roles[name] == "outline" or mark.function == "profile"]
+            boards.append(board_within(paths))
+    return max(filter(None, boards), key=lambda board: board.area, default=None)
+
+
+def _layer(name: str, role: str, plot: Plot, negative: bool, outline: Region | None, budget: Budget) -> Layer:
+    canvas = Canvas(budget)
+    marks = [mark for mark in plot.marks if mark.function != "profile" and not mark.shape.is_empty]
+    canvas.shapes = [(mark.shape, mark.dark) for mark in marks]
+    copper = canvas.image()
+    if negative:
+        copper = (outline or copper.envelope).difference(copper)
+    pads = [
+        Pad(mark.shape, _PAD_ROLES.get(mark.function, "plain"))
+        for mark in marks
+        if mark.dark != negative and (mark.kind == "flash" or mark.function in _PAD_ROLES)
+    ]
+    aliases = (PurePosixPath(name).name, PurePosixPath(name).stem)
+    return Layer(name, _SIDES[role], copper, tuple(pads), tuple(plot.crossings), aliases=aliases)
+
+
+def _check_not_solid(name: str, plot: Plot) -> None:
+    """Field solvers export every solid, and the substrate then hides the antenna."""
+    regions = sorted((mark for mark in plot.marks if mark.kind == "region"), key=lambda mark: -mark.shape.area)
+    if len(regions) < 2 or len(regions) < len(plot.marks) or not all(mark.dark for mark in regions):
+        return
+    cover = regions[0].shape
+    hidden = [mark.shape for mark in regions[1:] if swollen(cover, 0.01).covers(mark.shape)]
+    if is_convex(cover) and len(hidden) == len(regions) - 1 and 0.05 < hidden[0].area / cover.area < 0.8:
+        raise SolidCopperError(
+            f"{name} is solid copper: one shape, {span(cover):.4g} mm long, covers all the others. That is probably "
+            "the substrate. Export the metal alone, or import a DXF of the design."
+        )
+
+
+def _holes(name: str, plot: Plot, function: list[str]) -> list[Hole]:
+    def role(mark: Mark) -> HoleRole:
+        if "nonplated" in function or "npth" in name.lower():
+            return "bare"
+        return "via" if mark.function == "viadrill" else "pin"
+
+    flashes = [mark for mark in plot.marks if mark.kind == "flash" and is_round(mark.shape)]
+    return [Hole(mark.shape.centroid.x, mark.shape.centroid.y, span(mark.shape), role(mark)) for mark in flashes]
+
+
+def _add_drill_files(artwork: Artwork, files: Mapping[str, str]) -> None:
+    boxes = [layer.copper.envelope for layer in artwork.layers]
+    board = artwork.outline or merged(boxes).envelope
+    shapely.prepare(board)
+    pads = [pad.shape for layer in artwork.layers for pad in layer.pads]
+    for name, text in files.items():
+        with reading(name):
+            holes, doubts = read_excellon(text, name, board, pads)
+            artwork.holes += holes
+            artwork.doubts += doubts
+            if len(artwork.holes) > MOST_HOLES:
+                raise past("holes", MOST_HOLES)

@@ -1,0 +1,75 @@
+"""What every reader gives: layers of copper, holes and the board's outline."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Literal
+
+from analysis.parts.polygons import Point, Region
+from labkit.errors import InputError
+
+Side = Literal["top", "inner", "bottom"]
+PadRole = Literal["connector", "part", "ground", "plain"]
+HoleRole = Literal["pin", "via", "bare", "circle"]
+
+
+@dataclass(frozen=True)
+class Pad:
+    """A "part" is soldered to some pads, and a "connector" to others. Of a "plain" one, only the shape is known."""
+
+    shape: Region
+    role: PadRole = "plain"
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Hole:
+    """A "pin" is or may be plated, and a "bare" hole is not. A "circle" is only drawn, and may mean anything."""
+
+    x: float
+    y: float
+    diameter: float
+    role: HoleRole = "pin"
+
+
+@dataclass(frozen=True)
+class Layer:
+    """`crossings` are where a polygon crossed itself, and `doubts` are told if the layer is used."""
+
+    name: str
+    side: Side
+    copper: Region
+    pads: tuple[Pad, ...] = ()
+    crossings: tuple[Point, ...] = ()
+    doubts: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+
+
+@dataclass
+class Artwork:
+    """The layers run from the top down. `notes` say how it was read, and `doubts` what was assumed."""
+
+    form: str
+    layers: list[Layer]
+    outline: Region | None = None
+    holes: list[Hole] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    """Puts a file's name, or a place in it, before whatever is wrong there."""
+    from shapely.errors import ShapelyError
+
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}{', ' if str(error).startswith('line ') else ': '}{error}") from None
+    except (ArithmeticError, LookupError, TypeError, ValueError, ShapelyError) as error:
+        raise InputError(f"{name}: a value is missing or makes no sense. Export the artwork again.") from error
+
+
+def place(x: float, y: float) -> str:
+    """As --feed takes it."""
+    return f"{round(x, 3):z.10g}mm,{round(y, 3):z.10g}mm"
