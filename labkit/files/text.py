@@ -5,6 +5,7 @@ import os
 import sys
 from pathlib import Path
 
+from analysis.units import excerpt as excerpt
 from labkit.errors import InputError
 
 PathLike = str | os.PathLike[str]
@@ -87,9 +88,3 @@ def plain(text: str) -> str:
         character if character.isprintable() or character == "\n" else " " if character.isspace() else "\ufffd"
         for character in text
     )
-
-
-def excerpt(text: str) -> str:
-    """A short quotation for an error message."""
-    text = text.strip()
-    return repr(text if len(text) <= 50 else text[:47] + "...")

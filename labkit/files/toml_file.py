@@ -87,8 +87,14 @@ def _lower_keys(table: dict[str, Any], name: str) -> dict[str, Any]:
     for key, value in table.items():
         if key.lower() in lowered:
             raise InputError(f"{name}: {key} is given twice, in different letter case. Keep one.")
-        lowered[key.lower()] = _lower_keys(value, name) if isinstance(value, dict) else value
+        lowered[key.lower()] = _lower_within(value, name)
     return lowered
+
+
+def _lower_within(value: Any, name: str) -> Any:
+    if isinstance(value, list):
+        return [_lower_within(item, name) for item in value]
+    return _lower_keys(value, name) if isinstance(value, dict) else value
 
 
 def _syntax_message(path: Path, text: str, reason: str) -> str:

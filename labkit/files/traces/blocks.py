@@ -12,8 +12,9 @@ from labkit.errors import InputError
 from labkit.files.text import excerpt
 from labkit.files.traces.block import Block
 from labkit.files.traces.damage import cut_off
-from labkit.files.traces.dialect import Dialect, Rows, is_gap, starts_with_number
+from labkit.files.traces.dialect import Dialect, is_gap, starts_with_number
 from labkit.files.traces.headings import column_names
+from labkit.files.traces.rows import Rows, pieces
 
 _COMMENT = re.compile(r"""[\s"]*(#(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!)|!|%|//)""")
 _BLANK = re.compile(r"""[\s,;|"]*$""")
@@ -115,9 +116,9 @@ def _has_heading_later(stray: _Run, runs: list[_Run], dialect: Dialect) -> bool:
 def _runs(lines: list[str], dialect: Dialect, name: str) -> list[_Run]:
     run = _Run()
     runs, begun = [run], None
-    for number, line in dialect.pieces(lines):
+    for number, line in pieces(lines, dialect):
         if not isinstance(line, str):
-            run.add_all(line, number)
+            run.add_all(line)
             continue
         row = dialect.numbers(line)
         if (len(row) > 1 and not math.isnan(sum(row))) or _is_ragged_row(line, row, run, dialect):

@@ -10,7 +10,7 @@ from collections import Counter
 import numpy as np
 
 from labkit.files.traces.block import Block
-from labkit.files.traces.dialect import TAG, Dialect, spread_sample
+from labkit.files.traces.dialect import TAG, Dialect
 from labkit.files.traces.meaning import hertz_unit, understand
 from labkit.files.units import FREQUENCY
 
@@ -27,12 +27,12 @@ _EXTRA = re.compile(
     re.IGNORECASE,
 )
 _PAIR = re.compile(r"\( *([-+]?[\d.]+(?:e[-+]?\d+)?) *, *([-+]?[\d.]+(?:e[-+]?\d+)?) *\)", re.IGNORECASE)
-_NOT_BARE = re.compile(r"[^\d\s.,;eE+-]")
+_NOT_BARE = re.compile(r'[^\d\s.,;"eE+-]')
 _TAGS = re.compile(f'{TAG}[^\\s,;|"]*')
 
 
-def has_extras(lines: list[str]) -> bool:
-    rows = [line for line in spread_sample(lines, 30) if _ROW.match(line)]
+def has_extras(sample: list[str]) -> bool:
+    rows = [line for line in sample if _ROW.match(line)]
     dressed = [row for row in rows if _NOT_BARE.search(row) and (_EXTRA.search(row) or _PAIR.search(row))]
     return 2 * len(dressed) > len(rows)
 

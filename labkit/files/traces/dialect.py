@@ -3,21 +3,15 @@
 import csv
 import math
 import re
-from array import array
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-
-import numpy as np
-
-from analysis.arrays import Reals
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 TAG = "‖"  # parts a cell's number from its unit or second half (see cells.py)
 _MISSING = re.compile(
     r"""\W*(?:nan(?:\(ind\))?|n/?a|null|none|err\w*|value|ref|name|num|div/0|1\.#(?:ind|qnan)\d*)?\W*""", re.I
 )
 _REMARK = re.compile(r"(?<=[\s,;])(?:#(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!)|!|//).*")
-_SHORTEST_RUN, _LONGEST_RUN = 16, 4096
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*[-+−]?[.,]?\d""")
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
 _GROUPED = {
@@ -27,25 +21,6 @@ _GROUPED = {
 _DRESSED_NUMBER = re.compile(
     r"""["'=]*([-+−–]?(?:[\d.,]+(?:[ed][-+−]?\d+)?|inf(?:inity)?|∞))(?: ?(?:db|°))?["']*""", re.IGNORECASE
 )
-
-
-@dataclass
-class Rows:
-    """Rows of numbers, end to end, with the length and the line of each."""
-
-    values: "array[float]" = field(default_factory=lambda: array("d"))
-    counts: "array[int]" = field(default_factory=lambda: array("q"))
-    lines: "array[int]" = field(default_factory=lambda: array("q"))
-
-    def add(self, row: list[float], line: int) -> None:
-        self.values.extend(row)
-        self.counts.append(len(row))
-        self.lines.append(line)
-
-    def add_all(self, rows: Reals, first_line: int) -> None:
-        self.values.frombytes(rows.tobytes())
-        self.counts.frombytes(np.full(len(rows), rows.shape[1], np.int64).tobytes())
-        self.lines.frombytes(np.arange(first_line, first_line + len(rows), dtype=np.int64).tobytes())
 
 
 @dataclass(frozen=True)
@@ -96,41 +71,14 @@ class Dialect:
         """Whether each cell that is no number is empty, or says that it has no value."""
         return all(is_gap(cell) or not math.isnan(self.number(cell)) for cell in self.cells(line))
 
-    def pieces(self, lines: list[str]) -> Iterator[tuple[int, str | Reals]]:
-        """Each line with its number, except that a run of plain, like rows comes as one array, which is far quicker."""
-        start, size = 0, _SHORTEST_RUN
-        while start < len(lines):
-            run = lines[start : start + size]
-            if (rows := self._plain_rows(run)) is not None:
-                yield start + 1, rows
-                start, size = start + size, min(4 * size, _LONGEST_RUN)
-            elif size > _SHORTEST_RUN:
-                size //= 4
-            else:
-                # The longer the file resists, the less often it is tried.
-                run = lines[start : start + max(size, min(start // 4, 256))]
-                yield from enumerate(run, start + 1)
-                start += len(run)
 
-    def _plain_rows(self, lines: list[str]) -> Reals | None:
-        if not (starts_with_number(lines[0]) and starts_with_number(lines[-1])):
-            return None
-        if self.decimal == ",":
-            if self.separator == "," or any("." in line for line in lines):
-                return None
-            lines = [line.replace(",", ".") for line in lines]
-        if self.separator and lines[0].rstrip(" ").endswith(self.separator):
-            lines = [line.rstrip(" \t;,") for line in lines]
-        try:
-            rows = np.loadtxt(lines, delimiter=self.separator, comments=None, ndmin=2)
-        except ValueError:
-            return None
-        return rows if len(rows) == len(lines) and rows.shape[1] > 1 and not np.isnan(rows).any() else None
-
-
-def spread_sample(lines: Sequence[str], count: int = 100) -> list[str]:
-    """Lines from all over the file, so that title lines are outvoted. The odd step does not lock on to blank lines."""
-    return [line[:2000] for line in lines[:: (len(lines) // count) | 1]]
+def sample_rows(lines: Sequence[str]) -> list[str]:
+    """Rows from all over the file, so that title lines are outvoted. Odd steps do not lock on to blank lines."""
+    for count in (20, 700):
+        spread = [line[:2000] for line in lines[:: (len(lines) // count) | 1]]
+        if len(rows := [line for line in spread if starts_with_number(line)]) >= 12:
+            break
+    return rows or [line for line in spread if re.search(r"\d", line)]
 
 
 def is_gap(cell: str) -> bool:
@@ -142,10 +90,7 @@ def starts_with_number(line: str) -> bool:
 
 
 def sniff(lines: Sequence[str]) -> Dialect:
-    spread = spread_sample(lines)
-    sample = [line for line in spread if starts_with_number(line)] or [
-        line for line in spread if re.search(r"\d", line)
-    ]
+    sample = sample_rows(lines)
     votes = Counter(_separator_of(line) for line in reversed(sample))
     separator = votes.most_common(1)[0][0] if votes else None
     marks = Counter(_decimal_of(cell) for line in sample for cell in Dialect(separator, ".").cells(line))

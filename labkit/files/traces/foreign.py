@@ -22,18 +22,24 @@ SWAPPED = "and not a trace. The order may be swapped: the antenna comes first, a
 _KINDS = [
     (re.compile(pattern, re.MULTILINE), kind)
     for pattern, kind in (
-        (r"\n[ \t]*\[(?i:substrate|patch)\]", f"an antenna file, {SWAPPED}"),
-        (r"\n[ \t]*\[(?i:analyser|sweeper)\]", "a bench file, and not a trace. Give it to --bench"),
+        (r"\n[ \t]*\[(?i:substrate|patch)\]", f"holds no rows of numbers: it is an antenna file, {SWAPPED}"),
+        (r"\n[ \t]*\[(?i:analyser|sweeper)\]", "is a bench file, and not a trace. Give it to --bench"),
         (
             r"NUMERICAL ELECTROMAGNETICS? CODE|STRUCTURE SPECIFICATION - ?-|ANTENNA INPUT PARAMETERS",
-            "a NEC listing, and not a trace. Export S11, or R and X, against frequency from the program that ran it",
+            "is a NEC listing, and not a trace. Export S11, or R and X, against frequency from the program that ran it",
         ),
-        (r"\nCE\b.*\n(?:SY.*\n|\n)*GW[ \t,]", "a NEC model, and not a trace. Run it, and export S11 against frequency"),
-        (r"\n##File Type: *Far [Ff]ield", "a radiation pattern, and no frequency trace. Export S11 against frequency"),
-        (r"\nversion https://git-lfs", "a Git LFS pointer to a file. Fetch the file with `git lfs pull`"),
-        (r"\A\s*<(?i:!doctype html|html)", "a web page. Download the raw file, and not the page that shows it"),
-        (r"\A\s*(?:<\?xml|(?:\[\s*)?\{\s*\")", f"XML or JSON, which is not read. {_SAVE}"),
-        (r"\A\s*<Qucs Schematic", "a Qucs schematic. Simulate it, and give the .dat file"),
+        (
+            r"\nCE\b.*\n(?:SY.*\n|\n)*GW[ \t,]",
+            "is a NEC model, and not a trace. Run it, and export S11 against frequency",
+        ),
+        (
+            r"\n##File Type: *Far [Ff]ield",
+            "is a radiation pattern, and no frequency trace. Export S11 against frequency",
+        ),
+        (r"\nversion https://git-lfs", "is a Git LFS pointer to a file. Fetch the file with `git lfs pull`"),
+        (r"\A\s*<(?i:!doctype html|html)", "is a web page. Download the raw file, and not the page that shows it"),
+        (r"\A\s*(?:<\?xml|(?:\[\s*)?\{\s*\")", f"is XML or JSON, which is not read. {_SAVE}"),
+        (r"\A\s*<Qucs Schematic", "is a Qucs schematic. Simulate it, and give the .dat file"),
     )
 ]
 
@@ -48,4 +54,4 @@ def check_kind(text: str, name: str) -> None:
     head = "\n" + text[:4000]
     for pattern, kind in _KINDS:
         if pattern.search(head):
-            raise InputError(f"{name} is {kind}.")
+            raise InputError(f"{name} {kind}.")

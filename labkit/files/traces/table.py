@@ -12,7 +12,7 @@ from labkit.files.traces.blocks import find_blocks
 from labkit.files.traces.cells import has_extras, read_tags, tagged, untagged
 from labkit.files.traces.columns import Reading, choose_reading
 from labkit.files.traces.damage import check_last_number, cut_off
-from labkit.files.traces.dialect import sniff, spread_sample
+from labkit.files.traces.dialect import sample_rows, sniff
 from labkit.files.traces.frequencies import interleaved_sweeps, sweeps_in
 from labkit.files.traces.options import QUANTITIES, ReadOptions
 from labkit.files.traces.quantities import PAIRED, converted, settle
@@ -27,9 +27,10 @@ _PROMISED_STOP = re.compile(r"\W*stop frequency[\s:=,;\"]+(\+?\d[\d.]*(?:e[-+]?\
 
 
 def read_table(lines: list[str], name: str, options: ReadOptions) -> Trace:
-    if is_tagged := has_extras(lines):
-        lines = tagged(lines)
-    dialect = sniff([untagged(line) for line in spread_sample(lines)] if is_tagged else lines)
+    sample = sample_rows(lines)
+    if is_tagged := has_extras(sample):
+        lines, sample = tagged(lines), [untagged(row) for row in tagged(sample)]
+    dialect = sniff(sample)
     blocks = find_blocks(lines, dialect, name)
     for block in blocks:
         if is_tagged:

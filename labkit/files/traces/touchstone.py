@@ -11,7 +11,7 @@ from analysis.trace import Trace, to_db
 from labkit.errors import InputError
 from labkit.files.text import excerpt
 from labkit.files.traces.damage import check_last_number, cut_off
-from labkit.files.traces.dialect import Dialect, sniff, spread_sample
+from labkit.files.traces.dialect import Dialect, sample_rows, sniff
 from labkit.files.traces.frequencies import sweeps_in
 from labkit.files.traces.option_line import FORMATS
 from labkit.files.traces.options import ReadOptions
@@ -44,7 +44,7 @@ def is_touchstone(text: str, name: str, options: ReadOptions) -> bool:
 
 
 def read_touchstone(lines: list[str], name: str, options: ReadOptions) -> Trace:
-    dialect = sniff([line.partition("!")[0] for line in spread_sample(lines)])
+    dialect = sniff([line.partition("!")[0] for line in sample_rows(lines)])
     if dialect.separator == "\t" and not any("\t\t" in line for line in lines[:100]):
         dialect = Dialect(None, dialect.decimal)
     contents = scan(lines, dialect, name)

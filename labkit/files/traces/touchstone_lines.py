@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 from labkit.errors import InputError
 from labkit.files.text import excerpt
-from labkit.files.traces.dialect import Dialect, Rows, starts_with_number
+from labkit.files.traces.dialect import Dialect, starts_with_number
 from labkit.files.traces.option_line import OptionLine, is_option_line, read_option_line
+from labkit.files.traces.rows import Rows, pieces
 
 _PADDING = ' \t,;"\u00a0'  # what a spreadsheet puts round a line
 _PASSED_OVER = ("begin information", "noise data", "end")
@@ -22,12 +23,12 @@ class Contents(Rows):
 
 def scan(lines: list[str], dialect: Dialect, name: str) -> Contents:
     contents, section, has_bare_mark = Contents(), "", False
-    for number, whole in dialect.pieces(lines):
+    for number, whole in pieces(lines, dialect):
         if not isinstance(whole, str):
             if section == "reference":
-                contents.keywords[section] += " " + " ".join(lines[number - 1 : number - 1 + len(whole)])
+                contents.keywords[section] += " " + " ".join(lines[row - 1] for row in whole.lines)
             elif section not in _PASSED_OVER:
-                contents.add_all(whole, number)
+                contents.add_all(whole)
             continue
         padded, _, comment = whole.partition("!")
         if comment and not contents.counts:
