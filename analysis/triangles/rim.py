@@ -15,10 +15,10 @@ from analysis.triangles.plane import MIRROR, cross, dot, norm, to_the_right, uni
 
 _EDGE_RETREAT = 0.1  # a cell of even charge acts as if the metal ended this share of its size early
 _STRIP_RETREAT = 0.06  # the same for a strip one cell wide: its mean distance is then the real strip's, w/4
-_INNER_CORNER = math.radians(35)
-_CORNER_BANDS = 3.0
+_INNER_CORNER, _SLOT_END = math.radians(50), math.radians(130)
+_AT_A_CORNER, _AT_A_SLOT_END = 1 / 4, 1 / 16  # of the longest side
 _NARROW_BANDS = 3.0
-_GROWTH = 1.0
+_GROWTH = 0.75
 
 Shifts = Callable[[Reals], Reals] | None
 """How far outwards the rim must move at each of some points, to stand for a cut substrate."""
@@ -174,11 +174,16 @@ def sizing_for(copper: Copper, rings: list[Reals], scale: Scale) -> Sizing:
     """Current crowds round pins and inner corners, and the port must be where it is drawn."""
     places, sizes = [copper.pins[:, :2]], [copper.pins[:, 2] * (1 - _GROWTH / 2)]
     for ring in rings:
-        after = unit(np.roll(ring, -1, axis=0) - ring)
-        before = np.roll(after, 1, axis=0)
-        is_inner = np.arctan2(cross(before, after), dot(before, after)) < -_INNER_CORNER
+        sides = np.roll(ring, -1, axis=0) - ring
+        before, along = np.roll(sides, 1, axis=0), np.cumsum(norm(sides)) - norm(sides)
+        inwards = -np.arctan2(cross(before, sides), dot(before, sides))
+        # What counts is how far the rim turns within a cell: a slot's end turns twice, and a staircase not at all.
+        laps = np.concatenate([along + lap * norm(sides).sum() for lap in (-1, 0, 1)])
+        turned, reach = np.append(0, np.cumsum(np.tile(inwards, 3))), min(scale.longest / 3, norm(sides).sum() / 4)
+        nearby = turned[np.searchsorted(laps, along + reach)] - turned[np.searchsorted(laps, along - reach)]
+        is_inner = (inwards > _INNER_CORNER / 2) & (nearby > _INNER_CORNER)
         places.append(ring[is_inner])
-        sizes.append(np.full(is_inner.sum(), max(_CORNER_BANDS * scale.band, scale.longest / 8)))
+        sizes.append(scale.longest * np.where(nearby[is_inner] > _SLOT_END, _AT_A_SLOT_END, _AT_A_CORNER))
     if copper.port:
         places.append(np.array(copper.port.coords)[[0, -1]])
         sizes.append(np.full(2, max(copper.port.length / 2, scale.band)))
@@ -209,8 +214,8 @@ def lined(rings: list[Reals], sizing: Sizing, scale: Scale, is_mirrored: bool, s
     rings = [divided(ring, np.roll(ring, -1, axis=0), sizing) for ring in rings]
     rims = []
     for ring, (widths, gaps) in zip(rings, _clearances(rings, 8 * scale.band), strict=True):
-        bands = np.clip(np.minimum(widths / 4, gaps / 2), scale.band / 20, scale.band)
-        is_narrow = (widths <= _NARROW_BANDS * scale.band) & (gaps > 1.5 * widths)
+        bands = np.clip(np.minimum(widths / 4, gaps), scale.band / 20, scale.band)
+        is_narrow = (widths <= _NARROW_BANDS * scale.band) & (gaps > 2.6 * widths)
         pushes = np.minimum(np.where(is_narrow, _STRIP_RETREAT * widths, _EDGE_RETREAT * bands), gaps / 5)
         if shifts is not None:
             room = np.where(widths < 8 * scale.band, widths, np.inf)
