@@ -29,7 +29,7 @@ def all_roots(solver: Solver, cold: bool) -> None:
 def swept(name: str, count: int) -> None:
     forget_regions()
     with ThreadPoolExecutor(1) as here:  # or a long sweep would move to other processes
-        labkit.sweep(SQUARE, {name: np.linspace(0.2e-3, 1e-3, count)}, stop=13e9, executor=here)
+        labkit.sweep(SQUARE, {name: np.linspace(0.2e-3, 1e-3, count)}, stop=13e9, executor=here, bare=True)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from labkit.display.parallel import local_processes
 
 def swept(workers: int) -> None:
     with local_processes(workers) as pool:
-        labkit.sweep(SQUARE, {"thickness": "0.2mm:1mm:1000"}, stop=13e9, executor=pool)
+        labkit.sweep(SQUARE, {"thickness": "0.2mm:1mm:1000"}, stop=13e9, executor=pool, bare=True)
 
 
 if __name__ == "__main__":

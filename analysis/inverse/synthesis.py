@@ -10,11 +10,9 @@ from scipy.optimize import brentq
 from analysis.antenna import Antenna, LineFeed, ProbeFeed, Rectangle, Substrate
 from analysis.constants import FREE_SPACE_IMPEDANCE, REFERENCE_OHM, SPEED_OF_LIGHT
 from analysis.errors import InputError
-from analysis.fed.naming import named_dips
-from analysis.fullwave.response import FedPatch, Response
-from analysis.inverse.forward import by_strips
+from analysis.fed.model import FedModel, fed_model
 from analysis.modes.mode import Model
-from analysis.modes.predict import predict_modes
+from analysis.modes.predict import ModeSolver, predict_modes
 from analysis.strips.closed_form import static_permittivity
 
 REQUIRED_DB = -20.0
@@ -75,7 +73,7 @@ def _resonant_side(board: Antenna, hz: float) -> float:
         )
     for _ in range(3):
         square = replace(board, patch=Rectangle(side, side), feed=None, tolerance=None)
-        side *= 1.03 * by_strips(square, [(0, 1)])[0].frequency_hz / hz
+        side *= 1.03 * ModeSolver(square, Model()).mode(0, 1).frequency_hz / hz
     return side
 
 
@@ -111,6 +109,10 @@ def target_labels(targets_hz: Sequence[float]) -> Sequence[str]:
     return ("WL01", "WL10")[: len(targets_hz)]
 
 
+def design_band(targets_hz: Sequence[float]) -> tuple[float, float]:
+    return 0.85 * min(targets_hz), 1.15 * max(targets_hz)
+
+
 def _check_clear(antenna: Antenna, targets_hz: Sequence[float], band: tuple[float, float] | None) -> None:
     """A quick look with MTRT, before any width is tuned."""
     for mode in predict_modes(antenna, Model(), band[0] / (1 + _GUARD), band[1]).modes if band else ():
@@ -121,7 +123,7 @@ def _check_clear(antenna: Antenna, targets_hz: Sequence[float], band: tuple[floa
 
 
 def _check_no_dip(antenna: Antenna, targets_hz: Sequence[float], band: tuple[float, float] | None) -> None:
-    for dip, label, _, _ in named_dips(FedPatch(antenna, *band).response(), *band) if band else ():
+    for dip, label, _, _ in fed_model(antenna, *band).dips if band else ():
         if label not in target_labels(targets_hz):
             raise InputError(
                 f"{label or 'A dip'} at {dip.frequency_hz / 1e9:.4g} GHz stays in the band to be "
@@ -131,20 +133,20 @@ def _check_no_dip(antenna: Antenna, targets_hz: Sequence[float], band: tuple[flo
 
 def _tuned(antenna: Antenna, targets_hz: Sequence[float]) -> Antenna:
     """A side sets its mode's frequency, and the feed's depth the coupling, as cos². Each step corrects both."""
-    band = 0.85 * min(targets_hz), 1.15 * max(targets_hz)
+    band = design_band(targets_hz)
     best, best_error, damping = antenna, math.inf, 1.0
     for _ in range(16):
-        response = FedPatch(antenna, *band).response()
-        error = float(np.abs(response.s11(np.array(targets_hz))).max())
+        model = fed_model(antenna, *band)
+        error = float(np.abs(model.s11(np.array(targets_hz))).max())
         if error < best_error:
             best, best_error = antenna, error
         else:
             damping *= 0.6
         if error < _AIM:
             break
-        dips = {label: dip.frequency_hz for dip, label, _, _ in named_dips(response, *band)}
+        dips = {label: dip.frequency_hz for dip, label, _, _ in model.dips}
         for label, target in zip(target_labels(targets_hz), targets_hz, strict=True):
-            hz, coupling = _at_bottom(response, dips.get(label, target), band, label in dips)
+            hz, coupling = _at_bottom(model, dips.get(label, target), band, label in dips)
             antenna = _corrected(antenna, label == "WL10", (hz / target) ** damping, coupling**damping)
     if best_error > 10 ** (REQUIRED_DB / 20):
         raise InputError(
@@ -154,10 +156,10 @@ def _tuned(antenna: Antenna, targets_hz: Sequence[float]) -> Antenna:
     return best
 
 
-def _at_bottom(response: Response, near_hz: float, band: tuple[float, float], is_known: bool) -> tuple[float, float]:
+def _at_bottom(model: FedModel, near_hz: float, band: tuple[float, float], is_known: bool) -> tuple[float, float]:
     """The frequency of least reflection, and the coupling factor: above 1 where the locus circles the origin."""
     hz = np.linspace(*((max(0.985 * near_hz, band[0]), min(1.015 * near_hz, band[1])) if is_known else band), 3001)
-    s11 = response.s11(hz)
+    s11 = model.s11(hz)
     place = int(np.clip(np.argmin(np.abs(s11)), 1, len(hz) - 2))
     signed = -math.copysign(
         min(abs(s11[place]), 0.8), (s11[place].conjugate() * (s11[place + 1] - s11[place - 1])).imag

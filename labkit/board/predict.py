@@ -10,23 +10,29 @@ from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
 from analysis.constants import REFERENCE_OHM
 from analysis.dips.dip import Dip
-from analysis.fed.naming import named_dips
+from analysis.fed.model import FedModel, fed_model
+from analysis.fed.polarisation import CircularBand, circular_bands
 from analysis.fullwave.modes import FINER
 from analysis.fullwave.radiation import PowerBudget
-from analysis.fullwave.response import FedPatch, Response
 from analysis.modes.limits import range_warnings
 from analysis.modes.mode import Model, Share
 from analysis.trace import Trace
+from labkit.board.circular import circular_fields, circular_sentences, curve_lines
+from labkit.display.dip_text import impedance, matched_band, return_loss, vswr
 from labkit.display.result import Display, Result, Row
 from labkit.errors import InputError, warn
 from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.files.traces.options import MOST_POINTS
 from labkit.files.units import FREQUENCY, format_band, format_frequency, to_si
+from labkit.identify.band import BandCheck, BandLike, band_edges, optional_check
 from labkit.identify.wording import shares_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_LOWEST_HZ, _DOUBTFUL_START_HZ = 1e6, 1e3
+_BAND_POINTS = 2001
 
 
 class PredictedDip(NamedTuple):
@@ -40,29 +46,29 @@ class PredictedDip(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Prediction(Result):
-    """The table lists the dips. `trace` and `impedance` hold the whole curve."""
+    """The table lists the dips. `trace` and `impedance` hold the whole curve, and `band` the worst match in a band."""
 
     antenna: Antenna
     frequency_hz: Reals
     warnings: tuple[str, ...]
-    _solver: FedPatch
-    _response: Response
-    _finer: Response | None = None
+    _model: FedModel
+    _finer: FedModel | None = None
+    band: BandCheck | None = None
 
     columns = (
         *("frequency_hz", "label", "s11_db", "loaded_q", "bandwidth_10db_hz", "resistance_ohm", "reactance_ohm"),
         *PowerBudget._fields,
-        "numerical_error_hz",
+        *("numerical_error_hz", "low_10db_hz", "high_10db_hz", "vswr", "efficiency"),
     )
 
     @cached_property
     def s11(self) -> Complexes:
-        return self._response.s11(self.frequency_hz)
+        return self._model.s11(self.frequency_hz)
 
     @property
     def impedance(self) -> Complexes:
         """At the connector, in ohms."""
-        return _impedance(self.s11)
+        return REFERENCE_OHM * (1 + self.s11) / (1 - self.s11)
 
     @cached_property
     def trace(self) -> Trace:
@@ -71,30 +77,36 @@ class Prediction(Result):
 
     @cached_property
     def dips(self) -> tuple[PredictedDip, ...]:
-        band = self.frequency_hz[0], self.frequency_hz[-1]
-        finer = [dip.frequency_hz for dip, _, _, _ in named_dips(self._finer, *band)] if self._finer else []
-        found = []
-        for dip, label, shares, _ in named_dips(self._response, *band):
-            impedance = complex(_impedance(self._response.s11(np.array([dip.frequency_hz])))[0])
-            error = min((abs(hz - dip.frequency_hz) for hz in finer), default=None)
-            found.append(
-                PredictedDip(dip, label, shares, impedance, self._response.power_budget(dip.frequency_hz), error)
+        finer = [one.frequency_hz for one in self._finer.dips] if self._finer else []
+        return tuple(
+            PredictedDip(
+                *one,
+                self._model.solution.power_budget(one.frequency_hz),
+                min((abs(hz - one.frequency_hz) for hz in finer), default=None),
             )
-        return tuple(found)
+            for one in self._model.dips
+        )
+
+    @cached_property
+    def polarisation(self) -> tuple[CircularBand, ...]:
+        """Each place where the antenna has a split pair, or comes near circular polarisation."""
+        return circular_bands(self._model)
 
     def with_permittivity(self, permittivity: float) -> "Prediction":
         """The same geometry on another board, for a fraction of the cost. Keep within about 20 % of the first."""
-        board = self.antenna.substrate
+        board, band = self.antenna.substrate, self.band
         in_plane = board.permittivity_in_plane and board.permittivity_in_plane * permittivity / board.permittivity
-        response = self._solver.response(replace(board, permittivity=permittivity, permittivity_in_plane=in_plane))
-        return replace(self, antenna=response.antenna, _response=response, _finer=None)
+        board = replace(board, permittivity=permittivity, permittivity_in_plane=in_plane)
+        model = self._model.changed(replace(self.antenna, substrate=board))
+        check = band and band_check(model, (band.low_hz, band.high_hz), band.min_return_loss_db)
+        return replace(self, antenna=model.antenna, _model=model, _finer=None, band=check)
 
     def rows(self) -> list[Row]:
         return [
             {column: getattr(one.dip, column, None) for column in self.columns}
-            | {"label": one.label, "resistance_ohm": one.impedance.real, "reactance_ohm": one.impedance.imag}
+            | {"label": one.label}
             | one.power._asdict()
-            | {"numerical_error_hz": one.numerical_error_hz, "shares": dict(one.shares)}
+            | {"efficiency": _efficiency(one), "numerical_error_hz": one.numerical_error_hz, "shares": dict(one.shares)}
             for one in self.dips
         ]
 
@@ -104,8 +116,10 @@ class Prediction(Result):
         return {
             "antenna": self.antenna.name,
             **band,
-            "unknowns": self._solver.operator.size,
+            "unknowns": self._model.unknowns,
             "dips": self.rows(),
+            "polarisation": [circular_fields(one) for one in self.polarisation],
+            "band": self.band and self.band.to_dict(),
             "warnings": list(self.warnings),
         }
 
@@ -114,44 +128,81 @@ class Prediction(Result):
             [
                 one.label or "none",
                 format_frequency(one.dip.frequency_hz, one.numerical_error_hz),
-                f"{-(one.dip.s11_db or 0):.1f} dB",
-                f"{one.impedance.real:.0f} {'-' if one.impedance.imag < 0 else '+'} j{abs(one.impedance.imag):.0f} ohm",
-                *(f"{100 * share:.0f} %" for share in (*one.power[:2], one.power.dielectric + one.power.conductor)),
-                shares_text(one.shares),
+                *(text(one.dip) for text in (return_loss, vswr, impedance, matched_band)),
+                *(f"{100 * share:z.0f} %" for share in (_efficiency(one), one.power.surface_waves, sum(one.power[2:]))),
             ]
             for one in self.dips
         ]
+        notes = ["There is no dip in this band."] * (not rows)
+        notes += ["± is the change on a finer mesh."] * bool(self._finer and rows)
+        notes += [
+            f"The current at {format_frequency(one.dip.frequency_hz)} is {shares_text(one.shares)}."
+            for one in self.dips
+            if _is_mixed(one)
+        ]
+        for one in self.polarisation:
+            notes += [*circular_sentences(one), *curve_lines(one)]
+        headings = ["Mode", "Frequency", "Return loss", "VSWR", "Impedance", "-10 dB band"]
         return Display(
             f"{self.antenna.name}: predicted from {format_band(*self.frequency_hz[[0, -1]])} (full wave, "
-            f"{self._solver.operator.size} unknowns)",
-            ["Mode", "Frequency", "Return loss", "Impedance", "Radiated", "Surface wave", "Heat", "Current"],
+            f"{self._model.unknowns} unknowns)",
+            [*headings, "Efficiency", "Surface wave", "Heat"],
             rows,
-            range(1, 7),
-            ["There is no dip in this band."] * (not rows)
-            + ["± is the change on a finer mesh."] * bool(self._finer and rows),
+            range(1, 9),
+            notes + ([self.band.sentence()] if self.band else []),
         )
 
     def plot(self) -> "Figure":
         from labkit.board.predict_figure import prediction_figure
 
-        return prediction_figure(self.trace, self.impedance, [(one.dip, one.label, one.impedance) for one in self.dips])
+        return prediction_figure(self.trace, self.impedance, self._model.dips, self.polarisation, self.band)
 
 
-def _impedance(s11: Complexes) -> Complexes:
-    return REFERENCE_OHM * (1 + s11) / (1 - s11)
+def _efficiency(dip: PredictedDip) -> float:
+    return min(dip.power.radiated, 1.0)
+
+
+def _is_mixed(dip: PredictedDip) -> bool:
+    return bool(dip.shares) and (dip.shares[0].label != dip.label or dip.shares[0].fraction < 0.8)
+
+
+def band_check(model: FedModel, band: BandLike | None, limit: float | str | None) -> BandCheck | None:
+    """On points of its own, so that the verdict does not depend on how many the trace has."""
+    low, high = np.clip(band_edges(band), *model.band_hz) if band is not None else model.band_hz
+    hz = np.linspace(low, high, _BAND_POINTS) if low < high else np.array(model.band_hz)
+    return optional_check(Trace.from_complex(hz, model.s11(hz)), band, limit)
+
+
+def radio_frequency(given: float | str) -> float:
+    """A bare number is in Hz, and a small one was meant in GHz or MHz."""
+    if (hz := to_si(given, FREQUENCY)) < _LOWEST_HZ:
+        raise InputError(f'{hz:g} Hz is too low for a patch. Give it in Hz, or as text such as "2.45 GHz".')
+    return hz
 
 
 def predict(
-    antenna: Antenna | PathLike, start: float | str, stop: float | str, points: int = 1001, *, errors: bool = False
+    antenna: Antenna | PathLike,
+    start: float | str,
+    stop: float | str,
+    points: int = 1001,
+    *,
+    errors: bool = False,
+    band: BandLike | None = None,
+    min_return_loss: float | str | None = None,
 ) -> Prediction:
-    """S11 and input impedance at the connector. `errors` gives each dip's change on a finer mesh."""
-    antenna, band = as_antenna(antenna), (to_si(start, FREQUENCY), to_si(stop, FREQUENCY))
+    """S11 and input impedance at the connector. `errors` gives each dip's change on a finer mesh.
+
+    With `band`, such as "2.4GHz:2.4835GHz", the result's `band` has the worst return loss in it, and with
+    `min_return_loss`, such as "10 dB", whether that passes.
+    """
+    antenna, low, high = as_antenna(antenna), to_si(start, FREQUENCY), radio_frequency(stop)
     if not 2 <= points <= MOST_POINTS:
         raise InputError(f"{points} points cannot be predicted. Give 2 to {MOST_POINTS:,}.")
-    finer = FedPatch(antenna, *band, FINER) if errors else None
-    solver = FedPatch(antenna, *band)
-    doubts = tuple(range_warnings(antenna, Model("fullwave"), band[1]))
+    finer = fed_model(antenna, low, high, FINER) if errors else None
+    model = fed_model(antenna, low, high)
+    doubts = range_warnings(antenna, Model("fullwave"), high)
+    if low < _DOUBTFUL_START_HZ:
+        doubts.append(f'The band starts at {low:g} Hz. For another unit, give text such as "{low:g} GHz".')
     warn(doubts)
-    return Prediction(
-        antenna, np.linspace(*band, points), doubts, solver, solver.response(), finer.response() if finer else None
-    )
+    check = band_check(model, band, min_return_loss)
+    return Prediction(antenna, np.linspace(low, high, points), tuple(doubts), model, finer, check)

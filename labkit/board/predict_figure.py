@@ -1,4 +1,4 @@
-"""A predicted trace: S11, input impedance and the Smith chart."""
+"""A predicted trace: S11, input impedance, the Smith chart and any axial ratio."""
 
 from collections.abc import Sequence
 
@@ -7,23 +7,32 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analysis.arrays import Complexes
-from analysis.dips.dip import Dip
+from analysis.fed.polarisation import CircularBand
+from analysis.modes.mode import FedDip
 from analysis.trace import Trace
-from labkit.display.canvas import BLUE, GREY, INK, ORANGE, drawn_points, literal, new_figure, styled
+from labkit.board.circular import draw_axial_ratio
+from labkit.display.canvas import BLUE, GREEN, GREY, ORANGE, drawn_points, literal, new_figure, styled
+from labkit.display.smith import draw_locus, smith_chart
 from labkit.display.trace_figure import draw_trace, mark_dips
 from labkit.files.units import frequency_unit
+from labkit.identify.band import BandCheck
 
 
-def prediction_figure(predicted: Trace, ohms: Complexes, dips: Sequence[tuple[Dip, str | None, complex]]) -> Figure:
-    """Each dip comes with its label and its impedance."""
-    assert predicted.s11 is not None
-    figure = new_figure(7.2)
-    panes = figure.subplot_mosaic("TT;ZS", width_ratios=(1.5, 1))
+def prediction_figure(
+    predicted: Trace, ohms: Complexes, dips: Sequence[FedDip], circular: Sequence[CircularBand], band: BandCheck | None
+) -> Figure:
+    figure = new_figure(9.4 if circular else 7.2)
+    rows, heights = ("TT;AA;ZS", (1, 0.65, 1)) if circular else ("TT;ZS", (1, 1))
+    panes = figure.subplot_mosaic(rows, width_ratios=(1.5, 1), height_ratios=heights)
     unit, size = frequency_unit(predicted.frequency_hz[-1])
     trace = styled(panes["T"], f"Frequency ({unit})", "S11 (dB)")
     trace.set_title(literal(predicted.source), loc="left", fontsize=10)
     draw_trace(trace, predicted, size)
-    mark_dips(trace, [dip for dip, _, _ in dips], [label or "none" for _, label, _ in dips], size)
+    if band:
+        _shade(trace, band, size)
+    mark_dips(trace, [one.dip for one in dips], [one.label or "none" for one in dips], size)
+    if circular:
+        draw_axial_ratio(styled(panes["A"], f"Frequency ({unit})", "Axial ratio (dB)"), circular, size)
 
     shown = drawn_points(predicted.s11_db)
     impedance = styled(panes["Z"], f"Frequency ({unit})", "Input impedance (Ω)")
@@ -33,26 +42,14 @@ def prediction_figure(predicted: Trace, ohms: Complexes, dips: Sequence[tuple[Di
     impedance.set_ylim(-reach, reach)
     impedance.legend(frameon=False, fontsize=9, loc="lower right")
 
-    smith = _smith_chart(panes["S"])
-    smith.plot(predicted.s11.real[shown], predicted.s11.imag[shown], color=BLUE)
-    for _, label, at_dip in dips:
-        point = (at_dip - 50) / (at_dip + 50)
-        smith.plot(point.real, point.imag, "o", color=ORANGE, markersize=4)
-        smith.annotate(label or "", (point.real, point.imag), (4, 4), textcoords="offset points", fontsize=8, color=INK)
+    draw_locus(smith_chart(panes["S"]), predicted, [(one.frequency_hz, one.label or "") for one in dips])
     return figure
 
 
-def _smith_chart(axes: Axes) -> Axes:
-    run = np.tan(np.linspace(-1.57, 1.57, 121))
-    for value in (0, 0.2, 0.5, 1, 2, 5):
-        for line in (
-            value + 1j * run * (1 + value),
-            run[60:] * (1 + value) + 1j * value,
-            run[60:] * (1 + value) - 1j * value,
-        ):
-            points = (line - 1) / (line + 1)
-            axes.plot(points.real, points.imag, color=GREY if value == 0 else "#d9dee4", linewidth=0.7, zorder=0)
-        axes.text((value - 1) / (value + 1), -0.02, f"{50 * value:g}", fontsize=7, color=GREY, ha="left", va="top")
-    axes.set(aspect="equal", xlim=(-1.05, 1.05), ylim=(-1.05, 1.05))
-    axes.axis("off")
-    return axes
+def _shade(axes: Axes, band: BandCheck, size: float) -> None:
+    limits, ends = axes.get_xlim(), (band.low_hz / size, band.high_hz / size)
+    colour = {None: GREY, True: GREEN, False: ORANGE}[band.passed]
+    axes.axvspan(*ends, color=colour, alpha=0.12, linewidth=0)
+    if band.min_return_loss_db is not None:
+        axes.plot(ends, [-band.min_return_loss_db] * 2, color=colour, linewidth=2)
+    axes.set_xlim(limits)

@@ -7,7 +7,8 @@ import click
 
 import labkit
 from labkit.cli import options
-from labkit.cli.terminal import progress_bar, show, tell
+from labkit.cli.band_options import band_from, band_options, exit_status
+from labkit.cli.terminal import progress_bar, show, tell, working
 
 
 @click.command()
@@ -51,6 +52,7 @@ def fit(
 @click.option("--force", is_flag=True, help="Replace the antenna.toml that is there.")
 @click.option("--trace", help="A measurement of ANTENNA: say how much to trim it, and design nothing.")
 @click.option("--mode", metavar="LABEL", help="The mode to trim.  [default: the nearest]")
+@band_options
 @options.plot_option
 @options.json_option
 def design(
@@ -63,7 +65,7 @@ def design(
     plot: Path | None,
     as_json: bool,
     **rest: Any,
-) -> None:
+) -> int | None:
     """Design a matched patch, or say how to trim one.
 
     The board is ANTENNA's, or else given by --permittivity and --thickness.
@@ -79,14 +81,17 @@ def design(
         )
     if trace:
         show(labkit.trim(antenna, options.trace_from(trace, {}), frequency, mode=mode), as_json)
-        return
+        return None
     if (out / "antenna.toml").exists() and not force:
         raise labkit.InputError(f"{out / 'antenna.toml'} exists already. Choose another --out, or give --force.")
     board = antenna or labkit.Substrate(permittivity, thickness, loss_tangent=loss or 0.0)
-    result = labkit.design(board, frequency, **rest)
+    band = band_from(rest)
+    with working("Designing"):
+        result = labkit.design(board, frequency, **band, **rest)
     tell(f"Wrote {', '.join(map(str, result.save(out, overwrite=force)))}")
     options.save_plot(result, plot)
     show(result, as_json)
+    return exit_status(result.band)
 
 
 @click.command()
@@ -100,13 +105,13 @@ def design(
     metavar="LABEL BAND",
     help="For the yield, such as: WL01 2.4GHz:2.5GHz",
 )
-@click.option("--samples", default=300, show_default=True)
+@click.option("--samples", default=10_000, show_default=True, help="Boards to draw.")
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
 @options.model_options
 @options.executor_options
 @options.table_options
 def tolerance(antenna: Path, stop: float, windows: Any, samples: int, seed: int, **rest: Any) -> None:
-    """Each mode's spread, and the yield, from [tolerance]."""
+    """Each dip's spread, and the yield, from [tolerance]."""
     model = options.model_from(rest)
     with options.executor_from(rest) as executor, progress_bar("Boards") as progress:
         result = labkit.tolerance(

@@ -7,7 +7,8 @@ import click
 
 import labkit
 from labkit.cli import options
-from labkit.cli.terminal import show, tell
+from labkit.cli.band_options import band_from, band_options, exit_status
+from labkit.cli.terminal import show, tell, working
 
 
 @click.command()
@@ -18,6 +19,7 @@ from labkit.cli.terminal import show, tell
 @click.option("--out", type=options.PATH, help="Write the trace to this .s1p or .csv file, with its plot beside it.")
 @click.option("--errors", is_flag=True, help="Solve again on a finer mesh, and give each dip's numerical error.")
 @click.option("--force", is_flag=True, help="Replace --out even if it holds a measurement.")
+@band_options
 @options.plot_option
 @options.json_option
 def predict(
@@ -30,13 +32,18 @@ def predict(
     force: bool,
     plot: Path | None,
     as_json: bool,
-) -> None:
+    **rest: Any,
+) -> int:
     """Predict the whole trace, with every dip named."""
-    prediction = labkit.predict(antenna, start, stop, points, errors=errors)
+    band = band_from(rest)
+    with working("Solving"):
+        prediction = labkit.predict(antenna, start, stop, points, errors=errors, **band)
+        prediction.display()  # each dip's powers take a solution more
     if out is not None:
         tell(f"Trace: {labkit.save_trace(prediction.trace, out, overwrite=force or _is_prediction(out))}")
     options.save_plot(prediction, plot or (out and out.with_suffix(".svg")))
     show(prediction, as_json)
+    return exit_status(prediction.band)
 
 
 def _is_prediction(path: Path) -> bool:
@@ -52,8 +59,14 @@ def _is_prediction(path: Path) -> bool:
 
 @click.command()
 @options.antenna_argument
-@click.argument("mode")
+@click.argument("mode", required=False)
+@click.option("--at", type=options.FREQUENCY, help="The fed antenna at this frequency, in place of a MODE.")
 @options.output_options
-def pattern(antenna: Path, mode: str, **rest: Any) -> None:
-    """A mode's current, pattern, directivity and efficiency."""
-    options.deliver(labkit.pattern(antenna, mode), **rest)
+def pattern(antenna: Path, mode: str | None, at: float | None, **rest: Any) -> None:
+    """Current, pattern, gain and polarisation.
+
+    A MODE, such as WL01, is shown at its expected dip. If it makes none, its bare resonance is shown.
+    """
+    with working("Solving"):
+        result = labkit.pattern(antenna, mode, at=at)
+    options.deliver(result, **rest)

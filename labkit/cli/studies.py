@@ -56,6 +56,7 @@ def convergence(antenna: Path, mode: str | None, model: str | None, **rest: Any)
     "--stop", type=options.FREQUENCY, help="Follow every mode that comes below this.  [default: the lowest six]"
 )
 @click.option("--mode", "modes", multiple=True, metavar="LABEL", help="Follow this mode. Repeat it for each.")
+@click.option("--bare", is_flag=True, help="Leave out the feed and its dips, which is much quicker.")
 @options.model_options
 @options.executor_options
 @click.option(
@@ -65,20 +66,23 @@ def convergence(antenna: Path, mode: str | None, model: str | None, **rest: Any)
 def sweep(
     antenna: Path, vary: tuple[str, ...], stop: float | None, modes: tuple[str, ...], out: Path, **rest: Any
 ) -> None:
-    """Follow the modes while one or two quantities change.
+    """Follow the dips while one or two quantities change.
 
     NAME is a key of the antenna file (margin, thickness, permittivity, width, feed.inset, cover.thickness, ...),
     or anisotropy (in-plane over normal permittivity), or size (a factor on the patch).
 
     \b
       labkit sweep patch.toml --vary margin=30mm:0mm:31 --stop 10GHz
+      labkit sweep patch.toml --vary feed.inset=2mm:12mm:11 --mode WL01
     """
     axes = dict(entry.partition("=")[::2] for entry in vary)
     if len(axes) < len(vary):
         raise click.UsageError("Give each quantity to --vary only once.")
-    model = options.model_from(rest)
+    model, bare = options.model_from(rest), rest.pop("bare")
     with options.executor_from(rest) as executor, progress_bar("Antennas") as progress:
-        result = labkit.sweep(antenna, axes, stop=stop, modes=modes, model=model, executor=executor, progress=progress)
+        result = labkit.sweep(
+            antenna, axes, stop=stop, modes=modes, model=model, executor=executor, progress=progress, bare=bare
+        )
     rest |= {"csv": rest["csv"] or out / "sweep.csv", "plot": rest["plot"] or out / "sweep.svg"}
     options.deliver(result, **rest)
 

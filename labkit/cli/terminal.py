@@ -3,6 +3,8 @@
 import shutil
 import sys
 import textwrap
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -12,6 +14,8 @@ from labkit.files.text import plain
 
 if TYPE_CHECKING:
     from labkit.display.result import Result
+
+_PATIENCE_S, _REMINDER_S = 3.0, 10.0
 
 
 def tell(message: str, colour: str | None = None) -> None:
@@ -70,3 +74,31 @@ def progress_bar(title: str, live: bool = True) -> Iterator[Callable[[int, int],
                 tell(f"{title}: {done} of {total}")
 
         yield advance
+
+
+@contextmanager
+def working(title: str) -> Iterator[None]:
+    """For work that cannot count its steps. After a few seconds it shows how long it has run."""
+    finished, start = threading.Event(), time.monotonic()
+
+    def remind() -> None:
+        if finished.wait(_PATIENCE_S):
+            return
+        if not sys.stderr.isatty():
+            tell(f"{title}: {time.monotonic() - start:.0f} s so far")
+            while not finished.wait(_REMINDER_S):
+                tell(f"{title}: {time.monotonic() - start:.0f} s so far")
+            return
+        from rich.console import Console
+
+        with Console(stderr=True).status(title) as status:
+            while not finished.wait(0.5):
+                status.update(f"{title}: {time.monotonic() - start:.0f} s")
+
+    thread = threading.Thread(target=remind, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        thread.join()

@@ -1,18 +1,15 @@
-"""Following modes while one or two quantities of an antenna change."""
+"""Following modes and their dips while one or two quantities of an antenna change."""
 
 import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from analysis.antenna import Antenna
-from analysis.modes.degeneracy import degeneracies_of
-from analysis.modes.limits import range_warnings
+from analysis.fed.model import why_unfed
 from analysis.modes.mode import Model
 from analysis.modes.predict import ModeSolver, predict_modes
 from analysis.modes.shapes import indices_of, label_of
@@ -24,10 +21,13 @@ from labkit.files import units
 from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.identify.modes import as_model
-from labkit.studies.sweep_result import SweepPoint, SweepResult
+from labkit.studies.sweep_point import PointSolver, solved_efficiencies, with_efficiencies
+from labkit.studies.sweep_result import SweepResult
 
 MOST_ANTENNAS, _MOST_ROWS = 20_000, 400_000
 _DEFAULT_MODES, _DEFAULT_STEPS = 6, 21
+_MANY_ANTENNAS = 500  # a minute or more
+_CLOSE = 0.03
 
 Values = str | Iterable[float | str]
 
@@ -41,11 +41,13 @@ def sweep(
     model: Model | str = "mtrt",
     executor: Executor | None = None,
     progress: Progress | None = None,
+    bare: bool = False,
 ) -> SweepResult:
     """Solve the antenna at every combination of the values in `vary`.
 
     Values are numbers in SI units, texts such as "5 mm", or one text "first:last:count". The modes followed are
     those named in `modes`, or all that come below `stop`, or the lowest six. A failure costs only its own point.
+    `bare` leaves out the feed, and with it the expected dips, which is some fifty times quicker.
     """
     antenna, model = as_antenna(antenna), as_model(model)
     axes = {(full := full_name(antenna, name)): _values(full, values) for name, values in vary.items()}
@@ -64,14 +66,18 @@ def sweep(
             f"{len(indices)} modes of {count:,} antennas are over the limit of {_MOST_ROWS:,} rows. Name fewer modes."
         )
     combinations = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    points = mapped(partial(_solve_point, antenna, model, indices), combinations, executor, progress)
+    reason = "the feed was left out" if bare else why_unfed(antenna)
+    advice = f"Each of the {count:,} antennas is solved with its feed. To follow only bare resonances, give --bare."
+    warn([advice] * (count > _MANY_ANTENNAS and not reason))
+    solver = PointSolver(antenna, model, tuple(indices), bare, _middle_if_close(antenna, axes))
+    jobs = list(zip(combinations, solved_efficiencies(axes), strict=True))
+    points = with_efficiencies(axes, mapped(solver.point, jobs, executor, progress))
     failures = [message for point in points for message in point.failures.values()]
     if not any(point.modes for point in points):
         raise InputError(f"No point of the sweep can be solved. {failures[0]}")
-    # One warning of each kind: their figures change from point to point.
-    doubts = list(
-        {re.sub(r"[-+\d.]+", "", doubt): doubt for point in points[::-1] for doubt in point.warnings}.values()
-    )
+    doubts = _one_of_each_kind(doubt for point in points for doubt in point.warnings)
+    if reason and any(name.startswith("feed.") for name in axes):
+        doubts.append(f"Varying the feed moves nothing here, because {reason}.")
     if failures:
         doubts.append(
             f"{counted(sum(bool(point.failures) for point in points), 'point')} could not be solved in "
@@ -79,7 +85,27 @@ def sweep(
         )
     warn(doubts)
     labels = tuple(label_of(antenna.patch, *pair) for pair in indices)
-    return SweepResult(antenna, model, axes, labels, tuple(points), tuple(doubts))
+    remarks = _one_of_each_kind(point.remark for point in points if point.remark)
+    return SweepResult(antenna, model, axes, labels, tuple(points), tuple(doubts), tuple(remarks))
+
+
+def _one_of_each_kind(sentences: Iterable[str]) -> list[str]:
+    """Their figures change from point to point."""
+    kinds: dict[str, str] = {}
+    for sentence in sentences:
+        kinds.setdefault(re.sub(r"[-+\d.,]+", "", sentence), sentence)
+    return list(kinds.values())
+
+
+def _middle_if_close(antenna: Antenna, axes: Mapping[str, Sequence[float]]) -> Antenna | None:
+    """Over a narrow range, a new mesh for each point would show as steps. One mesh then serves them all."""
+    middles = {name: (min(values) + max(values)) / 2 for name, values in axes.items()}
+    sizes = middles | {"etch": antenna.patch.length / 10}
+    is_close = all(max(values) - middles[name] <= _CLOSE * abs(sizes[name]) for name, values in axes.items())
+    try:
+        return varied(antenna, middles) if is_close else None
+    except InputError:
+        return None
 
 
 def _values(name: str, given: Values) -> tuple[float, ...]:
@@ -132,18 +158,3 @@ def _followed(
             else InputError(f"No mode lies below {units.format_frequency(stop_hz)}. Raise --stop.")
         )
     return sorted(lowest, key=lowest.__getitem__)
-
-
-def _solve_point(
-    base: Antenna, model: Model, indices: Sequence[tuple[int, int]], values: Mapping[str, float]
-) -> SweepPoint:
-    labels = {label_of(base.patch, *pair): pair for pair in indices}
-    try:
-        antenna = varied(base, values)
-        found, errors = ModeSolver(antenna, model).several(indices)
-    except InputError as error:
-        return SweepPoint(values, {}, dict.fromkeys(labels, f"{str(error).rstrip('.')}."), ())
-    failures = {label: str(errors[pair]) for label, pair in labels.items() if pair in errors}
-    modes = {mode.label: replace(mode, degeneracies=degeneracies_of(mode, found)) for mode in found}
-    highest = max((mode.frequency_hz for mode in found), default=0.0)
-    return SweepPoint(values, modes, failures, tuple(range_warnings(antenna, model, highest)))

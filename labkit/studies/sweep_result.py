@@ -1,4 +1,4 @@
-"""A sweep's table, crossings and plot."""
+"""A sweep's tables and crossings."""
 
 import itertools
 import math
@@ -9,53 +9,36 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from analysis.antenna import Antenna
-from analysis.modes.mode import Mode, Model
-from analysis.variation import is_length
-from labkit.display.result import Display, Result, Row, counted
-from labkit.files.units import format_frequency, format_length, frequency_unit
+from analysis.modes.mode import Model
+from labkit.display.dip_text import impedance, return_loss
+from labkit.display.result import Display, Result, Row, counted, listed
+from labkit.files.units import format_frequency
+from labkit.studies.sweep_names import column_name, place_text, short_name, shown_value
+from labkit.studies.sweep_point import SweepPoint, dipping_labels, is_mixed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_ROWS_SHOWN, _MOST_CROSSINGS_SHOWN, _MOST_FAMILIES_DRAWN = 45, 12, 6
+_MOST_ROWS_SHOWN, _FEWEST_POINTS_SHOWN, _MOST_CROSSINGS_SHOWN = 45, 11, 12
 _MODE_COLUMNS = ("frequency_hz", "q", "efficiency", "excited", "degenerate_with")
+_FED_COLUMNS = ("expected_hz", "expected_s11_db", "efficiency_basis")
+_DIP_COLUMNS = ("resistance_ohm", "reactance_ohm", "vswr", "low_10db_hz", "high_10db_hz")
 
-
-class SweepPoint(NamedTuple):
-    """One antenna. Each label is in `modes`, or in `failures` with the reason."""
-
-    values: Mapping[str, float]
-    modes: Mapping[str, Mode]
-    failures: Mapping[str, str]
-    warnings: tuple[str, ...]
-
-    def hz(self, label: str) -> float:
-        return self.modes[label].frequency_hz if label in self.modes else math.nan
+_Table = tuple[list[str], list[list[str]], list[str]]
+"""Headings, rows and notes."""
 
 
 class Crossing(NamedTuple):
-    """Where two modes change places, interpolated along the first quantity."""
+    """Where two bare modes change places, interpolated along the first quantity."""
 
     labels: tuple[str, str]
     values: Mapping[str, float]
     frequency_hz: float
 
 
-def short_name(name: str) -> str:
-    return name.removeprefix("substrate.").removeprefix("patch.")
-
-
-def column_name(name: str) -> str:
-    return short_name(name).replace(".", "_") + "_m" * is_length(name)
-
-
-def shown_value(name: str, value: float) -> str:
-    return format_length(float(f"{value:.5g}")) if is_length(name) else f"{value:.5g}"
-
-
 @dataclass(frozen=True, repr=False)
 class SweepResult(Result):
-    """A mode is followed by its indices, so it keeps its label through a crossing."""
+    """A mode is followed by its indices, so it keeps its label through a crossing. A dip is named by its current."""
 
     antenna: Antenna
     model: Model
@@ -63,15 +46,17 @@ class SweepResult(Result):
     labels: tuple[str, ...]
     points: tuple[SweepPoint, ...]
     warnings: tuple[str, ...]
+    remarks: tuple[str, ...] = ()
 
     def column_names(self) -> Sequence[str]:
-        return (*map(column_name, self.axes), "label", *_MODE_COLUMNS, "error")
+        return (*map(column_name, self.axes), "label", *_MODE_COLUMNS, "error", *_FED_COLUMNS, *_DIP_COLUMNS, "share")
 
     def rows(self) -> list[Row]:
         return [
             {column_name(name): value for name, value in point.values.items()}
             | {"label": label}
-            | {column: getattr(point.modes.get(label), column, None) for column in _MODE_COLUMNS}
+            | {column: getattr(point.modes.get(label), column, None) for column in _MODE_COLUMNS + _FED_COLUMNS}
+            | _dip_fields(point, label)
             | {"error": point.failures.get(label)}
             for point in self.points
             for label in self.labels
@@ -118,111 +103,89 @@ class SweepResult(Result):
             "model": self.model.name,
             "points": self.rows(),
             "crossings": crossings,
+            "remarks": list(self.remarks),
             "warnings": list(self.warnings),
         }
 
     def display(self) -> Display:
-        def cell(point: SweepPoint, label: str) -> str:
-            mode = point.modes.get(label)
-            return (
-                "failed "
-                if mode is None
-                else format_frequency(mode.frequency_hz, digits=5) + ("*" if _is_degenerate(mode) else " ")
-            )
-
-        shown = np.unique(np.linspace(0, len(self.points) - 1, _MOST_ROWS_SHOWN).round().astype(int))
-        rows = [
-            [
-                *itertools.starmap(shown_value, self.points[place].values.items()),
-                *(cell(self.points[place], label) for label in self.labels),
-            ]
-            for place in shown
-        ]
+        names = [short_name(name) for name in self.axes]
+        dipping = dipping_labels(self.points, self.labels)
+        headings, rows, notes = self._dip_table(dipping) if dipping else self._bare_table()
         crossings = self.crossings
-        notes = ["* degenerate with another of these modes."] * any(text.endswith("*") for row in rows for text in row)
-        notes += [f"{len(rows)} of {len(self.points):,} points are shown. The CSV has them all."] * (
-            len(rows) < len(self.points)
-        )
         notes += [
-            f"{' and '.join(one.labels)} cross at {self._place(one.values)}, {format_frequency(one.frequency_hz)}."
+            f"{' and '.join(one.labels)} cross at {place_text(one.values)}, {format_frequency(one.frequency_hz)}"
+            + (", as bare resonances." if dipping else ".")
             for one in crossings[:_MOST_CROSSINGS_SHOWN]
         ]
         notes += [f"The JSON has all {counted(len(crossings), 'crossing')}."] * (len(crossings) > _MOST_CROSSINGS_SHOWN)
-        names = [short_name(name) for name in self.axes]
-        return Display(
-            f"{self.antenna.name}: modes against {' and '.join(names)} ({self.model})",
-            [*names, *self.labels],
-            rows,
-            range(len(rows[0])),
-            notes,
+        title = (
+            f"{self.antenna.name}: {'dips' if dipping else 'bare modes'} against {' and '.join(names)} ({self.model})"
         )
+        return Display(title, [*names, *headings], rows, range(len(rows[0])), [*self.remarks, *notes])
 
-    @staticmethod
-    def _place(values: Mapping[str, float]) -> str:
-        return ", ".join(f"{short_name(name)} {shown_value(name, value)}" for name, value in values.items())
+    def _shown(self, most: int) -> tuple[list[SweepPoint], list[str]]:
+        places = np.unique(np.linspace(0, len(self.points) - 1, most).round().astype(int))
+        note = f"{len(places)} of {len(self.points):,} points are shown. The CSV has them all."
+        return [self.points[place] for place in places], [note] * (len(places) < len(self.points))
+
+    def _bare_table(self) -> _Table:
+        shown, notes = self._shown(_MOST_ROWS_SHOWN)
+        rows = [[*_value_cells(point), *(_bare_cell(point, label) for label in self.labels)] for point in shown]
+        notes += ["None of these modes makes a dip with this feed."] * (not self.remarks)
+        return list(self.labels), rows, _star_note(rows) + notes
+
+    def _dip_table(self, dipping: Sequence[str]) -> _Table:
+        shown, notes = self._shown(max(_MOST_ROWS_SHOWN // len(dipping), _FEWEST_POINTS_SHOWN))
+        rows = [
+            [*_value_cells(point), label, *_dip_cells(point, label), _bare_cell(point, label)]
+            for label in dipping
+            for point in shown
+        ]
+        headings = ["Mode", "Expected dip", "Return loss", "Impedance", "Efficiency", "Bare resonance"]
+        if any(name.startswith("feed.") for name in self.axes):
+            notes += map(self._best_match, dipping)
+        if mixed := [label for label in dipping if any(is_mixed(point.dip(label)) for point in self.points)]:
+            notes.append(
+                f"~ {listed(mixed)}: mixed with another mode, so that two dips can swap names along the sweep."
+            )
+        if silent := [label for label in self.labels if label not in dipping]:
+            notes.append(f"No dip at any point: {listed(silent)}. The CSV has the bare resonances.")
+        return headings, rows, _star_note(rows) + notes
+
+    def _best_match(self, label: str) -> str:
+        dips = [(fed.dip, point) for point in self.points if (fed := point.dip(label))]
+        dip, point = min(dips, key=lambda pair: pair[0].s11_db or 0)
+        return f"{label} is best matched at {place_text(point.values)}: {return_loss(dip)}."
 
     def plot(self) -> "Figure":
-        from labkit.display.canvas import GREY, INK, PALETTE, chart
+        from labkit.studies.sweep_figure import sweep_figure
 
-        name, *second = self.axes
-        unit, size = frequency_unit(max(mode.frequency_hz for point in self.points for mode in point.modes.values()))
-        zoom = 1e3 if is_length(name) else 1
-        figure, axes = chart(self.display().title, short_name(name) + " (mm)" * is_length(name), f"Frequency ({unit})")
-        families = self._families()
-        picked = np.unique(np.linspace(0, len(families) - 1, _MOST_FAMILIES_DRAWN).round().astype(int))
-        styles = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
-        x = zoom * np.array(self.axes[name])
-        if np.isinf(x).any():  # an infinite margin is drawn just beyond the others
-            ticks = np.unique(x[np.isfinite(x)])
-            x[np.isinf(x)] = 1.25 * ticks.max(initial=1)
-            axes.set_xticks([*ticks, x.max()], [*(f"{tick:g}" for tick in ticks), "∞"])
-        order = np.argsort(x)
-        for number, label in enumerate(self.labels):
-            colour = PALETTE[number % len(PALETTE)]
-            for place, style in zip(picked, styles, strict=False):
-                hz = np.array([point.hz(label) for point in families[place]]) / size
-                axes.plot(
-                    x[order],
-                    hz[order],
-                    color=colour,
-                    linestyle=style,
-                    marker="." * (len(x) < 8),
-                    label=None if place else label,
-                )
-                marked = [label in point.modes and _is_degenerate(point.modes[label]) for point in families[place]]
-                axes.plot(
-                    x[order],
-                    np.where(marked, hz, np.nan)[order],
-                    color=colour,
-                    alpha=0.2,
-                    linewidth=7,
-                    solid_capstyle="round",
-                )
-        for place, style in zip(picked if second else (), styles, strict=False):
-            axes.plot(
-                [],
-                [],
-                color=GREY,
-                linestyle=style,
-                label=self._place({second[0]: families[place][0].values[second[0]]}),
-            )
-        drawn = [self.axes[other][place] for other in second for place in picked]
-        crossings = [one for one in self.crossings if not second or one.values[second[0]] in drawn]
-        if crossings:
-            axes.plot(
-                [zoom * one.values[name] for one in crossings],
-                [one.frequency_hz / size for one in crossings],
-                "o",
-                color=INK,
-                markerfacecolor="none",
-                label="crossing",
-            )
-        if any(_is_degenerate(mode) for point in self.points for mode in point.modes.values()):
-            axes.plot([], [], color=GREY, alpha=0.3, linewidth=7, label="degenerate")
-        figure.legend(loc="outside right center", frameon=False, fontsize=9, ncols=1 + len(self.labels) // 16)
-        return figure
+        crossings = [(one.values, one.frequency_hz) for one in self.crossings]
+        return sweep_figure(self.display().title, list(self.axes), self._families(), self.labels, crossings)
 
 
-def _is_degenerate(mode: Mode) -> bool:
-    """With another mode: a disc's own twin is always there."""
-    return len(mode.degeneracies) >= mode.multiplicity
+def _value_cells(point: SweepPoint) -> list[str]:
+    return list(itertools.starmap(shown_value, point.values.items()))
+
+
+def _bare_cell(point: SweepPoint, label: str) -> str:
+    if label not in point.modes:
+        return "failed "
+    return format_frequency(point.hz(label), digits=5) + ("*" if point.is_degenerate(label) else " ")
+
+
+def _dip_cells(point: SweepPoint, label: str) -> list[str]:
+    if (fed := point.dip(label)) is None:
+        return ["unsolved " if point.remark or label not in point.modes else "none ", "", "", ""]
+    at = format_frequency(fed.frequency_hz) + ("~" if is_mixed(fed) else " ")
+    return [at, return_loss(fed.dip), impedance(fed.dip), f"{100 * point.modes[label].efficiency:.0f} %"]
+
+
+def _star_note(rows: Sequence[Sequence[str]]) -> list[str]:
+    return ["* degenerate with another of these modes."] * any(text.endswith("*") for row in rows for text in row)
+
+
+def _dip_fields(point: SweepPoint, label: str) -> Row:
+    fed = point.dip(label)
+    share = dict(fed.shares).get(label) if fed else None
+    return {column: getattr(fed and fed.dip, column, None) for column in _DIP_COLUMNS} | {"share": share}

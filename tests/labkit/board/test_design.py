@@ -82,3 +82,30 @@ def test_names_stay_text_in_files_for_other_programs(write):
         '</title>%%d^J\\P "é" 0 EOF'
     )
     assert r"{}[1] \textbackslash{}input\{x\} 5\% \& \$ \\" in latex_text(["a"], [["[1] \\input{x} 5% & $"]], [])
+
+
+def test_design_then_tolerance_agree(cli, write):
+    limits = '\n[tolerance]\npermittivity = 0.2\netch = "0.05 mm"\n'
+    template = write("board.toml", (DATA / "antenna_template.toml").read_text() + limits)
+    designed = cli("design", template, "--frequency=2.45GHz", "--json").json
+    (target,) = designed["targets"]
+
+    def judged(window):
+        return cli("tolerance", "design/antenna.toml", "--stop=3GHz", "--window", "WL01", window, "--json").json
+
+    batch = judged("2.40GHz:2.50GHz")
+    assert 0.98 < batch["yield"] < 1 and batch["modes"][1]["expected_hz"] == pytest.approx(2.45e9, rel=1e-3)
+    assert batch["modes"][1]["sigma_hz"] == pytest.approx(designed["spread"][1]["sigma_hz"], rel=0.01)
+    # A board is matched at the target while its dip is within the matched band's half width of it.
+    matched = judged(f"{target['low_10db_hz']}Hz:{target['high_10db_hz']}Hz")
+    assert matched["yield"] == pytest.approx(designed["yield"], abs=0.02)
+
+
+def test_a_designs_data_sheet_is_that_of_its_trace_and_a_band_can_fail(cli):
+    arguments = ("design", DATA / "antenna_template.toml", "--frequency=2.45GHz", "--force", "--min-return-loss=10dB")
+    assert cli(*arguments, "--band=2.4GHz:2.4835GHz").status == 4 and Path("design/antenna.toml").is_file()
+    designed = cli(*arguments, "--band=2.43GHz:2.47GHz", "--json").json
+    found = labkit.dips(labkit.predict("design/antenna.toml", 2e9, 3e9).trace, band="2.43GHz:2.47GHz")
+    for name, error in {"low_10db_hz": 1e6, "high_10db_hz": 1e6, "vswr": 0.02, "resistance_ohm": 1}.items():
+        assert designed["targets"][0][name] == pytest.approx(getattr(found[0], name), abs=error)
+    assert designed["band"]["worst_return_loss_db"] == pytest.approx(found.band.worst_return_loss_db, abs=0.3)

@@ -13,7 +13,7 @@ from tests.support.places import DATA, THESIS
 
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
 
-SWEEP = ("sweep", THESIS / "fr4.toml", "--vary", "margin=0mm:3mm:9", "--json")
+SWEEP = ("sweep", THESIS / "fr4.toml", "--vary", "margin=0mm:3mm:4", "--mode=WL01", "--mode=WL10", "--json")
 
 
 @pytest.fixture(scope="module")

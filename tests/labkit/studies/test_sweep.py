@@ -8,11 +8,14 @@ import pandas as pd
 import pytest
 
 import labkit
+from analysis.variation import varied
 from tests.support.antennas import FR4, patch
 from tests.support.floats import nearly
-from tests.support.places import THESIS
+from tests.support.places import DATA, THESIS
 
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
+
+TEMPLATE = labkit.load_antenna(DATA / "antenna_template.toml")
 
 
 def test_a_margin_sweep_passes_through_the_reference_values(cli):
@@ -25,7 +28,7 @@ def test_a_margin_sweep_passes_through_the_reference_values(cli):
 
 
 def test_modes_keep_their_labels_through_a_crossing():
-    result = labkit.sweep(patch(30, 20, 1, 4), {"length": "24mm:35mm:12", "permittivity": [3, 6]}, stop=3e9)
+    result = labkit.sweep(patch(30, 20, 1, 4), {"length": "24mm:35mm:12", "permittivity": [3, 6]}, stop=3e9, bare=True)
     frame = result.to_frame().query("permittivity == 3")
     assert np.ptp(frame.query("label == 'WL10'")["frequency_hz"]) < 1e3
     assert frame.query("label == 'WL01'")["frequency_hz"].is_monotonic_decreasing
@@ -57,7 +60,7 @@ def test_a_failure_costs_only_its_own_point():
 def test_an_executor_gives_the_same_table():
     with ThreadPoolExecutor(2) as pool:
         tables = [
-            labkit.sweep(replace(FR4, feed=None), {"margin": "0mm:3mm:7"}, executor=one).to_dict()
+            labkit.sweep(replace(FR4, feed=None), {"margin": "0mm:3mm:7"}, modes=["WL01"], executor=one).to_dict()
             for one in (None, pool)
         ]
     assert tables[0] == nearly(tables[1])
@@ -76,3 +79,56 @@ def test_an_executor_gives_the_same_table():
 def test_a_wrong_sweep(cli, vary, words):
     outcome = cli("sweep", THESIS / "fr4.toml", "--vary", vary)
     assert outcome.status == 2 and words in outcome.err
+
+
+def test_an_inset_moves_the_dip_and_its_match_but_not_the_bare_resonance(cli):
+    arguments = (
+        "sweep",
+        DATA / "antenna_template.toml",
+        "--vary",
+        "feed.inset=2mm:12mm:3",
+        "--mode=WL01",
+        "--mode=WL10",
+    )
+    points = cli(*arguments, "--json").json["points"]
+    dips, silent = points[::2], points[1::2]
+    assert [row["expected_hz"] / 1e9 for row in dips] == pytest.approx([2.421, 2.438, 2.407], abs=0.005)
+    assert [-row["expected_s11_db"] for row in dips] == pytest.approx([9, 21, 4], abs=0.6)
+    assert [row["frequency_hz"] / 1e9 for row in dips] == pytest.approx([2.307] * 3, abs=0.001)
+    assert [(row["expected_hz"], row["resistance_ohm"]) for row in silent] == [(None, None)] * 3
+    (shallow,) = labkit.predict(varied(TEMPLATE, {"feed.inset": 2e-3}), 2e9, 3e9).dips
+    assert complex(dips[0]["resistance_ohm"], dips[0]["reactance_ohm"]) == pytest.approx(shallow.impedance, abs=1)
+    assert pd.read_csv("sweep/sweep.csv")["expected_hz"][0] == pytest.approx(dips[0]["expected_hz"])
+    assert "Return loss (dB)" in Path("sweep/sweep.svg").read_text(encoding="utf-8")
+    shown = cli(*arguments).out
+    assert "best matched at feed.inset 7 mm" in shown and "No dip at any point: WL10" in shown
+
+
+def test_a_narrow_sweep_has_no_steps_from_the_mesh():
+    hz = labkit.sweep(TEMPLATE, {"feed.inset": "6.8mm:7.2mm:9"}, modes=["WL01"]).to_frame()["expected_hz"]
+    assert np.abs(np.diff(hz, 2)).max() < 1e5  # a new mesh steps by 1 MHz in this range
+
+
+def test_dips_that_swap_names_are_marked_and_not_joined():
+    result = labkit.sweep(TEMPLATE, {"width": "35mm:41mm:7"}, modes=["WL21"])
+    assert "swap names" in str(result)
+    (curve,) = [line for line in result.plot().axes[0].lines if line.get_marker() == "." and len(line.get_xdata())]
+    assert np.isnan(curve.get_ydata()).sum() == 1
+
+
+@pytest.mark.parametrize(
+    ("antenna", "bare", "reason"),
+    [(TEMPLATE, True, "was left out"), (replace(TEMPLATE, enclosure=labkit.Enclosure(0.02)), False, "no enclosure")],
+)
+def test_without_the_feed_it_says_so_once(antenna, bare, reason):
+    with pytest.warns(labkit.LabkitWarning, match="Varying the feed moves nothing"):
+        result = labkit.sweep(antenna, {"feed.inset": "2mm:12mm:3"}, modes=["WL01"], bare=bare)
+    assert str(result).count(reason) == 1 and [row["expected_hz"] for row in result.rows()] == [None] * 3
+
+
+def test_a_long_sweeps_bare_efficiencies_are_those_of_modes():
+    antenna = replace(TEMPLATE, feed=None)
+    rows = labkit.sweep(antenna, {"thickness": "0.4mm:3.2mm:57"}, modes=["WL01"]).rows()
+    for row in rows[3::17]:
+        alone = labkit.modes(varied(antenna, {"substrate.thickness": row["thickness_m"]}), 2.6e9)["WL01"]
+        assert row["efficiency"] == pytest.approx(alone.efficiency, abs=0.005)
