@@ -60,12 +60,14 @@ def test_the_hand_is_the_way_that_the_field_turns(short, tilt, phase, way):
     assert found.axial_ratio_db == pytest.approx(-20 * math.log10(short), abs=1e-6)
 
 
-def test_gain_and_beamwidth_of_a_fed_patch_against_two_slots():
+def test_gain_and_beamwidth_of_a_fed_patch_against_a_sheet_of_current():
+    """A thin patch in air carries half a cosine along its length, just above its image."""
     found = labkit.pattern(patch(50, 50, 0.5, 1, feed=ProbeFeed(0, 6e-3)), "WL01").pattern
     half = math.pi * found.frequency_hz / 299_792_458 * 0.051
     theta, phi = np.meshgrid((np.arange(90) + 0.5) * math.pi / 180, (np.arange(90) + 0.5) * math.pi / 45)
     u, v = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi)
-    power = (1 - u**2) * (np.sinc(half * u / math.pi) * np.cos(half * v)) ** 2
+    sheet = np.sinc(half * u / math.pi) * np.cos(half * v) / (1 - (2 * half * v / math.pi) ** 2)
+    power = (sheet * np.cos(theta)) ** 2 * (1 - v**2)
     directivity = 4 / math.pi / (power * np.sin(theta)).mean()
     assert found.gain_dbi == pytest.approx(10 * math.log10(directivity), abs=0.2)
     h_plane = brentq(lambda at: math.cos(at) * np.sinc(half * math.sin(at) / math.pi) - 0.5**0.5, 0, 1.5)

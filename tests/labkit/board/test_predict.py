@@ -71,5 +71,5 @@ def test_a_mode_has_one_dip_and_one_efficiency_in_every_command(cli, label):
         others.append(predicted | {"expected_hz": predicted["frequency_hz"]})
     assert (predicted is None) == (label == "WL11") == (others[2]["basis"] == "bare")
     for other in others:
-        assert other["expected_hz"] == pytest.approx(listed["expected_hz"], rel=1.5e-3)
+        assert (other["expected_hz"] or 0) == pytest.approx(listed["expected_hz"] or 0, rel=1.5e-3)
         assert other["efficiency"] == pytest.approx(listed["efficiency"], abs=0.003)

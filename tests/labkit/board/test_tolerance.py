@@ -10,17 +10,17 @@ import labkit
 from analysis.fed.spread import check_boards, surface_boards, surface_weights
 from analysis.variation import varied
 from labkit.board import batch
-from tests.support.antennas import INSET_A, patch
-from tests.support.places import THESIS
+from tests.support.antennas import FR4, INSET_A, patch
 
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
 
 LOOSE = replace(INSET_A, tolerance=labkit.Tolerance(0.3, 0.15e-3, 0.1e-3))
 
 
-def test_the_yield_follows_the_normal_law(cli, write):
-    antenna = write("a.toml", (THESIS / "fr4.toml").read_text() + '[tolerance]\netch = "0.15 mm"\n')
-    nominal = labkit.modes(antenna, 4e9)["WL20"].expected_hz
+def test_the_yield_follows_the_normal_law(cli):
+    # Without the feed, since etching also narrows the line, and so changes its pull.
+    antenna = labkit.save_antenna(replace(FR4, feed=None, tolerance=labkit.Tolerance(etch=0.15e-3)), "a.toml")
+    nominal = labkit.modes(antenna, 4e9)["WL20"].frequency_hz
     sigma = nominal * 2 * 0.05 / (35.3 + 2.2)  # each edge moves by 0.05 mm, on a width that fringes by 2.2 mm
     window = f"{nominal - sigma}Hz:{nominal + sigma}Hz"
     spread = cli("tolerance", antenna, "--stop=4GHz", "--window", "WL20", window, "--json").json
