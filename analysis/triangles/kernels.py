@@ -12,7 +12,7 @@ from analysis.strips.layers import impedances
 from analysis.strips.quadrature import panels
 from analysis.strips.strip import Stack
 
-_DEPTH_RATIO = 2.0
+_DEPTH_RATIO = 2.3
 _STEPS = 2**14 - 1
 CHARGE, CURRENT, PIN_TO_CHARGE, PIN = range(4)
 

@@ -70,6 +70,12 @@ class Mesh:
         """The triangles, and then their mirror images."""
         return np.vstack((self.corners, self.corners * MIRROR)) if self.is_mirrored else self.corners
 
+    def modes_between(self, low: float, high: float) -> float:
+        """Roughly, by Weyl's law, from wavenumbers in the board. Of a mirrored mesh, those of one parity."""
+        ends, _, counts = self.edges
+        rim = norm(np.diff(self.nodes[ends[counts == 1]], axis=1)).sum()
+        return float(self.areas.sum() * (high**2 - low**2) + rim * (high - low)) / (4 * math.pi)
+
     @cached_property
     def diagonal(self) -> float:
         return float(norm(np.ptp(self.whole_corners.reshape(-1, 2), axis=0)))

@@ -12,7 +12,7 @@ from analysis.triangles.mesh import Mesh
 from analysis.triangles.plane import cross, dot, norm, to_the_right
 
 _NEAR = 1.3  # in the sum of two triangles' radii
-_ORDERS = (5, 4, 2)
+_ORDERS = (5, 3, 2)  # of the outer rule, by tier
 _CHUNK = 3000  # points at a time, so that the work stays in the processor's cache
 MIDPOINTS = (1 - np.eye(3)) / 2
 """In barycentric coordinates: that of the edge opposite each corner."""

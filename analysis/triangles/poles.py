@@ -19,9 +19,10 @@ from analysis.fullwave.radiation import Spectrum
 from analysis.fullwave.response import lossy
 from analysis.modes.mode import Share
 from analysis.triangles.currents import Current
+from analysis.triangles.geometry import Geometry, geometry_of
 from analysis.triangles.mesh import mesh_of
 from analysis.triangles.names import CavityModes
-from analysis.triangles.operator import Geometry, Operator, geometry_of
+from analysis.triangles.operator import Operator
 
 LEAST_Q = 2.5
 _MARGIN = 1.08  # the band that is sampled, beyond the one asked for
@@ -129,8 +130,7 @@ class _Family:
     def _sources(self, fastest: float, samples: int) -> Reals:
         """The port, and irregular potentials, to which no resonance can be blind."""
         mesh, scatter = self.operator.mesh, np.random.default_rng(0)
-        expected = mesh.areas.sum() * fastest**2 / (4 * math.pi) + mesh.diagonal * fastest / math.pi
-        count = 3 + math.ceil(1.5 * expected / samples)
+        count = 3 + math.ceil(1.5 * mesh.modes_between(0, fastest) / samples)
         waves = fastest * scatter.normal(0, 0.6, (2, count * 12))
         phases = mesh.corners.mean(axis=1) @ waves + scatter.uniform(0, 2 * math.pi, count * 12)
         sources = self.operator.charges.T @ np.cos(phases).reshape(-1, count, 12).sum(axis=2)

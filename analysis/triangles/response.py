@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
+from scipy.linalg import get_lapack_funcs
 
 from analysis.antenna import Antenna, Substrate
 from analysis.arrays import Complexes, Reals
@@ -17,15 +18,16 @@ from analysis.fullwave.interpolation import MatrixPolynomial, real_basis, sample
 from analysis.fullwave.layout import open_stack
 from analysis.fullwave.operator import metal_factor
 from analysis.fullwave.radiation import PowerBudget, Spectrum, radiated_power, surface_wave_power
-from analysis.fullwave.response import _keep_matrices_on_the_heap, _port_column, _ReducedModel, _reflection, lossy
+from analysis.fullwave.response import _keep_matrices_on_the_heap, _ReducedModel, _reflection, lossy
 from analysis.modes.mode import Share
 from analysis.triangles.currents import Current
+from analysis.triangles.geometry import geometry_of
 from analysis.triangles.kernels import Radial
 from analysis.triangles.mesh import Mesh, mesh_of
 from analysis.triangles.morph import morphed
 from analysis.triangles.names import CavityModes
 from analysis.triangles.near import Pairs
-from analysis.triangles.operator import Operator, geometry_of
+from analysis.triangles.operator import Operator
 from analysis.triangles.poles import Pole, poles_of
 
 Progress = Callable[[int, int], None]
@@ -33,6 +35,7 @@ Progress = Callable[[int, int], None]
 
 _TOLERANCE = 1e-3  # in S11, between the reduced model and a full solution
 _MOST_EXTRA_SOLUTIONS = 40
+_MOST_DEPTH = 8
 _NARROWEST_BAND = 0.9
 
 
@@ -108,24 +111,48 @@ class FedOutline:
         operator, radial = self.operator, self.operator.geometry.radial
         kernels, conductivity = radial.kernels(stack, samples), antenna.conductor.conductivity
         steps.take()
+        # Each resonance needs a vector or two. Where they outnumber the samples, each solution gives several.
+        depth = min(
+            math.ceil(1.5 * self.mesh.modes_between(self._low * stack.index, self._high * stack.index) / len(samples)),
+            _MOST_DEPTH,
+        )
         for wavenumber, one in zip(samples[first:], kernels[first:], strict=True):
-            self._solutions.append(_port_column(operator.matrix(one, wavenumber, conductivity, single=True)))
+            self._solutions += _solutions(operator, operator.matrix(one, wavenumber, conductivity, single=True), depth)
             steps.take()
         probes = np.linspace(self._low, self._high, 40 + 6 * len(samples))
-        for _ in range(_MOST_EXTRA_SOLUTIONS):
+        for attempt in range(_MOST_EXTRA_SOLUTIONS):
             basis = real_basis(self._solutions, 1e-7)
             polynomial = MatrixPolynomial(self._low, self._high, samples, operator.projected(kernels, basis))
             model = _ReducedModel(polynomial, basis, operator, antenna)  # type: ignore[arg-type]
             curve, doubtful = model.curve(probes)
             steps.take()
             (there,) = radial.kernels(stack, np.array([doubtful]))
-            exact = _port_column(operator.matrix(there, doubtful, conductivity))
-            if abs(_reflection(doubtful, exact[0]) - curve(np.array([doubtful]))[0]) < _TOLERANCE:
+            # Single precision nearly always does. A model that keeps failing its check moves to double.
+            single = doubtful > first_resonance and attempt < 3
+            exact = _solutions(operator, operator.matrix(there, doubtful, conductivity, single), depth)
+            if abs(_reflection(doubtful, exact[0][0]) - curve(np.array([doubtful]))[0]) < _TOLERANCE:
                 steps.take()
                 return Response(antenna, operator, (self._low, self._high), model, curve)
-            self._solutions.append(exact)
+            self._solutions += exact
             steps.total += 1
         raise SolverError("The full-wave sweep does not settle over this band. Narrow the band.")
+
+
+def _solutions(operator: Operator, matrix: Complexes, depth: int) -> list[Complexes]:
+    """The port's current, and then the currents that each one drives in turn, which lean to the nearest resonances.
+
+    The matrix is overwritten.
+    """
+    factor, solve = get_lapack_funcs(("sytrf", "sytrs"), (matrix,))
+    factors, pivots, is_singular = factor(matrix.T, lower=True, lwork=64 * len(matrix), overwrite_a=True)
+    if is_singular:
+        raise SolverError("The full-wave matrix is singular. Raise the start frequency.")
+    source, found = np.eye(len(matrix), 1), []
+    for _ in range(depth):
+        found.append(solve(factors, pivots, source.astype(matrix.dtype), lower=True)[0].astype(complex))
+        source = operator.gram @ found[-1]
+        source /= np.abs(source).max()
+    return [column[:, 0] for column in found]
 
 
 def _is_like(old: Antenna, new: Antenna) -> bool:

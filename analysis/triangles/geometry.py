@@ -1,0 +1,53 @@
+"""All of the moment matrix that depends only on the mesh, tabulated once."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from analysis.antenna import Antenna
+from analysis.arrays import Integers, Reals
+from analysis.fullwave.layout import open_stack
+from analysis.triangles.kernels import Radial
+from analysis.triangles.mesh import Mesh
+from analysis.triangles.near import Pairs, corrections, near_pairs
+from analysis.triangles.plane import MIRROR
+
+_HEADROOM = 1.1  # for a changed board or size
+_CHUNK = 2**17  # table entries at a time, so that the work stays in the processor's cache
+
+
+class Geometry:
+    """`places` has, for each two midpoints, their distance's place in the kernels' tables. A mirrored mesh has a second
+    such matrix, for the distances to the images."""
+
+    def __init__(self, mesh: Mesh, pairs: Pairs, radial: Radial) -> None:
+        self.mesh, self.pairs, self.radial = mesh, pairs, radial
+        self.midpoints = mesh.nodes[mesh.edges[0]].mean(axis=1)
+        here = self.midpoints.astype(np.float32)
+        sources = [here, here * MIRROR.astype(np.float32)] if mesh.is_mirrored else [here]
+        self.places = [np.vstack([self._places(here[rows], there) for rows in chunks(len(here))]) for there in sources]
+        self.near_means, self.near_products = corrections(mesh, pairs, radial)
+
+    def _places(self, here: Reals, there: Reals) -> Integers:
+        across, along = here[:, :1] - there[:, 0], here[:, 1:] - there[:, 1]
+        return self.radial.place_of(across * across + along * along)
+
+
+def geometry_of(
+    mesh: Mesh, antenna: Antenna, top_wavenumber: float, pairs: Pairs | None = None, radial: Radial | None = None
+) -> Geometry:
+    """A bent mesh brings the pairs and the tables of the mesh that it was."""
+    if radial is None:
+        stack = open_stack(antenna)
+        smallest_pin = np.sqrt((mesh.footprints > 0) @ mesh.areas).min(initial=math.inf)
+        shallowest = min(stack.thickness / 3, (stack.cover_thickness or math.inf) / 2, smallest_pin / 3)
+        extent, top = _HEADROOM * mesh.diagonal, _HEADROOM * top_wavenumber
+        radial = Radial(extent, shallowest, stack.thickness, top, stack.highest_index)
+    return Geometry(mesh, pairs or near_pairs(mesh), radial)
+
+
+def chunks(size: int, least: int = 32) -> Iterator[slice]:
+    """Rows or columns of a square matrix, a few at a time."""
+    step = max(_CHUNK // size, least)
+    return (slice(start, start + step) for start in range(0, size, step))
