@@ -53,7 +53,7 @@ def decode(data: bytes, name: str) -> str:
     except UnicodeDecodeError as error:
         if encoding not in (None, "utf-8-sig"):
             raise InputError(f"{name} is cut off or damaged at byte {error.start}. Save it again.") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode(_code_page(data), errors="replace")
+        text = data.removeprefix(codecs.BOM_UTF8).decode(_likely_encoding(data), errors="replace")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\ufeff", "").removesuffix("\x1a")
@@ -67,9 +67,12 @@ def decode(data: bytes, name: str) -> str:
     return text
 
 
-def _code_page(data: bytes) -> str:
+def _likely_encoding(data: bytes) -> str:
     """Digits and keywords are the same in all code pages. A heading's units are not, and give theirs away."""
     head = data[:20_000]
+    letters = head.decode(errors="replace")
+    if 3 * letters.count("\ufffd") < len(letters) - len(letters.encode("ascii", "ignore")):
+        return "utf-8"  # with a stray byte
     pages = (page for page, words in _TELLTALES.items() if any(word.encode(page) in head for word in words))
     return next(pages, CODE_PAGE)
 

@@ -16,6 +16,7 @@ from labkit.files import units
 from labkit.files.text import decode, excerpt, read_bytes
 
 _LARGEST_FILE = 1_000_000
+_FENCE = re.compile(r"\A```\w*|\n```\s*\Z")  # copied along from a manual or a chat
 _TRACE_SUFFIX = re.compile(r"\.(?:s\d+p|csv|xlsx|cti)", re.IGNORECASE)
 
 
@@ -75,7 +76,7 @@ def _document(path: Path) -> dict[str, Any]:
             ]
         )
     try:
-        return _lower_keys(tomllib.loads(text.replace("\u00a0", " ")), str(path))
+        return _lower_keys(tomllib.loads(_FENCE.sub("", text.replace("\u00a0", " "))), str(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(_syntax_message(path, text, str(error))) from None
     except RecursionError:

@@ -12,6 +12,7 @@ from labkit.files.traces.meaning import ANGLES, hertz_unit
 from labkit.files.traces.options import ReadOptions
 
 _STATED_UNIT = re.compile(r"\W*(?:freq\w*|x|stimulus)[\W_]*units?\b(.*)", re.IGNORECASE)
+_NO_SPAN = re.compile(r"\W*(?:(?:freq\w* )?span[\s,;:=\"+]+0[.,]?0*(?:e[-+]?0+)?\W*(?:.?hz)?|x\W?unit\W+.?s)\W*$", re.I)
 _PATTERN_WORDS = re.compile(r"(?<![a-z])(theta|phi|azimuth|elevation|far.?field)(?![a-z]|\w*\s*=)", re.IGNORECASE)
 
 
@@ -69,10 +70,11 @@ def _check_unnamed(block: Block, axis: int, options: ReadOptions, name: str) -> 
     cure = f" If {block.describe(others[0])} is the frequency, give --frequency-column." if others else ""
     if heading.role == "direction" or (heading.role in ANGLES and not heading.parameter):
         raise _pattern(name, f"its x axis is {title}")
-    if heading.role == "time":
+    settings = [f"its header says {excerpt(note)}" for note in block.notes if _NO_SPAN.match(note[:100])]
+    if heading.role == "time" or settings:
         raise InputError(
-            f"{name} holds no frequency trace: its x axis is {title}. It is a time-domain or zero-span sweep: turn "
-            f"the transform off, set a span, and save again.{cure}"
+            f"{name} holds no frequency trace: {settings[0] if settings else f'its x axis is {title}'}. It is a "
+            f"time-domain or zero-span sweep: turn the transform off, set a span, and save again.{cure}"
         )
     if heading.role == "other" and not heading.parameter and not _counts_rows(numbers):
         raise InputError(f"{name} holds no frequency trace: its x axis is {title}. Export S11 against frequency.{cure}")

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,12 +15,14 @@ from labkit.files.traces.block import Block
 from labkit.files.traces.damage import cut_off
 from labkit.files.traces.dialect import Dialect, is_gap, starts_with_number
 from labkit.files.traces.headings import column_names
+from labkit.files.traces.meaning import understand
 from labkit.files.traces.rows import Rows, pieces
 
 _COMMENT = re.compile(r"""[\s"]*(#(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!)|!|%|//)""")
 _BLANK = re.compile(r"""[\s,;|"]*$""")
 _MARKER = re.compile(r"""[\s"]*(BEGIN|END)(\s+[\w.]+)?[\s",;]*$""", re.IGNORECASE)
 _HAS_NUMBER = re.compile(r"(?<![A-Za-z\d])\d")
+_Shape = tuple[bool, ...]  # which cells of a row are numbers
 _MOST_COLUMNS = 2000
 _MOST_ROWS_ACROSS = 9
 _MOST_BLOCKS = 10_000
@@ -33,7 +36,9 @@ class _Run(Rows):
 
 
 def find_blocks(lines: list[str], dialect: Dialect, name: str) -> list[Block]:
-    runs = _runs(lines, dialect, name)
+    runs = _runs(lines, dialect, name, None)
+    if max(len(run.lines) for run in runs) < 3 and (shape := _usual_shape(lines, dialect)):
+        runs = _runs(lines, dialect, name, shape)
     longest = max(len(run.lines) for run in runs)
     if not longest:
         raise InputError(
@@ -58,6 +63,8 @@ def find_blocks(lines: list[str], dialect: Dialect, name: str) -> list[Block]:
             continue
         if _has_numbered_columns(values):
             values, numbers = values[1:], numbers[1:]
+        elif len(values) > 1 and np.isnan(values[0, 0]) and _is_heading(lines[numbers[0] - 1], values[1], dialect):
+            texts, values, numbers = [*texts, lines[numbers[0] - 1]], values[1:], numbers[1:]
         names = column_names(texts, values.shape[1], dialect)
         if len(names) > 2 and names[0] and not names[-1] and (values[:, 0] - values[0, 0] == range(len(values))).all():
             names = ["", *names[:-1]] if values[0, 0] in (0, 1) else names  # a count of rows that has no heading
@@ -95,6 +102,11 @@ def _has_numbered_columns(values: Reals) -> bool:
     return bool(first) or not np.isclose(2 * values[1, 0], values[2, 0])
 
 
+def _is_heading(line: str, below: Reals, dialect: Dialect) -> bool:
+    """Such as "Frequency,10,12", where each trace is named by a number."""
+    return not np.isnan(below[0]) and understand(dialect.cells(line)[0]).role == "frequency"
+
+
 def _is_spoilt_row(line: str, width: int, dialect: Dialect) -> bool:
     """A first row with a bad cell must not pass for a title."""
     cells = dialect.cells(line)[:width]
@@ -113,7 +125,17 @@ def _has_heading_later(stray: _Run, runs: list[_Run], dialect: Dialect) -> bool:
     )
 
 
-def _runs(lines: list[str], dialect: Dialect, name: str) -> list[_Run]:
+def _usual_shape(lines: list[str], dialect: Dialect) -> _Shape | None:
+    """Rows that are mostly text, such as names and dates, are known by having their numbers in the same places."""
+    shapes = Counter(_shape_of(dialect.numbers(line)) for line in lines[-200:] if len(line) < 2000)
+    return next((shape for shape, count in shapes.items() if sum(shape) > 1 and count > max(4, len(shapes))), None)
+
+
+def _shape_of(row: list[float]) -> _Shape:
+    return tuple(not math.isnan(value) for value in row)
+
+
+def _runs(lines: list[str], dialect: Dialect, name: str, shape: _Shape | None) -> list[_Run]:
     run = _Run()
     runs, begun = [run], None
     for number, line in pieces(lines, dialect):
@@ -121,7 +143,8 @@ def _runs(lines: list[str], dialect: Dialect, name: str) -> list[_Run]:
             run.add_all(line)
             continue
         row = dialect.numbers(line)
-        if (len(row) > 1 and not math.isnan(sum(row))) or _is_ragged_row(line, row, run, dialect):
+        is_usual = shape is not None and _shape_of(row) == shape and not _COMMENT.match(line)
+        if is_usual or (len(row) > 1 and not math.isnan(sum(row))) or _is_ragged_row(line, row, run, dialect):
             run.add(row, number)
         elif not _BLANK.match(line):
             if run.lines:

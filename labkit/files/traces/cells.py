@@ -18,15 +18,16 @@ _NUMBER = r"(?:\d+(?:\.\d*|,\d+(?![\d.]))?|\.\d+)(?:e[-+]?\d+)?"
 _ROW = re.compile(r"""[\s"',;|(]*[-+−]?[.,]?\d""")
 _EXTRA = re.compile(
     r"(?<=[\d.])(?:"
-    rf" *(?P<sign>[-+−] *[-+]?) *(?:(?P<before>{_NUMBER}) ?\*? ?(?:im|[ij])|[ij] ?\*? ?(?P<after>-?{_NUMBER}))"
+    rf" *(?P<sign>[-+−–] *[-+]?) *(?:(?P<before>{_NUMBER}) ?\*? ?(?:im|[ij])|[ij] ?\*? ?(?P<after>-?{_NUMBER}))"
     r"(?: ?(?P<ohms>ohms?|[ΩΩ]))?"
     rf"|(?: ?(?P<db>db))?(?: +/ +| *[∠<] *|(?<=db),(?=[^,]*°\)))(?P<angle>[-+]?{_NUMBER})(?: ?(?:°|deg))?"
-    r"| ?(?P<unit>[kmgtкмг]?(?:hz|гц)|db|дб|deg|°|rad|ohms?|[ΩΩ]|ом|mm|%)"
+    r"|[ \u00a0\u202f]?(?P<unit>[kmgtкмг]?(?:hz|гц)|db|дб|deg|°|rad|ohms?|[ΩΩ]|ом|mm|%)"
     r"|(?P<prefix>(?-i:[kMG]))"
     r""")(?=[\s,;|")]|$)""",
     re.IGNORECASE,
 )
 _PAIR = re.compile(r"\( *([-+]?[\d.]+(?:e[-+]?\d+)?) *, *([-+]?[\d.]+(?:e[-+]?\d+)?) *\)", re.IGNORECASE)
+_BRACKETED = re.compile(rf"\(([^()]*{TAG}[^()]*)\)")
 _NOT_BARE = re.compile(r'[^\d\s.,;"eE+-]')
 _TAGS = re.compile(f'{TAG}[^\\s,;|"]*')
 
@@ -39,9 +40,7 @@ def has_extras(sample: list[str]) -> bool:
 
 def tagged(lines: list[str]) -> list[str]:
     return [
-        _EXTRA.sub(_tag, _PAIR.sub(rf"\1{TAG}j\2", line)).replace("(", "").replace(")", "")
-        if _ROW.match(line)
-        else line
+        _BRACKETED.sub(r"\1", _EXTRA.sub(_tag, _PAIR.sub(rf"\1{TAG}j\2", line))) if _ROW.match(line) else line
         for line in lines
     ]
 
@@ -53,7 +52,7 @@ def untagged(line: str) -> str:
 def _tag(found: re.Match[str]) -> str:
     if found["sign"]:
         size = found["before"] or found["after"]
-        is_negative = sum(map(found["sign"].count, "-−")) % 2 != size.startswith("-")
+        is_negative = sum(map(found["sign"].count, "-−–")) % 2 != size.startswith("-")
         tag = "Ω" * bool(found["ohms"]) + "j" + "-" * is_negative + size.lstrip("-")
     elif found["angle"]:
         tag = "dB" * bool(found["db"]) + "∠" + found["angle"]

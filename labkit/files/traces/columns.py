@@ -61,6 +61,7 @@ def choose_reading(block: Block, axis: int, options: ReadOptions, name: str) -> 
             not heading.says_something,
             one.port or 1,
             not _varies(one, block),
+            bool(heading.label) and not heading.parameter and heading.role in ("db", "linear"),  # "Cable loss (dB)"
             one.column < axis,
             one.quantity == "polar-ohms" or heading.is_doubtful,
             one.partner is None and one.column not in block.halves,

@@ -1,6 +1,7 @@
 """How a file writes its rows of numbers: the separator, the decimal mark, quotes and digit groups."""
 
 import csv
+import itertools
 import math
 import re
 from collections import Counter
@@ -11,12 +12,15 @@ TAG = "‖"  # parts a cell's number from its unit or second half (see cells.py)
 _MISSING = re.compile(
     r"""\W*(?:nan(?:\(ind\))?|n/?a|null|none|err\w*|value|ref|name|num|div/0|1\.#(?:ind|qnan)\d*)?\W*""", re.I
 )
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type
+_ACCOUNTING = re.compile(r"\((\d+[.,]\d+)\)|(\d+[.,]\d+)-")  # a spreadsheet's ways with negative numbers
+_TIME_OF_DAY = re.compile(r" \d\d?:\d\d")
 _REMARK = re.compile(r"(?<=[\s,;])(?:#(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!)|!|//).*")
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*[-+−]?[.,]?\d""")
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
 _GROUPED = {
-    ".": re.compile(r"[-+]?\d{1,3}(,\d{3})+(\.\d*)?"),
-    ",": re.compile(r"[-+]?\d{1,3}(\.\d{3})+(,\d*)?"),
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 _DRESSED_NUMBER = re.compile(
     r"""["'=]*([-+−–]?(?:[\d.,]+(?:[ed][-+−]?\d+)?|inf(?:inity)?|∞))(?: ?(?:db|°))?["']*""", re.IGNORECASE
@@ -25,7 +29,7 @@ _DRESSED_NUMBER = re.compile(
 
 @dataclass(frozen=True)
 class Dialect:
-    """`separator` is None for runs of blanks."""
+    """`separator` is None for runs of blanks. `decimal` is empty where some columns have points and others commas."""
 
     separator: str | None
     decimal: str
@@ -43,11 +47,14 @@ class Dialect:
 
     def number(self, cell: str) -> float:
         """The cell's value, or NaN if it is empty or holds text."""
-        found = _DRESSED_NUMBER.fullmatch(_GROUPING.sub("", cell.partition(TAG)[0].strip().rstrip(",")))
+        if not cell.isascii():
+            cell = cell.partition(TAG)[0].translate(_FULL_WIDTH)
+        found = _DRESSED_NUMBER.fullmatch(_GROUPING.sub("", cell.strip().rstrip(",")))
         if not found:
-            return math.nan
+            owed = _ACCOUNTING.fullmatch(cell.strip())
+            return -self.number(owed[1] or owed[2]) if owed else math.nan
         text = found[1].lower().replace("−", "-").replace("–", "-").replace("d", "e").replace("∞", "inf")
-        if _GROUPED[self.decimal].fullmatch(text):
+        if self.decimal and _GROUPED[self.decimal].fullmatch(text):
             text = text.replace("," if self.decimal == "." else ".", "")
         try:
             return float(text.replace(",", "."))
@@ -77,7 +84,9 @@ def sample_rows(lines: Sequence[str]) -> list[str]:
     for count in (20, 700):
         spread = [line[:2000] for line in lines[:: (len(lines) // count) | 1]]
         if len(rows := [line for line in spread if starts_with_number(line)]) >= 12:
-            break
+            return rows
+    if len(spread) < len(lines):  # a few rows, lost among empty ones
+        rows = [line[:2000] for line in itertools.islice(filter(starts_with_number, lines), 200)]
     return rows or [line for line in spread if re.search(r"\d", line)]
 
 
@@ -94,6 +103,8 @@ def sniff(lines: Sequence[str]) -> Dialect:
     votes = Counter(_separator_of(line) for line in reversed(sample))
     separator = votes.most_common(1)[0][0] if votes else None
     marks = Counter(_decimal_of(cell) for line in sample for cell in Dialect(separator, ".").cells(line))
+    if 10 * min(marks[","], marks["."]) > len(sample):
+        return Dialect(separator, "")
     # A file with nothing but "1,234" has decimal commas: no trace reads thousands of dB.
     has_commas = marks[","] > marks["."] or (marks[",?"] > 0 and not marks["."] and not marks[".?"])
     return Dialect(separator, "," if has_commas else ".")
@@ -105,7 +116,7 @@ def _without_remark(line: str) -> str:
 
 
 def _separator_of(line: str) -> str | None:
-    bare = re.sub(r'"[^"]*"', "0", _without_remark(line)).strip()
+    bare = re.sub(r'"[^"]*"', "0", _TIME_OF_DAY.sub("", _without_remark(line))).strip()
     for separator in ";|":
         if separator in bare.rstrip(separator):
             return separator

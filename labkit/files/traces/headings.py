@@ -1,5 +1,6 @@
 """Finding the column headings in the text above the numbers."""
 
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -10,7 +11,8 @@ _SETTING = re.compile(r"\W*(\w+[ _-])?(units?|start|stop|cent(er|re)|span|offset
 _UNIT = r"[kmgкмг]?(?:hz|гц)|db|дб|deg|rad|ohms?"
 _TRAILING_WORD = re.compile(rf"[\[(/].*|in|loss|mag|part|{_UNIT}", re.IGNORECASE)
 _BARE_UNIT = re.compile(rf"\W*(?:{_UNIT})\W*", re.IGNORECASE)
-_COMPLEX = re.compile(r"(\S+)\(complex\)")  # MDIF gives one name to two columns
+_NEXT_QUANTITY = re.compile(r"\s+(?=[SZ]\d\d|V?SWR|Return)", re.IGNORECASE)
+_COMPLEX = re.compile(r"(?<!\S)(\S+)\(complex\)")  # MDIF gives one name to two columns
 _LINES_SEARCHED = 25
 
 
@@ -20,19 +22,32 @@ def column_names(notes: list[str], width: int, dialect: Dialect) -> list[str]:
     rows: list[list[str]] = []  # upwards from the numbers
     for place in reversed(range(len(lines))):
         rows.append(_split(lines[place], width, dialect))
-        if rows[-1] and _names_axis(rows[-1]):
-            is_units = _BARE_UNIT.fullmatch(rows[-1][0])
-            if is_units and place and (above := _split(lines[place - 1], width, dialect)) and _names_axis(above):
-                rows.append(above)
+        if rows[-1] and _names_axis(rows[-1]) and (len(rows) == 1 or not _is_setting(rows[-1])):
+            above = _split(lines[place - 1], width, dialect) if place else []
+            if above and _BARE_UNIT.fullmatch(rows[-1][0]) and _names_axis(above):
+                rows.append(above)  # the line below it held only the units
+            elif groups := _spanning_parameters(above, rows[-1]):
+                rows.append(groups)
             return [" ".join(cells).strip() for cells in zip(*filter(None, rows[::-1][:3]), strict=True)]
     last = rows[0] if rows and lines[-1] is notes[-1] else []
     return last if any(understand(name).says_something for name in last) else [""] * width
 
 
+def _is_setting(row: list[str]) -> bool:
+    """Such as "Frequency,2.45 GHz"."""
+    return len(row) > 1 and re.fullmatch(r"[-+\d.,eE]+(\s*\w*Hz)?", row[1]) is not None
+
+
+def _spanning_parameters(above: list[str], names: list[str]) -> list[str]:
+    """A spreadsheet's "S11" in a merged cell over "dB" and "deg", repeated for each column. Empty if there is none."""
+    if not above or above[0] or any(understand(name).parameter for name in names):
+        return []
+    spread = list(itertools.accumulate(above, lambda before, cell: cell or before))
+    return spread if any(understand(cell).parameter for cell in spread) else []
+
+
 def _names_axis(row: list[str]) -> bool:
     headings = [understand(name) for name in row]
-    if len(row) > 1 and re.fullmatch(r"[-+\d.,eE]+(\s*\w*Hz)?", row[1]):
-        return False  # a setting, such as "Frequency,2.45 GHz"
     return any(heading.role == "frequency" for heading in headings) or (
         headings[0].role in (*AXES, *ANGLES) and any(heading.says_something for heading in headings[1:])
     )
@@ -69,6 +84,7 @@ def _ways_to_split(line: str, dialect: Dialect) -> Iterator[list[str]]:
     yield _joined(listed, _BARE_UNIT)
     yield _joined(line.split(), _TRAILING_WORD)
     yield line.split()
+    yield _NEXT_QUANTITY.split(line.strip())
 
 
 def _joined(pieces: list[str], trailing: re.Pattern[str]) -> list[str]:

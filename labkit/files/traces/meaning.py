@@ -80,7 +80,7 @@ def understand(name: str) -> Heading:
         return _of_parameters(text, parameters, words)._replace(label=label)
     named = [word for word in words if word.meaning in _QUANTITIES]
     # A lone R or X is a quantity only where nothing else is, and not in "Gain X" or "patch R (dB)".
-    if any(word.meaning in (*_LEVELS, *AXES, "foreign", "hertz") for word in words):
+    if any(word.meaning in (*_LEVELS[:3], *AXES, "foreign", "hertz") for word in words):
         named = [word for word in named if word.meaning not in ("resistance", "reactance") or len(word.text) > 4]
     quantity = min(named, key=lambda word: _QUANTITIES.index(word.meaning or ""), default=None)
     if quantity is None:
@@ -177,7 +177,8 @@ def _of_no_quantity(text: str, words: list[_Word]) -> Heading:
     if words and words[0].text == "f":
         ties["frequency"] = _Tie.BESIDE
     is_level = any(level in ties for level in _LEVELS)
-    if ("frequency" in ties or "hertz" in ties) and not is_level and not any(angle in ties for angle in ANGLES):
+    is_value = is_level or any(angle in ties for angle in ANGLES)
+    if ("frequency" in ties) + ("hertz" in ties) > is_value:
         return Heading("frequency", is_doubtful="frequency" not in ties)
     if "foreign" in ties or "about" in ties:
         return Heading("other")
@@ -210,8 +211,10 @@ def _in_its_form(quantity: str, ties: dict[str, _Tie], text: str) -> Heading:
         return Heading(
             next((one for one in forms if one in ("degrees", "radians")), "phase"), is_doubtful=form not in near
         )
+    if "normalised" in near and quantity in ("resistance", "reactance", "impedance"):
+        return Heading("other")
     if quantity in ("resistance", "reactance"):
-        return Heading(quantity)
+        return Heading(quantity, is_doubtful="linear" in near and quantity == "reactance")  # |X| has lost its sign
     if quantity == "impedance" or ("ohm" in near and form not in ("db", "db10") and quantity in ("", "reflection")):
         in_ohms = {"real": "resistance", "imaginary": "reactance", "linear": "impedance", None: "impedance"}
         return Heading(in_ohms.get(form, "other"))

@@ -22,12 +22,16 @@ class OptionLine:
     resistances: tuple[float, ...] = (50.0,)
 
 
-def is_option_line(line: str) -> bool:
-    """It starts with two keywords, or has nothing else. A misspelt one counts, so that the mistake is reported."""
+def likeness(line: str) -> int:
+    """How many of the unit, parameter, format and resistance a line gives, or 0 if it is a remark.
+
+    An option line starts with two keywords, or has nothing else. A misspelt one counts, so that it is reported.
+    """
     words = [token for token in _tokens(line) if token.isalpha()]
     known = [word in _KEYWORDS for word in words]
-    is_misspelt = sum(known) >= 3 and known.count(False) == 1 and {"s", "r"} <= set(words)
-    return bool(known) and (all(known[:2]) or is_misspelt) and not re.search(r"\b[a-z]\s*=", line.replace("R", ""))
+    is_misspelt = known.count(False) == 1 and len(words) > 3 and {"s", "r"} <= set(words)
+    kinds = (_UNITS.keys(), set("szyhg"), FORMATS.keys(), {"r"})
+    return sum(not kind.isdisjoint(words) for kind in kinds) if all(known[:2]) or is_misspelt else 0
 
 
 def read_option_line(line: str, place: str) -> OptionLine:
@@ -54,4 +58,5 @@ def read_option_line(line: str, place: str) -> OptionLine:
 def _tokens(line: str) -> list[str]:
     text = re.sub(r"(?<=\d),(?=\d)", ".", line[1:].partition("#")[0].lower())
     text = re.sub(r"(?<=\bs)11\b|[-+]0\.?0*j", "", text)  # "S11" for "S", and scikit-rf's "(50+0j)"
+    text = re.sub(r"\bz[0o]\b", "r", text)
     return re.findall(r"[a-z]+|[-+]?[\d.]+(?:e[-+]?\d+)?", text)

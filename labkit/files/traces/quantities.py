@@ -10,13 +10,13 @@ from analysis.trace import to_db
 from labkit.errors import InputError
 from labkit.files.traces.block import Block
 from labkit.files.traces.columns import Reading, value_columns
-from labkit.files.traces.meaning import understand
+from labkit.files.traces.meaning import Heading, understand
 from labkit.files.traces.options import QUANTITIES, ReadOptions
 from labkit.files.traces.phase import cannot_be_degrees, looks_like_radians
 from labkit.files.traces.raw import polar
 
 PAIRED = ("ri", "ohms", "polar-ohms")
-_STATED_FORMAT = re.compile(r"\W*(?:(?:data|y)[\W_]*units?|(?:trace |data )?format)\b(.*)", re.IGNORECASE)
+_STATED_FORMAT = re.compile(r"\W*(?:(?:data|y(?: axis)?)[\W_]*units?|(?:trace |data )?format)\b(.*)", re.IGNORECASE)
 
 
 def settle(reading: Reading, block: Block, axis: int, options: ReadOptions, name: str) -> tuple[Reading, list[str]]:
@@ -31,8 +31,11 @@ def settle(reading: Reading, block: Block, axis: int, options: ReadOptions, name
         second = block.values[:, beside]
     is_angle = reading.partner is not None and reading.quantity not in PAIRED
     second = np.zeros(1) if second is None else np.nan_to_num(second)
-    stated = [understand(found[1]).role for note in block.notes if (found := _STATED_FORMAT.match(note))]
-    said = reading.quantity or next((role for role in stated if role in QUANTITIES), None)
+    said = reading.quantity
+    if said is None:
+        stated = [understand(found[1]) for note in block.notes if (found := _STATED_FORMAT.match(note))]
+        heading = next((one for one in stated if one.role in QUANTITIES), Heading())
+        said = heading.role
     quantity = (
         options.quantity
         or _believable(said, values, second, heading.is_doubtful)
@@ -76,7 +79,10 @@ def converted(reading: Reading, block: Block, reference: float, name: str) -> tu
     else:
         doubts = []
     value = first + 1j * second
-    return *polar(value if reading.quantity == "ri" else (value - reference) / (value + reference)), doubts
+    db, phase = polar(value if reading.quantity == "ri" else (value - reference) / (value + reference))
+    partner = None if reading.partner is None else block.headings[reading.partner]
+    is_unsigned = partner is not None and partner.role == "reactance" and partner.is_doubtful
+    return db, None if is_unsigned else phase, doubts
 
 
 def _second_half(reading: Reading, block: Block) -> Reals | None:
@@ -141,6 +147,8 @@ def _believable(said: str | None, values: Reals, second: Reals, is_doubtful: boo
         return None
     if said == "swr-db" and is_doubtful and low >= 1:  # "VSWR (dB)" is more often a slip than a logarithm
         return "swr"
+    if said == "ri" and not second.any() and max(-low, high) > 1.2:  # formatted data, under the headings of raw data
+        return None
     if said == "ri" and np.median(np.abs(values)) + np.median(np.abs(second)) > 4:
         return "ohms" if middle > 0 else None
     if said == "ohms" and low < -0.1 and max(-low, high, np.abs(second).max()) <= 1.2:

@@ -16,7 +16,7 @@ from labkit.files.traces.options import MOST_POINTS, ReadOptions
 from labkit.files.units import format_band, format_frequency
 
 _HIGHEST_HZ = 1e13
-_LOWEST_HZ = 1e3  # no analyser's sweep ends below this
+_LIKELY_ENDS_HZ = 1e3, 1.5e12  # no analyser's sweep ends outside these
 _OVER_UNITY_DB = 1e-3  # more than rounding
 _SIMULATED = re.compile(r"\W*simulated\b", re.IGNORECASE)
 
@@ -116,7 +116,7 @@ def _check_band(hz: Reals, lines: NDArray[np.int64], raw: RawTrace, name: str) -
             "sweep, or its frequencies were rounded on saving. Set a span, and save it with all its digits."
         )
     doubt = f"{name}: the sweep ends at {high:g} Hz. If the file's unit is wrong, give --unit."
-    return [doubt] * bool(high < _LOWEST_HZ)
+    return [doubt] * (not _LIKELY_ENDS_HZ[0] <= high <= _LIKELY_ENDS_HZ[1])
 
 
 def _merged(hz: Reals, db: Reals, phase: Reals | None) -> tuple[Reals, Reals, Reals | None]:
@@ -135,8 +135,10 @@ def value_warnings(hz: Reals, db: Reals, name: str, has_other_ports: bool = Fals
         return [f"{name}: every value is {db[0]:g} dB, a filler. This reflection was not measured: {cure}."]
     over = db > 0
     if db.max() > _OVER_UNITY_DB:
+        is_gross = over.mean() > 0.5 or db.max() > 6
+        cure = "check the calibration" + ", and that the values are what the file says they are" * bool(is_gross)
         return [
             f"{name}: |S11| exceeds 1 at {over.sum()} points from {format_band(hz[over][0], hz[over][-1])}, "
-            f"by up to {db.max():.2g} dB. No passive antenna does that: check the calibration."
+            f"by up to {db.max():.2g} dB. No passive antenna does that: {cure}."
         ]
     return []

@@ -64,6 +64,8 @@ def read_touchstone(lines: list[str], name: str, options: ReadOptions) -> Trace:
         raise InputError(f"{name} has {ports} port{'s' * (ports > 1)}. Give --port {ports}{' or lower' * (ports > 1)}.")
     references = _references(contents, ports, name)
     is_normalised = "version" not in contents.keywords and not is_in_ohms  # as version 1 stores Z and Y
+    if stated.parameter != "s" and (references == 1).all():  # "R 1" is the usual way to write plain ohms
+        references, is_normalised = np.full(ports, options.reference or 50.0), False
     db, phase = _reflection(contents, records, references, port - 1, is_normalised, name)
     warnings += _doubts(contents, records, db, phase, name)
     if stated.parameter != "s" and is_normalised:

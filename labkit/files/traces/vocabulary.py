@@ -26,6 +26,7 @@ _WORDS = {
     "degrees": "deg degs degree degrees grad grados ° град",
     "radians": "rad rads radian radians рад",
     "ohm": "ohm ohms ω ом",
+    "normalised": "norm normalised normalized",
     "percent": "% percent pct",
     "milli": "mu",
     "hertz": "hz khz mhz ghz thz",
@@ -34,7 +35,7 @@ _WORDS = {
     "about": "delay limit limits mask uncertainty std stdev sigma deviation",
     "foreign": "gain gaintotal directivity dir dirtotal efficiency axial dbi dbic ganancia усиление 增益 "
     "transmission insertion isolation mismatch admittance conductance susceptance capacitance inductance quality "
-    "rp xp zo z0 portz zref refimp index idx pnt",
+    "ar omega rp xp zo z0 portz zref refimp index idx pnt",
     "direction": "theta θ phi φ azimuth azimut az elevation elev angles angulo угол 角度",
     "time": "time zeit tiempo temps distance время 时间",
     "other-unit": "mm cm um μm nm mil ns μs us ps ms sec pf nh",
@@ -49,6 +50,13 @@ _PHRASES = [
     for pattern, word in (
         (r"ret(?:urn|\.)?[\W_]*loss|(?<![a-z])r\.l\.|(?:обратные|возвратные) потери", " returnloss "),
         (r"(?<![a-z])log[\W_]*mag[a-z]*", " logmag "),
+        (
+            r"(?<![a-z])(?:(?:re|real|im|imag)[\W_]*y(?:in)?|y(?:in)?[\W_]*(?:re|real|im|imag))(?![a-z\d(])",
+            " admittance ",
+        ),
+        (r"rad(?:ians?)?/s", " omega "),
+        (r"(?<=[szy])\[(\d+)\]\[(\d+)\]", r"(\1,\2)"),  # Palace
+        (r"(?<=s)(zm..)\(\d+\),(zm..)\(\d+\)", r"(\1,\2)"),  # CST's Floquet ports
         (r"standing[\W_]*wave(?:[\W_]*ratio)?", " swr "),
         (r"ref(?:erence|\.)?[\W_]*(?:imp[a-z]*|ohms?)|(?:port|line|characteristic)[\W_]*impedance", " refimp "),
         (r"(?<![a-z])(?:vs\.?|versus|against)[\W_]*freq[a-z]*", " "),

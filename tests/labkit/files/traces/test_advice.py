@@ -32,6 +32,8 @@ NEC = "  *  NUMERICAL ELECTROMAGNETICS CODE (NEC-2D)  *\n" + table("FREQUENCY= 1
         (against("Freq (Hz),S11 (dB)", [2.4e9] * len(DB)), "zero-span"),
         (against("# Hz S DB R 50", [2.4e9] * len(DB), "{x} {db} 10"), "zero-span"),
         (against("Time (s),S11 (dB)", TURN / 1e3), "zero-span"),
+        (against("Center Frequency,2400000000\nSpan,0.000000\nTrace Data", TURN / 1e3), "zero-span"),
+        (against("Type;FSV;\nx-Unit;s;\ny-Unit;dBm;", TURN / 1e3, "{x};{db};"), "zero-span"),
         (against("L [mm],dB(S(1,1)) [] - Freq='2.4GHz'", TURN / 7 + 3), "x axis is 'L"),
         (table("Meas Type,S21\nFrequency,Formatted Data", "{hz},{db}"), "not the reflection"),
         (table("f (GHz),R (ohm)", "{ghz},{r}"), "both halves"),

@@ -47,6 +47,11 @@ WITH_PHASE = {
         "{hz};{db};{deg};",
     ),
     "LibreVNA": ("Frequency,S11_Magnitude (linear),S11_Phase,S11_Group delay", "{hz},{mag},{deg},1e-9"),
+    "Palace": ("f (GHz), |S[2][1]| (dB), |S[1][1]| (dB), arg(S[1][1]) (deg.)", "{ghz}, {other}, {db}, {deg}"),
+    "merged cells": (",S21,,S11,\nFreq (GHz),dB,deg,dB,deg", "{ghz},{other},{zdeg},{db},{deg}"),
+    "single blanks": ("Frequency (Hz) S11 Real S11 Imag", "{hz} {re} {im}"),
+    "Touchstone in plain ohms": ("# MHz Z RI R 1", "{mhz} {r} {x}"),
+    "Touchstone among lookalikes": ("# R = 50\n# MHz S11 by hand\n# Hz S RI R 50", "{hz} {re} {im}\n# s"),
     "R and X of S11": ("f (GHz),S11 R,S11 X", "{ghz},{r},{x}"),
     "radians in the heading": ("f (GHz),S11 dB,S11 phase (rad)", "{ghz},{db},{rad}"),
     "Touchstone with remarks": ("# made by hand\n# Hz S RI R 50 # measured\n# freq re im", "{hz} {re} {im}", "# end\n"),
@@ -87,6 +92,10 @@ WITHOUT_PHASE = {
     "remarks": ("# patch 3\nf (GHz),S11 (dB)\n# after tuning", "{ghz},{db} # point {n}"),
     "remarks after blanks": ("# f (GHz) S11 (dB)", "{ghz} {db} # point {n} of 41"),
     "a remark like an option line": ("# MHz dB", "{mhz} {db}"),
+    "dates": ("time,freq_hz,s11_db", "2026-01-02 10:00:{n:02d},{hz},{db}"),
+    "mostly text": ("antenna,run,note,freq_hz,s11_db", "patch A,x,ok,{hz},{db}"),
+    "X without its sign": ("f (GHz),R,|X|", "{ghz},{r},{x}"),
+    "an accountant's minus": ("f (GHz),S11 (dB)", "{ghz},({rl:.7f})"),
     "Chinese": ("频率(GHz),驻波比", "{ghz},{swr}"),
     "a title with numbers": ("Patch 2.4 GHz, 50 ohm\nFrequency,2.45 GHz\nf (MHz),RL (dB)", "{mhz},{rl}"),
 }
@@ -100,7 +109,9 @@ GUESSED = {
     "a constant column first": ("", "{hz} 1 {db}"),
     "simulated and measured": ("f (GHz),Simulated,Measured", "{ghz},{db},{other}"),
     "two traces in two forms": ("f (GHz),sim S11 dB,meas S11 VSWR", "{ghz},{db},{zmag}"),
-    "a unit that cannot be": ("Frequency (GHz),S11", "{ghz},{db}"),
+    "no form": ("Frequency (GHz),Cable loss (dB),S11", "{ghz},{power},{db}"),
+    "traces named by numbers": ("Frequency (GHz),10,12", "{ghz},{db},{other}"),
+    "formatted data called raw": ('"Frequency"\t"Data Real"\t"Data Imag"', "{hz}\t{db}\t0"),
 }
 
 
@@ -132,6 +143,11 @@ def test_decimal_commas(layout):
     assert read(text).s11 == pytest.approx(S11)
 
 
+def test_one_column_with_decimal_commas_and_one_with_points():
+    lines = [f"{hz / 1e9:g}".replace(".", ",") + f";{db}" for hz, db in zip(HZ, DB, strict=True)]
+    assert is_the_resonance(read("\n".join(["f (GHz);dB", *lines, ""])))
+
+
 def test_the_unit_may_change_from_row_to_row():
     lines = [*rows("{mhz} MHz\t{db}")[:20], *rows("{ghz} GHz\t{db}")[20:]]
     assert is_the_resonance(read("\n".join(["freq\tdB(S(1,1))", *lines, ""])))
@@ -147,6 +163,10 @@ def test_cyrillic_in_any_encoding(encoding):
 def test_a_table_that_runs_across(labels):
     text = "".join(f"{label}{','.join(map(str, row))}\n" for label, row in zip(labels, (HZ, DB), strict=True))
     assert is_the_resonance(read(text))
+
+
+def test_a_spreadsheet_with_many_empty_rows():
+    assert is_the_resonance(read(table("Patch\nf (Hz);dB", "{hz};{db}", ";\n" * 40_000).replace(".", ",")))
 
 
 def test_touchstone_in_a_workbook():
@@ -222,7 +242,7 @@ def test_wipld_with_two_ports():
     assert read(table("  >  GHz", "\n".join(pairs)), port=2).s11 == pytest.approx(S11)
 
 
-@pytest.mark.parametrize("gap", ["", "NaN", "nan", "#N/A", "-nan(ind)", "---", "9.91e37", "-9.9e37"])
+@pytest.mark.parametrize("gap", ["", "NaN", "nan", "#N/A", "#DIV/0!", "-nan(ind)", "---", "9.91e37", "-9.9e37"])
 @pytest.mark.parametrize(
     ("head", "template"),
     [
@@ -239,7 +259,7 @@ def test_a_few_gaps_are_skipped_with_a_warning(head, template, gap):
     if (not gap and head.startswith("# ")) or (template.startswith("GAP") and "e37" in gap):
         gap = "nan"
     whole = template.replace("GAP", "{hz}" if template.startswith("GAP") else "{db}")
-    lines, gaps = rows(whole), [0, 7, 8, 30] if gap else [7, 8, 30]
+    lines, gaps = rows(whole), [0, 7, 8, 30] if gap or "  " not in head else [7, 8, 30]
     for row in gaps:
         lines[row] = rows(template.replace("GAP", gap))[row]
     trace = read("\n".join([head, *lines, ""]))
