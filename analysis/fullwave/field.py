@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.antenna import Rectangle
+from analysis.antenna import Disc, Rectangle
 from analysis.arrays import Complexes, Reals
 from analysis.fullwave.radiation import Spectrum
 from analysis.modes.mode import Share
@@ -30,7 +30,7 @@ class Resonance(NamedTuple):
     current_map: Callable[[], CurrentMap]
 
 
-def listed_shares(patch: Rectangle, indices: Sequence[Sequence[int]], shares: Reals) -> tuple[Share, ...]:
+def listed_shares(patch: Rectangle | Disc, indices: Sequence[Sequence[int]], shares: Reals) -> tuple[Share, ...]:
     """Largest first, without the crumbs."""
     return tuple(
         Share(label_of(patch, *indices[j]), float(shares[j]))

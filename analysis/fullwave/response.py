@@ -3,37 +3,35 @@
 import copy
 import itertools
 import math
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 
 import numpy as np
-from scipy.interpolate import AAA
 from scipy.linalg import get_lapack_funcs
 
 from analysis.antenna import Antenna, Rectangle, Substrate
 from analysis.arrays import Complexes, Reals
-from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER, REFERENCE_OHM
-from analysis.errors import InputError, SolverError
+from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER
+from analysis.errors import SolverError
 from analysis.fullwave.field import CurrentMap, listed_shares
 from analysis.fullwave.interpolation import MatrixPolynomial, real_basis, sample_wavenumbers
 from analysis.fullwave.layout import Layout, lay_out, open_stack, stretched
-from analysis.fullwave.operator import Blocks, Operator, metal_factor, splitter_for
+from analysis.fullwave.operator import Blocks, Operator, splitter_for
 from analysis.fullwave.radiation import PowerBudget, Spectrum, radiated_power, surface_wave_power
+from analysis.fullwave.reduced import (
+    MOST_EXTRA_SOLUTIONS,
+    TOLERANCE,
+    ReducedModel,
+    check_job,
+    keep_matrices_on_the_heap,
+    passive,
+    reflection,
+)
 from analysis.modes.mode import Share
 from analysis.strips.strip import Stack
 
-_TOLERANCE = 2e-3  # in S11, between the reduced model and a full solution
-_MOST_EXTRA_SOLUTIONS = 40
 _MOST_KEPT_BYTES = 120e6
-
-
-@cache
-def _keep_matrices_on_the_heap() -> None:
-    """Once it has freed a block this large, glibc keeps smaller ones for reuse. Otherwise it returns each matrix to
-    the system, and a fifth of the time goes on page faults. The block is never touched, so it costs nothing."""
-    np.empty(30_000_000, np.uint8)
 
 
 def lossy(stack: Stack, loss_tangent: float) -> Stack:
@@ -44,13 +42,8 @@ class FedPatch:
     """The grid, tables and reduced basis of one geometry and band. They serve any board of about its permittivity."""
 
     def __init__(self, antenna: Antenna, start_hz: float, stop_hz: float, fineness: float = 1.0) -> None:
-        if antenna.feed is None:
-            raise InputError("feed: missing. A trace needs a feed: add the table [feed].")
-        if not 0 < start_hz < stop_hz:
-            raise InputError(
-                f"The band {start_hz / 1e9:g} to {stop_hz / 1e9:g} GHz will not do. Start above 0, and stop higher."
-            )
-        _keep_matrices_on_the_heap()
+        check_job(antenna, start_hz, stop_hz)
+        keep_matrices_on_the_heap()
         self.antenna = antenna
         self._high = stop_hz / HZ_PER_WAVENUMBER
         self._low = min(start_hz / HZ_PER_WAVENUMBER, 0.97 * self._high)
@@ -95,15 +88,18 @@ class FedPatch:
         # Single precision nearly always does. The check is in double, and a model that keeps failing it moves there.
         self._solutions = self._solutions or [solved(wavenumber, True) for wavenumber in self._worth_solving()]
         probes = np.linspace(self._low, self._high, 40 + 6 * len(self._samples))
-        for attempt in range(_MOST_EXTRA_SOLUTIONS):
+        for attempt in range(MOST_EXTRA_SOLUTIONS):
             basis = real_basis(self._solutions, 1e-7)
             halves = [operator.projected(blocks_at(wavenumber, attempt < 3), basis) for wavenumber in self._samples]
-            model = _ReducedModel(
-                MatrixPolynomial(self._low, self._high, self._samples, halves), basis, operator, antenna
+            model = ReducedModel(
+                MatrixPolynomial(self._low, self._high, self._samples, halves),
+                basis,
+                operator.gram,
+                antenna.conductor.conductivity,
             )
             curve, doubtful = model.curve(probes)
             exact = solved(doubtful, False)
-            if abs(_reflection(doubtful, exact[0]) - curve(np.array([doubtful]))[0]) < _TOLERANCE:
+            if abs(reflection(doubtful, exact[0]) - curve(np.array([doubtful]))[0]) < TOLERANCE:
                 return Response(antenna, operator, model, curve)
             self._solutions.append(exact)
         raise SolverError("The full-wave sweep does not settle over this band. Narrow the band.")
@@ -120,80 +116,20 @@ def _port_column(matrix: Complexes) -> Complexes:
     return column[:, 0].astype(complex)
 
 
-def _reflection(wavenumber: Reals | float, port_current: Complexes) -> Complexes:
-    admittance = 1j * wavenumber / FREE_SPACE_IMPEDANCE * port_current * REFERENCE_OHM
-    return (1 - admittance) / (1 + admittance)
-
-
-class _ReducedModel:
-    def __init__(self, matrix: MatrixPolynomial, basis: Reals, operator: Operator, antenna: Antenna) -> None:
-        self._matrix, self.basis, self._conductivity = matrix, basis, antenna.conductor.conductivity
-        self._gram = basis.T @ (operator.gram @ basis)
-
-    def matrices(self, wavenumbers: Reals) -> Complexes:
-        matrices = self._matrix(wavenumbers)
-        if math.isfinite(self._conductivity):
-            matrices += np.multiply.outer(metal_factor(wavenumbers, self._conductivity), self._gram)
-        return matrices
-
-    def s11(self, wavenumbers: Reals) -> tuple[Complexes, Complexes]:
-        """With the whole basis, and without its last sixth."""
-        matrices, port = self.matrices(wavenumbers), self.basis[0]
-        fewer = max(5 * len(port) // 6, 1)
-        whole, rougher = (
-            np.linalg.solve(matrices[:, :size, :size], port[:size]) @ port[:size] for size in (len(port), fewer)
-        )
-        return _reflection(wavenumbers, whole), _reflection(wavenumbers, rougher)
-
-    def curve(self, probes: Reals) -> tuple[Callable[[Reals], Complexes], float]:
-        """S11 as a ratio of polynomials, which costs next to nothing a point, and the wavenumber most in doubt."""
-        s11, rougher = self.s11(probes)
-        low, high, between = probes[0], probes[-1], (probes[:-1:9] + probes[1::9]) / 2
-        for _ in range(6):
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", RuntimeWarning)  # whether it converged is judged below
-                fit = AAA(probes, s11, rtol=1e-5, max_terms=len(s11) // 2 - 2, clean_up=False)
-            # A sharp pole may be an invention of the fit, or of the reduced model, and hide between the probes.
-            poles = fit.poles()
-            sharp = poles.real[(low < poles.real) & (poles.real < high) & (np.abs(poles.imag) < 0.01 * poles.real)]
-            checks = np.setdiff1d(np.concatenate((sharp, between)), probes)
-            checked, checked_rougher = self.s11(checks)
-            probes, s11, rougher = (
-                np.append(probes, checks),
-                np.append(s11, checked),
-                np.append(rougher, checked_rougher),
-            )
-            if np.abs(fit(checks) - checked).max(initial=0) < _TOLERANCE / 2:
-                # The model is most in doubt where it leans most on its least needed vectors.
-                return fit, float(probes[np.argmax(np.abs(s11 - rougher))])
-        raise SolverError("The full-wave trace has more detail than can be followed over this band. Narrow the band.")
-
-
 @dataclass(frozen=True, eq=False)
 class Response:
     antenna: Antenna
     operator: Operator
-    _model: _ReducedModel
+    _model: ReducedModel
     _s11: Callable[[Reals], Complexes]
 
     def s11(self, hz: Reals) -> Complexes:
         """Against 50 Ω."""
-        s11 = self._s11(np.asarray(hz) / HZ_PER_WAVENUMBER)
-        size = np.abs(s11)
-        if size.max() > 1 + _TOLERANCE:
-            raise SolverError(
-                f"The full-wave result is not passive at {hz[np.argmax(size)] / 1e9:.4g} GHz. Narrow the band."
-            )
-        return s11 / np.maximum(size, 1)  # where next to nothing is lost, rounding can pass 1
+        return passive(self._s11, hz)
 
     def current(self, hz: float) -> Complexes:
         """For 1 V at the port."""
-        wavenumber, basis = hz / HZ_PER_WAVENUMBER, self._model.basis
-        return (
-            basis
-            @ np.linalg.solve(self._model.matrices(np.array([wavenumber]))[0], basis[0])
-            * (1j * wavenumber / FREE_SPACE_IMPEDANCE)
-        )
+        return self._model.current(hz)
 
     def shares(self, frequencies: Sequence[float]) -> list[tuple[Share, ...]]:
         patch, operator = self.antenna.patch, self.operator

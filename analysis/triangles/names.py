@@ -67,7 +67,7 @@ class CavityModes:
                 if cutoff <= wavenumber * self._slowing:
                     totals[indices] = totals.get(indices, 0.0) + amount
         fractions = np.array(list(totals.values())) / (np.abs(gathered) ** 2).sum()
-        return listed_shares(self._shape, list(totals), fractions / max(fractions.sum(), 1))  # type: ignore[arg-type]
+        return listed_shares(self._shape, list(totals), fractions / max(fractions.sum(), 1))
 
 
 def _gatherer(places: Reals, weights: Reals) -> sparse.csc_array:

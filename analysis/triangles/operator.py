@@ -125,11 +125,11 @@ class Operator:
         sources.add_product(total, fields)
 
     def _projected_far(self, table: Complexes, sources: list[Reals], *likes: int) -> Complexes:
-        return sum(
-            _real_times(one, between) @ one[:, columns].T
-            for columns in chunks(sources[0].shape[1], 128)
-            for one, between in zip(sources, self._between(table, columns, *likes), strict=True)
-        )
+        total = np.zeros((len(sources[0]),) * 2, complex)
+        for columns in chunks(sources[0].shape[1], 128):
+            for one, between in zip(sources, self._between(table, columns, *likes), strict=True):
+                total += _real_times(one[:, columns], _real_times(one, between).T)
+        return total
 
     def _pin_currents(self, kernels: Kernels) -> Complexes:
         """The pins' columns of the currents' half, with their own block halved, so that the transpose completes it."""

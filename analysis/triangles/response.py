@@ -12,13 +12,22 @@ from scipy.linalg import get_lapack_funcs
 from analysis.antenna import Antenna, Substrate
 from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER
-from analysis.errors import InputError, SolverError
+from analysis.errors import SolverError
 from analysis.fullwave.field import CurrentMap
 from analysis.fullwave.interpolation import MatrixPolynomial, real_basis, sample_wavenumbers
 from analysis.fullwave.layout import open_stack
 from analysis.fullwave.operator import metal_factor
 from analysis.fullwave.radiation import PowerBudget, Spectrum, radiated_power, surface_wave_power
-from analysis.fullwave.response import _keep_matrices_on_the_heap, _ReducedModel, _reflection, lossy
+from analysis.fullwave.reduced import (
+    MOST_EXTRA_SOLUTIONS,
+    TOLERANCE,
+    ReducedModel,
+    check_job,
+    keep_matrices_on_the_heap,
+    passive,
+    reflection,
+)
+from analysis.fullwave.response import lossy
 from analysis.modes.mode import Share
 from analysis.triangles.currents import Current
 from analysis.triangles.geometry import geometry_of
@@ -33,8 +42,6 @@ from analysis.triangles.poles import Pole, poles_of
 Progress = Callable[[int, int], None]
 """Told how many steps are done, and of how many. The second may grow."""
 
-_TOLERANCE = 1e-3  # in S11, between the reduced model and a full solution
-_MOST_EXTRA_SOLUTIONS = 40
 _MOST_DEPTH = 8
 _NARROWEST_BAND = 0.9
 
@@ -48,13 +55,8 @@ class FedOutline:
     def __init__(
         self, antenna: Antenna, start_hz: float, stop_hz: float, fineness: float = 1.0, progress: Progress | None = None
     ) -> None:
-        if antenna.feed is None:
-            raise InputError("feed: missing. A trace needs a feed: add the table [feed].")
-        if not 0 < start_hz < stop_hz:
-            raise InputError(
-                f"The band {start_hz / 1e9:g} to {stop_hz / 1e9:g} GHz will not do. Start above 0, and stop higher."
-            )
-        _keep_matrices_on_the_heap()
+        check_job(antenna, start_hz, stop_hz)
+        keep_matrices_on_the_heap()
         self.antenna, self.band_hz, self.progress, self._fineness = antenna, (start_hz, stop_hz), progress, fineness
         self._high = stop_hz / HZ_PER_WAVENUMBER
         self._low = min(start_hz / HZ_PER_WAVENUMBER, _NARROWEST_BAND * self._high)
@@ -120,17 +122,17 @@ class FedOutline:
             self._solutions += _solutions(operator, operator.matrix(one, wavenumber, conductivity, single=True), depth)
             steps.take()
         probes = np.linspace(self._low, self._high, 40 + 6 * len(samples))
-        for attempt in range(_MOST_EXTRA_SOLUTIONS):
+        for attempt in range(MOST_EXTRA_SOLUTIONS):
             basis = real_basis(self._solutions, 1e-7)
             polynomial = MatrixPolynomial(self._low, self._high, samples, operator.projected(kernels, basis))
-            model = _ReducedModel(polynomial, basis, operator, antenna)  # type: ignore[arg-type]
+            model = ReducedModel(polynomial, basis, operator.gram, conductivity)
             curve, doubtful = model.curve(probes)
             steps.take()
             (there,) = radial.kernels(stack, np.array([doubtful]))
             # Single precision nearly always does. A model that keeps failing its check moves to double.
             single = doubtful > first_resonance and attempt < 3
             exact = _solutions(operator, operator.matrix(there, doubtful, conductivity, single), depth)
-            if abs(_reflection(doubtful, exact[0][0]) - curve(np.array([doubtful]))[0]) < _TOLERANCE:
+            if abs(reflection(doubtful, exact[0][0]) - curve(np.array([doubtful]))[0]) < TOLERANCE / 2:
                 steps.take()
                 return Response(antenna, operator, (self._low, self._high), model, curve)
             self._solutions += exact
@@ -188,7 +190,7 @@ class Response:
     antenna: Antenna
     operator: Operator
     _band: tuple[float, float]
-    _model: _ReducedModel
+    _model: ReducedModel
     _s11: Callable[[Reals], Complexes]
 
     @property
@@ -197,21 +199,10 @@ class Response:
 
     def s11(self, hz: Reals) -> Complexes:
         """Against 50 Ω."""
-        s11 = self._s11(np.asarray(hz) / HZ_PER_WAVENUMBER)
-        size = np.abs(s11)
-        if size.max() > 1 + 2 * _TOLERANCE:
-            raise SolverError(
-                f"The full-wave result is not passive at {hz[np.argmax(size)] / 1e9:.4g} GHz. Narrow the band."
-            )
-        return s11 / np.maximum(size, 1)  # where next to nothing is lost, rounding can pass 1
-
-    def _amounts(self, hz: float) -> Complexes:
-        wavenumber, basis = hz / HZ_PER_WAVENUMBER, self._model.basis
-        reduced = np.linalg.solve(self._model.matrices(np.array([wavenumber]))[0], basis[0])
-        return basis @ reduced * (1j * wavenumber / FREE_SPACE_IMPEDANCE)
+        return passive(self._s11, hz)
 
     def current(self, hz: float) -> Current:
-        return Current.of(self.operator, self._amounts(hz))
+        return Current.of(self.operator, self._model.current(hz))
 
     @cached_property
     def _cavity_modes(self) -> CavityModes:
@@ -224,14 +215,14 @@ class Response:
         return partial(self.current(hz).spectrum, open_stack(self.antenna), hz / HZ_PER_WAVENUMBER)
 
     def accepted_power(self, hz: float) -> float:
-        return float(self._amounts(hz)[0].real / 2)
+        return float(self._model.current(hz)[0].real / 2)
 
     def current_map(self, hz: float) -> CurrentMap:
         return self.current(hz).on_a_grid()
 
     def power_budget(self, hz: float) -> PowerBudget:
         antenna, operator, wavenumber = self.antenna, self.operator, hz / HZ_PER_WAVENUMBER
-        amounts, stack, spectrum = self._amounts(hz), open_stack(antenna), self.spectrum(hz)
+        amounts, stack, spectrum = self._model.current(hz), open_stack(antenna), self.spectrum(hz)
         per_matrix = FREE_SPACE_IMPEDANCE / (2j * wavenumber)
 
         def drawn(loss_tangent: float) -> float:
