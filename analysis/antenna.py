@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from analysis.errors import InputError
 from analysis.parts.feeds import EdgeFeed, Feed, LineFeed, ProbeFeed, Via
-from analysis.parts.materials import Conductor, Cover, Enclosure, Substrate, Tolerance
+from analysis.parts.materials import Conductor, Cover, Enclosure, Layer, Substrate, Tolerance
 from analysis.parts.part import SMALLEST_LENGTH, mm, require
 from analysis.parts.patches import Disc, Ground, Outline, Patch, Rectangle
 
@@ -18,6 +18,7 @@ __all__ = [
     "Enclosure",
     "Feed",
     "Ground",
+    "Layer",
     "LineFeed",
     "Outline",
     "Patch",
@@ -29,11 +30,15 @@ __all__ = [
 ]
 
 MOST_VIAS = 200
+MOST_LAYERS, MOST_LEVELS = 12, 4
 
 
 @dataclass(frozen=True)
 class Antenna:
-    """Without a feed, every mode counts as excited."""
+    """Without a feed, every mode counts as excited.
+
+    `under` runs from the substrate down to the ground, and `over` from the patch, or its cover, upwards.
+    """
 
     substrate: Substrate
     patch: Patch
@@ -45,6 +50,8 @@ class Antenna:
     tolerance: Tolerance | None = None
     vias: tuple[Via, ...] = ()
     ground: Ground | None = None
+    under: tuple[Layer, ...] = ()
+    over: tuple[Layer, ...] = ()
 
     def __post_init__(self) -> None:
         thickness, side = self.substrate.thickness, min(self.patch.width, self.patch.length)
@@ -61,8 +68,9 @@ class Antenna:
         if self.feed is not None:
             self.feed.check_fits(self.patch)
         self._check_vias()
+        self._check_layers(side)
         if self.enclosure is not None:
-            top = thickness + (self.cover.thickness if self.cover else 0)
+            top = self.height + sum(layer.thickness for layer in (self.cover, *self.over) if layer)
             reason = f"the lid must clear the top of the board, {mm(top)} above the ground plane. Raise it"
             require(self.enclosure.height >= top + SMALLEST_LENGTH, "enclosure.height", reason)
             margin = self.substrate.margin
@@ -80,10 +88,47 @@ class Antenna:
                 gap = math.hypot(via.x - self.feed.x, via.y - self.feed.y) - (via.diameter + self.feed.diameter) / 2
                 require(gap > 0, f"via {number}", "it touches the probe, and would short it. Move it, or remove it")
 
+    def _check_layers(self, side: float) -> None:
+        for table in ("under", "over"):
+            layers = tuple(getattr(self, table))
+            object.__setattr__(self, table, layers)
+            require(len(layers) <= MOST_LAYERS, table, f"the limit is {MOST_LAYERS} layers. Merge those that are alike")
+            for number, layer in enumerate(layers, 1):
+                require(isinstance(layer, Layer), f"{table} {number}", "give each as Layer(permittivity, thickness)")
+                reason = f"{mm(layer.thickness)} is out of all proportion to a patch {mm(side)} across. Check the units"
+                require(layer.thickness <= 20 * side, f"{table} {number}.thickness", reason)
+        reason = "only a layer over the patch can carry copper. Make the lowest copper the patch"
+        require(not any(layer.copper for layer in self.under), "under.copper", reason)
+        reason = f"the limit is {MOST_LEVELS} levels of copper, the patch's included"
+        require(len(self.upper_copper) < MOST_LEVELS, "over.copper", reason)
+        reason = f"a patch {mm(side)} across and {mm(self.height)} over the ground is no microstrip. Check the units"
+        require(self.height <= 5 * side, "under.thickness", reason)
+
+    @property
+    def height(self) -> float:
+        """Of the patch above the ground plane."""
+        return self.substrate.thickness + sum(layer.thickness for layer in self.under)
+
+    @property
+    def upper_copper(self) -> tuple[Outline, ...]:
+        """From the bottom up."""
+        return tuple(layer.copper for layer in self.over if layer.copper)
+
+    @property
+    def is_layered(self) -> bool:
+        return bool(self.under or self.over)
+
+    @property
+    def has_plain_copper(self) -> bool:
+        """Whether it is one rectangle or disc, without vias, and with a line, a probe or no feed. TRT takes these."""
+        return not (
+            isinstance(self.patch, Outline) or isinstance(self.feed, EdgeFeed) or self.vias or self.upper_copper
+        )
+
     @property
     def is_plain(self) -> bool:
-        """Whether it is a rectangle or a disc, without vias, and with a line, a probe or no feed."""
-        return not (isinstance(self.patch, Outline) or isinstance(self.feed, EdgeFeed) or self.vias)
+        """Whether every model takes it."""
+        return self.has_plain_copper and not self.is_layered
 
     @property
     def plain_patch(self) -> Rectangle | Disc:
@@ -94,6 +139,8 @@ class Antenna:
             raise _not_plain("feed.kind", "has an edge feed")
         if self.vias:
             raise _not_plain("via", "has vias")
+        if self.upper_copper:
+            raise _not_plain("over.copper", "has copper on a second level")
         return self.patch
 
     @property

@@ -36,9 +36,9 @@ def as_rectangle(antenna: Antenna) -> Antenna | None:
 
 @lru_cache(32)
 def recognised(antenna: Antenna) -> Recognised | None:
-    if antenna.is_plain:
+    if antenna.has_plain_copper:
         return Recognised(antenna, Frame(np.zeros(2), np.eye(2)))
-    if antenna.vias or not isinstance(antenna.patch, Outline):
+    if antenna.vias or antenna.upper_copper or not isinstance(antenna.patch, Outline):
         return None
     region, feed = joined(antenna.patch.region), antenna.feed
     if isinstance(feed, ProbeFeed):  # the pin fills its own hole

@@ -9,6 +9,7 @@ from analysis.errors import InputError
 from analysis.parts.polygons import Point, Polygon, polygons_of
 
 _TABLES = ("substrate", "patch", "feed", "cover", "enclosure")
+_SIDES = ("under", "over")
 _DERIVED = ("anisotropy", "size", "etch")
 _NOT_LENGTHS = ("permittivity", "permittivity_in_plane", "loss_tangent", "anisotropy", "size")
 
@@ -17,14 +18,23 @@ def quantities_of(antenna: Antenna) -> list[str]:
     """The keys of the antenna's file, and three more.
 
     "anisotropy" is in-plane over normal permittivity, "size" a factor on the patch, and "etch" what each edge loses.
-    An outline's "patch.width" and "patch.length" are those of its bounds.
+    An outline's "patch.width" and "patch.length" are those of its bounds. Layers are "under1", "over1" and so on.
     """
-    parts = {table: part for table in _TABLES if (part := getattr(antenna, table))}
+    parts = _parts_of(antenna)
     return [*(f"{table}.{key}" for table, part in parts.items() for key in _keys_of(part)), *_DERIVED]
 
 
+def _parts_of(antenna: Antenna) -> dict[str, Any]:
+    layers = {f"{side}{number}": layer for side in _SIDES for number, layer in enumerate(getattr(antenna, side), 1)}
+    return {table: part for table in _TABLES if (part := getattr(antenna, table))} | layers
+
+
 def _keys_of(part: Any) -> list[str]:
-    return ["width", "length"] if isinstance(part, Outline) else [field.name for field in fields(part)]
+    return (
+        ["width", "length"]
+        if isinstance(part, Outline)
+        else [field.name for field in fields(part) if field.name != "copper"]
+    )
 
 
 def full_name(antenna: Antenna, name: str) -> str:
@@ -45,7 +55,7 @@ def varied(antenna: Antenna, values: Mapping[str, float]) -> Antenna:
 
     An outline is stretched about the middle of its bounds. Its vias move with it, and so does its feed unless placed.
     """
-    changes: dict[str, dict[str, Any]] = {table: {} for table in _TABLES}
+    changes: dict[str, dict[str, Any]] = {table: {} for table in (*_TABLES, *_parts_of(antenna))}
     for name, value in values.items():
         if name not in _DERIVED:
             table, _, key = name.partition(".")
@@ -61,7 +71,10 @@ def varied(antenna: Antenna, values: Mapping[str, float]) -> Antenna:
         parts = _stretched(antenna, antenna.patch, **changes.pop("patch"))
     for table, keys in changes.items():
         if keys:
-            parts[table] = replace(parts.get(table, getattr(antenna, table)), **keys)
+            parts[table] = replace(parts.get(table, _parts_of(antenna)[table]), **keys)
+    for side in _SIDES:
+        layers = enumerate(getattr(antenna, side), 1)
+        parts[side] = tuple(parts.pop(f"{side}{number}", layer) for number, layer in layers)
     changed = replace(antenna, **parts)
     return _etched(changed, values["etch"]) if values.get("etch") else changed
 
@@ -93,11 +106,9 @@ def _stretched(
 
 def _etched(antenna: Antenna, etch: float) -> Antenna:
     patch, feed = antenna.patch, antenna.feed
+    over = tuple(replace(layer, copper=layer.copper and _etched_outline(layer.copper, etch)) for layer in antenna.over)
     if isinstance(patch, Outline):
-        left = patch.region.buffer(-etch, join_style="mitre")
-        if left.is_empty:
-            raise InputError(f"etch: {etch * 1e3:g} mm off each edge leaves no copper. Give less")
-        return replace(antenna, patch=Outline(*polygons_of(left)))
+        return replace(antenna, patch=_etched_outline(patch, etch), over=over)
     patch = (
         Disc(patch.radius - etch)
         if isinstance(patch, Disc)
@@ -111,7 +122,14 @@ def _etched(antenna: Antenna, etch: float) -> Antenna:
             inset_gap=feed.inset_gap and feed.inset_gap + 2 * etch,
             transformer_width=feed.transformer_width and feed.transformer_width - 2 * etch,
         )
-    return replace(antenna, patch=patch, feed=feed)
+    return replace(antenna, patch=patch, feed=feed, over=over)
+
+
+def _etched_outline(outline: Outline, etch: float) -> Outline:
+    left = outline.region.buffer(-etch, join_style="mitre")
+    if left.is_empty:
+        raise InputError(f"etch: {etch * 1e3:g} mm off each edge leaves no copper. Give less")
+    return Outline(*polygons_of(left))
 
 
 def value_of(antenna: Antenna, name: str) -> float:
@@ -119,4 +137,4 @@ def value_of(antenna: Antenna, name: str) -> float:
     if name == "substrate.permittivity_in_plane":
         return antenna.substrate.in_plane
     table, _, key = name.partition(".")
-    return 0.0 if name == "etch" else float(getattr(getattr(antenna, table), key))
+    return 0.0 if name == "etch" else float(getattr(_parts_of(antenna)[table], key))

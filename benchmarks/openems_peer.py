@@ -40,7 +40,7 @@ def simulate(case: dict[str, Any], out: Path) -> None:
     y_edges += [(tip, -1)] * bool(inset)
     port_y, port_right = (end, line) if line else (case["probe_y"], case["probe_side"] / 2)
     port_depth = 0 if line else port_right
-    coarse = 3e11 / hz[-1] / math.sqrt(max(eps, case.get("in_plane", eps))) / 16
+    coarse = 3e11 / hz[-1] / math.sqrt(max(eps, case.get("in_plane", eps))) / case.get("cells_per_wavelength", 16)
 
     def thirds(edges: list[tuple[float, int]]) -> list[float]:
         return [at + side * step * fine / 3 for at, side in edges for step in (-1, 2)]
@@ -52,7 +52,10 @@ def simulate(case: dict[str, Any], out: Path) -> None:
     grid.SetDeltaUnit(1e-3)
     grid.AddLine("x", [-first, first, *thirds(x_edges), *[port_right] * (not line), width / 2 + outer])
     grid.AddLine("y", [end - outer, port_y - port_depth, port_y + port_depth, *thirds(y_edges), length / 2 + outer])
-    grid.AddLine("z", [*np.linspace(0, h, 6), *np.linspace(h, h + (cover or h / 5), 4 if cover else 2), h + outer])
+    layers = case.get("board_cells", 5)
+    grid.AddLine(
+        "z", [*np.linspace(0, h, layers + 1), *np.linspace(h, h + (cover or h / layers), 4 if cover else 2), h + outer]
+    )
     grid.SmoothMeshLines("all", coarse, 1.4)
 
     in_plane = case.get("in_plane", eps)

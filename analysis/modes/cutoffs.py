@@ -23,6 +23,8 @@ SOLVERS: dict[str, Solver] = {"mtrt": mtrt.mismatch, "trt": trt.mismatch}
 def stack_of(antenna: Antenna, model: Model) -> Stack:
     """The antenna's cross-section, as far as the model can see it."""
     board = antenna.substrate
+    if antenna.is_layered:
+        raise InputError("under, over: layers are not solved yet. Remove them to solve the antenna without.")
     stack = Stack(board.thickness, board.permittivity, board.in_plane, board.margin)
     if model.horno:
         stack = horno_equivalent(stack)

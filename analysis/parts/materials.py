@@ -4,6 +4,11 @@ import math
 from dataclasses import dataclass
 
 from analysis.parts.part import Part, require, require_gap, require_permittivity, require_size
+from analysis.parts.patches import Outline
+
+
+def _require_loss(key: str, value: float) -> None:
+    require(0 <= value <= 0.5, key, f"{value:g} is impossible. Give a fraction from 0 to 0.5, such as 0.02 for FR4")
 
 
 @dataclass(frozen=True)
@@ -21,8 +26,7 @@ class Substrate(Part):
         require_permittivity("substrate.permittivity_in_plane", self.in_plane)
         require_size("substrate.thickness", self.thickness)
         require_gap("substrate.margin", self.margin)
-        reason = f"{self.loss_tangent:g} is impossible. Give a fraction from 0 to 0.5, such as 0.02 for FR4"
-        require(0 <= self.loss_tangent <= 0.5, "substrate.loss_tangent", reason)
+        _require_loss("substrate.loss_tangent", self.loss_tangent)
 
     @property
     def in_plane(self) -> float:
@@ -43,6 +47,22 @@ class Cover(Part):
     def _check(self) -> None:
         require_permittivity("cover.permittivity", self.permittivity)
         require_size("cover.thickness", self.thickness)
+
+
+@dataclass(frozen=True)
+class Layer(Part):
+    """An endless sheet under the substrate or over the patch. One that is over may have `copper` on its top."""
+
+    permittivity: float
+    thickness: float
+    loss_tangent: float = 0.0
+    copper: Outline | None = None
+
+    def _check(self) -> None:
+        require_permittivity("layer.permittivity", self.permittivity)
+        require_size("layer.thickness", self.thickness)
+        _require_loss("layer.loss_tangent", self.loss_tangent)
+        require(isinstance(self.copper, Outline | None), "layer.copper", "give it as an Outline")
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,8 @@ class Part(ABC):
         """Whatever was given, such as numpy's numbers or text with a unit, becomes a plain float."""
         for field in fields(self):
             name, value = field.name, getattr(self, field.name)
+            if name == "copper":
+                continue
             if isinstance(value, str):
                 value = _from_text(name, value)
             if not (isinstance(value, Real) or (value is None and field.default is None)):

@@ -2,7 +2,7 @@
 
 import math
 
-from analysis.antenna import Antenna, Disc, EdgeFeed, LineFeed, Outline
+from analysis.antenna import Antenna, Disc, EdgeFeed, Layer, LineFeed, Outline
 from analysis.parts.polygons import pieces_of
 from labkit.files.units import format_length
 
@@ -55,6 +55,8 @@ def specification(antenna: Antenna) -> list[tuple[str, str]]:
                 f"{format_length(antenna.cover.thickness)} of permittivity {antenna.cover.permittivity:g}",
             )
         )
+    for side, layers in (("Under", antenna.under), ("Over", antenna.over)):
+        rows += [(f"{side} {number}", _layer_text(layer)) for number, layer in enumerate(layers, 1)]
     if box := antenna.enclosure:
         rows.append(
             (
@@ -72,6 +74,12 @@ def _place(metres: float) -> str:
 
 def _counted(count: int, wording: str) -> str:
     return wording.format(count) + "s" * (count > 1) if count else ""
+
+
+def _layer_text(layer: Layer) -> str:
+    text = f"{format_length(layer.thickness)} of permittivity {layer.permittivity:g}"
+    text += f" and loss tangent {layer.loss_tangent:g}" * bool(layer.loss_tangent)
+    return text + (f", carrying an {_outline_text(layer.copper)}" if layer.copper else "")
 
 
 def _outline_text(patch: Outline) -> str:

@@ -4,7 +4,7 @@ import json
 import math
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -18,6 +18,7 @@ from analysis.antenna import (
     EdgeFeed,
     Enclosure,
     Ground,
+    Layer,
     LineFeed,
     Outline,
     ProbeFeed,
@@ -28,14 +29,12 @@ from analysis.antenna import (
 )
 from analysis.parts.part import PLAIN_NUMBERS
 from analysis.units import parse_conductivity, parse_extent
-from labkit.errors import InputError
+from labkit.errors import InputError, warn
 from labkit.files import units
 from labkit.files.output import write_file
 from labkit.files.polygon_text import in_metres, in_millimetres, toml_polygons
 from labkit.files.text import PathLike, excerpt
 from labkit.files.toml_file import ANY_CASE, Length, Table, check, mistakes, read_toml
-
-_LAYERS = {"under": "under the substrate", "over": "over the patch, but for a plain [cover],"}
 
 
 def _conductivity(value: object) -> object:
@@ -96,6 +95,15 @@ class _Ground(Table):
     cutouts: Any = None
 
 
+class _Layer(Table):
+    permittivity: float = Field(description="1")
+    thickness: Length = Field(description='"3 mm"')
+    loss_tangent: float = 0.0
+    unit: Unit | None = None
+    copper: Any = None
+    cutouts: Any = None
+
+
 class _Cover(Table):
     permittivity: float = Field(description="2.2")
     thickness: Length = Field(description='"0.5 mm"')
@@ -127,10 +135,20 @@ class _AntennaFile(Table):
     tolerance: _Tolerance | None = None
     via: list[_Via] | None = None
     ground: _Ground | None = None
+    under: list[_Layer] | None = None
+    over: list[_Layer] | None = None
 
 
 def _outline(unit: str, copper: Any, cutouts: Any = ()) -> Outline:
     return Outline(in_metres(copper, unit), in_metres(cutouts, unit))
+
+
+def _layer(unit: str | None = None, copper: Any = None, cutouts: Any = None, **material: float) -> Layer:
+    if copper is None and cutouts is not None:
+        raise InputError("layer.copper: missing. Cut-outs need copper to cut")
+    if copper is not None and unit is None:
+        raise InputError('layer.unit: missing. Copper needs it: add, say, unit = "mm"')
+    return Layer(**material, copper=_outline(unit, copper, cutouts or ()) if unit and copper is not None else None)
 
 
 def _ground(unit: str, outline: Any, cutouts: Any = ()) -> Ground:
@@ -158,6 +176,12 @@ _PLAIN_TABLES: dict[str, Callable[..., Any]] = {
     "tolerance": Tolerance,
     "ground": _ground,
 }
+# Tables that may come several times: the antenna's name for them all, and what builds each.
+_LISTS: dict[str, tuple[str, Callable[..., Any]]] = {
+    "via": ("vias", Via),
+    "under": ("under", _layer),
+    "over": ("over", _layer),
+}
 _EXAMPLES = {"unit": '"mm"', "copper": "[[[0, 0], [30, 0], [30, 20], [0, 20]]]"}
 
 
@@ -167,19 +191,12 @@ def load_antenna(path: PathLike) -> Antenna:
 
 
 def antenna_from(document: Mapping[str, Any], source: str, default_name: str = "patch") -> Antenna:
-    unsolved = [
-        f"{table}: layers {where} are not solved yet. Remove [[{table}]] to solve the antenna without them"
-        for table, where in _LAYERS.items()
-        if table in document
-    ]
-    if unsolved:
-        raise mistakes(source, unsolved)
     tables = check(document, _AntennaFile, source).model_dump(exclude_none=True)
     parts, problems = {"name": tables.pop("name", default_name)}, []
     for table, keys in tables.items():
         try:
-            if table == "via":
-                parts["vias"] = tuple(Via(**one) for one in keys)
+            if table in _LISTS:
+                parts[_LISTS[table][0]] = tuple(_numbered(table, number, one) for number, one in enumerate(keys, 1))
             else:
                 parts[table] = _PLAIN_TABLES[table](**keys) if table in _PLAIN_TABLES else _of_its_kind(table, keys)
         except InputError as error:
@@ -190,6 +207,13 @@ def antenna_from(document: Mapping[str, Any], source: str, default_name: str = "
         return Antenna(**parts)
     except InputError as error:
         raise mistakes(source, [str(error)]) from None
+
+
+def _numbered(table: str, number: int, keys: dict[str, Any]) -> Any:
+    try:
+        return _LISTS[table][1](**keys)
+    except InputError as error:
+        raise InputError(f"{table} {number}.{str(error).partition('.')[2]}") from None
 
 
 def _of_its_kind(table: str, keys: dict[str, Any]) -> Any:
@@ -217,8 +241,9 @@ def antenna_document(antenna: Antenna) -> dict[str, Any]:
         part = getattr(antenna, table)
         if keys := part and _keys_of(table, part):
             document[table] = keys
-    if antenna.vias:
-        document["via"] = [_keys_of("via", via) for via in antenna.vias]
+    for table, (name, _) in _LISTS.items():
+        if several := getattr(antenna, name):
+            document[table] = [_keys_of(table, part) for part in several]
     if antenna.ground:
         document["ground"] = _keys_of("ground", antenna.ground)
     return document
@@ -226,6 +251,8 @@ def antenna_document(antenna: Antenna) -> dict[str, Any]:
 
 def _keys_of(table: str, part: Any) -> dict[str, Any]:
     values = {field.name: getattr(part, field.name) for field in fields(part)}
+    if isinstance(part, Layer) and part.copper:
+        return _keys_of(table, replace(part, copper=None)) | _keys_of(table, part.copper)
     if isinstance(part, Outline | Ground):
         polygons = {key: in_millimetres(value) for key, value in values.items() if value}
         return ({"shape": "outline"} if table == "patch" else {}) | {"unit": "mm"} | polygons
@@ -255,4 +282,36 @@ def save_antenna(antenna: Antenna, path: PathLike, *, overwrite: bool = False) -
 
 
 def as_antenna(antenna: Antenna | PathLike) -> Antenna:
-    return load_antenna(antenna) if isinstance(antenna, str | os.PathLike) else antenna
+    """The antenna that the commands work on. Artwork that is a plain rectangle or disc is taken as that."""
+    drawn = load_antenna(antenna) if isinstance(antenna, str | os.PathLike) else antenna
+    if not isinstance(drawn.patch, Outline):
+        return drawn
+    from analysis.recognise import recognised
+
+    found = recognised(drawn)
+    if found is None:
+        return drawn
+    warn([_taken_for(found.antenna, math.degrees(math.atan2(*found.frame.axes[0][::-1])))])
+    return found.antenna
+
+
+def _taken_for(plain: Antenna, turn_deg: float) -> str:
+    def size(metres: float) -> str:
+        return units.format_length(round(metres, 5) + 0.0)
+
+    patch, feed = plain.plain_patch, plain.feed
+    text = (
+        f"disc of radius {size(patch.radius)}"
+        if isinstance(patch, Disc)
+        else f"rectangle, W × L = {size(patch.width)} × {size(patch.length)}"
+    )
+    if isinstance(feed, LineFeed):
+        text += f", with a line of {size(feed.width)} × {size(feed.length)}"
+        text += f", inset {size(feed.inset)}" * bool(feed.inset) + ", through a transformer" * bool(
+            feed.transformer_length
+        )
+    text = f"The outline is a plain {text}, and is solved as that. Places now count from its centre"
+    if abs(turn_deg) > 0.05:
+        text += f", and it is turned {abs(turn_deg):.4g}° {'clockwise' if turn_deg > 0 else 'anticlockwise'}"
+        text += ", so that the feed comes from below" * isinstance(feed, LineFeed)
+    return text + "."
