@@ -8,8 +8,9 @@ from analysis.arrays import Reals
 from labkit.errors import InputError
 from labkit.files.text import excerpt
 from labkit.files.traces.block import Block
-from labkit.files.traces.meaning import ANGLES, hertz_unit
+from labkit.files.traces.meaning import ANGLES
 from labkit.files.traces.options import ReadOptions
+from labkit.files.traces.words import hertz_unit
 
 _STATED_UNIT = re.compile(r"\W*(?:freq\w*|x|stimulus)[\W_]*units?\b(.*)", re.IGNORECASE)
 _NO_SPAN = re.compile(r"\W*(?:(?:freq\w* )?span[\s,;:=\"+]+0[.,]?0*(?:e[-+]?0+)?\W*(?:.?hz)?|x\W?unit\W+.?s)\W*$", re.I)

@@ -11,7 +11,8 @@ import numpy as np
 
 from labkit.files.traces.block import Block
 from labkit.files.traces.dialect import TAG, Dialect
-from labkit.files.traces.meaning import hertz_unit, understand
+from labkit.files.traces.meaning import understand
+from labkit.files.traces.words import hertz_unit
 from labkit.files.units import FREQUENCY
 
 _NUMBER = r"(?:\d+(?:\.\d*|,\d+(?![\d.]))?|\.\d+)(?:e[-+]?\d+)?"

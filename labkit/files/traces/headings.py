@@ -1,6 +1,5 @@
 """Finding the column headings in the text above the numbers."""
 
-import itertools
 import re
 from collections.abc import Iterator
 
@@ -42,7 +41,9 @@ def _spanning_parameters(above: list[str], names: list[str]) -> list[str]:
     """A spreadsheet's "S11" in a merged cell over "dB" and "deg", repeated for each column. Empty if there is none."""
     if not above or above[0] or any(understand(name).parameter for name in names):
         return []
-    spread = list(itertools.accumulate(above, lambda before, cell: cell or before))
+    spread = [""]
+    for cell in above[1:]:
+        spread.append(cell or spread[-1])
     return spread if any(understand(cell).parameter for cell in spread) else []
 
 

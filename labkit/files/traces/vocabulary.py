@@ -57,7 +57,7 @@ _PHRASES = [
         (r"rad(?:ians?)?/s", " omega "),
         (r"(?<=[szy])\[(\d+)\]\[(\d+)\]", r"(\1,\2)"),  # Palace
         (r"(?<=s)(zm..)\(\d+\),(zm..)\(\d+\)", r"(\1,\2)"),  # CST's Floquet ports
-        (r"standing[\W_]*wave(?:[\W_]*ratio)?", " swr "),
+        (r"standing[\W_]*wave(?:[\W_]*ratio)?|(?:v\.)?s\.w\.r", " swr "),
         (r"ref(?:erence|\.)?[\W_]*(?:imp[a-z]*|ohms?)|(?:port|line|characteristic)[\W_]*impedance", " refimp "),
         (r"(?<![a-z])(?:vs\.?|versus|against)[\W_]*freq[a-z]*", " "),
         (r"(?<![\d.])20\W{0,3}(?:log(?:10)?|lg)", " db20"),

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from labkit.files.traces.meaning import hertz_unit, understand
+from labkit.files.traces.meaning import understand
+from labkit.files.traces.words import hertz_unit
 
 HEADINGS = {
     "db": [
@@ -19,7 +20,15 @@ HEADINGS = {
         *("High gain S11 (dB)", "Phase shifter S11 (dB)", "Delay line S11 dB", "S11 of the real antenna (dB)"),
         *("20log10|S11|", "20*log10(abs(S11))", "10log10(|S11|^2)", "|S11|^2 (dB)", "S11, дБ", "S11（dB）"),
         *("Reflection coefficient [dB]", "Magnitude [dB]", "Frequency response (dB)", "S11 vs frequency (dB)"),
-        *("VoltageSource1 [dB]", "S11 patch X (dB)", "Antenna R (dB)", "Z11_project S11 (dB)", "S11 dB (low SWR one)"),
+        *(
+            "VoltageSource1 [dB]",
+            "S11 patch X (dB)",
+            "Antenna R (dB)",
+            "S11 X (dB)",
+            "S11 Z axis (dB)",
+            "Z11_project S11 (dB)",
+            "S11 dB (low SWR one)",
+        ),
     ],
     "db10": ["dB10(S(1,1)) []", "10log10|S11|", "10*log10(abs(S11))"],
     "return-loss": [
@@ -31,9 +40,30 @@ HEADINGS = {
         "S11 return loss",
         "回波损耗",
     ],
-    "linear": ["mag(S(1,1)) []", "|S11|", "S11 Lin Mag(U)", "abs(emw.S11) (1)", "|Γ|", "MAG[S11]", "S11_abs"],
+    "linear": [
+        "mag(S(1,1)) []",
+        "|S11|",
+        "S11 Lin Mag(U)",
+        "abs(emw.S11) (1)",
+        "|Γ|",
+        "MAG[S11]",
+        "rho",
+        "|S11| power divider",
+        "S11_abs",
+    ],
     "power": ["|S11|^2", "|S11|²", "abs(S11)**2", "abs(S11).^2", "mag(S(1,1))^2", "Reflectance", "Reflected power (%)"],
-    "swr": ["VSWR(1) []", "S11 SWR(U)", "SWR (50 ohms)", "SWR (alt. Z0)", "КСВ", "S11_VSWR", "Standing wave ratio"],
+    "swr": [
+        "VSWR(1) []",
+        "S11 SWR(U)",
+        "SWR (50 ohms)",
+        "SWR (alt. Z0)",
+        "КСВ",
+        "S11_VSWR",
+        "V.S.W.R.",
+        "SWR real antenna",
+        "VSWR gain horn",
+        "Standing wave ratio",
+    ],
     "swr-db": ["dB(VSWR(1)) []", "20log10(VSWR)"],
     "real": ["re(S(1,1)) []", "re:Trc1_S11", "r S[1,1]", "S1,1 (12) [Re]", "S1,1 [Real Part]", "S11re", "REAL1"],
     "imaginary": ["im(S(1,1)) []", "i S[1,1]", "S11_Imaginary", "ImS11", "Gamma imag", "S11 Imag (linear)"],
