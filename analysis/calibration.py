@@ -9,6 +9,7 @@ from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 from analysis.arrays import Complexes, Reals
 from analysis.constants import MAD_TO_SIGMA
 from analysis.errors import InputError
+from analysis.kit import IDEAL, in_size_and_angle
 from analysis.trace import to_db
 
 Readings = Reals | Complexes
@@ -42,10 +43,14 @@ def _stepped(steps: tuple[tuple[float, float], ...], hz: Reals) -> Reals:
 
 @dataclass(frozen=True, eq=False)
 class Standards:
-    """Readings of "open" and "short", and of "load" (optional on a scalar bench), on one grid."""
+    """Readings of "open" and "short", and of "load" (optional on a scalar bench), on one grid.
+
+    `definitions` holds what each standard really reflects there. Without it they are taken as ideal.
+    """
 
     frequency_hz: Reals
     readings: Mapping[str, Readings]
+    definitions: Mapping[str, Complexes] | None = None
 
     @property
     def is_vector(self) -> bool:
@@ -57,15 +62,22 @@ class Standards:
         return np.real(self.readings["open"] + self.readings["short"]) / 2
 
     def error_terms(self) -> tuple[Complexes, Complexes, Complexes]:
-        """Directivity D, source match S and tracking T of Γm = D + TΓ / (1 − SΓ), for ideal standards."""
-        directivity = np.asarray(self.readings["load"], complex)
-        opened, shorted = self.readings["open"] - directivity, self.readings["short"] - directivity
-        with np.errstate(all="ignore"):
-            return (
-                directivity,
-                (opened + shorted) / (opened - shorted),
-                -2 * opened * shorted / (opened - shorted),
+        """Directivity D, source match S and tracking T of Γm = D + TΓ / (1 − SΓ)."""
+        # Γm = D + S ΓΓm + (T − DS) Γ is linear in three unknowns. Less the load's equation, it has two.
+        actual = self.definitions or IDEAL
+        load, load_read = actual["load"], self.readings["load"]
+        (a, b, p), (c, d, q) = (
+            (
+                actual[name] * self.readings[name] - load * load_read,
+                actual[name] - load,
+                self.readings[name] - load_read,
             )
+            for name in ("open", "short")
+        )
+        with np.errstate(all="ignore"):
+            match, rest = (p * d - b * q) / (a * d - b * c), (a * q - p * c) / (a * d - b * c)
+            directivity = load_read - (match * load_read + rest) * load
+            return directivity, match, rest + directivity * match
 
     def measured_leakage(self) -> Reals | None:
         """The scalar coupler's directivity as |Γ|: the crests of the load's ripple."""
@@ -87,11 +99,23 @@ class Standards:
         if not self.is_vector:
             return values - np.interp(hz, self.frequency_hz, self.reference_db)
         directivity, match, tracking = self.error_terms()
-        # Tracking turns with the cable's delay, so it is interpolated in size and angle.
-        turn = np.interp(hz, self.frequency_hz, np.unwrap(np.angle(tracking)))
-        tracking = np.interp(hz, self.frequency_hz, np.abs(tracking)) * np.exp(1j * turn)
+        tracking = in_size_and_angle(hz, self.frequency_hz, tracking)
         net = values - np.interp(hz, self.frequency_hz, directivity)
         return net / (tracking + np.interp(hz, self.frequency_hz, match) * net)
+
+    def interpolation_error(self) -> float:
+        """Roughly the error in Γ between the points, from how well every other point predicts the rest."""
+        if not self.is_vector or len(self.frequency_hz) < 5:
+            return 0.0
+        odd = len(self.frequency_hz) - 1 | 1
+        kept, left_out = slice(0, odd, 2), slice(1, odd - 1, 2)
+        half = Standards(
+            self.frequency_hz[kept],
+            {name: values[kept] for name, values in self.readings.items()},
+            self.definitions and {name: values[kept] for name, values in self.definitions.items()},
+        )
+        hz, opened = self.frequency_hz[left_out], self.readings["open"][left_out]
+        return float(np.median(np.abs(half.correct(hz, opened) - self.correct(hz, opened)))) / 4
 
     def uncertainty(self, hz: Reals, size: Reals, coupler: Coupler) -> Reals:
         """Worst-case error in |Γ|: A + Bρ + Cρ²."""

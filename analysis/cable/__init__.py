@@ -1,0 +1,1 @@
+"""Taking a cable out of a vector trace: its delay, and its ripple."""
