@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+UNIDENTIFIED = "unidentified"
+"""The model of whatever answers on a serial port."""
+
 
 @dataclass(frozen=True)
 class BenchConfig:

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from instruments.visa import Transport
+from instruments.transport import Transport
 
 
 class ReplayError(AssertionError):

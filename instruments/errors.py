@@ -1,5 +1,7 @@
 """What the bench raises."""
 
+TINY_SA = "A tinySA is a spectrum analyser, and cannot measure S11. Use a NanoVNA or another network analyser."
+
 
 class SettingError(ValueError):
     """A setting that the bench must not or cannot use. Nothing was sent."""

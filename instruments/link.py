@@ -1,11 +1,15 @@
 """The one link through which drivers talk."""
 
 import math
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from instruments.errors import LinkError
-from instruments.visa import Transport
+from instruments.transport import Transport
+
+_BRIEF_S = 1.0
+_ADAPTER_BUSY_S = 3.5  # a GPIB adapter goes on listening for an answer that will not come
 
 
 class Bus:
@@ -17,7 +21,8 @@ class Bus:
 
     def link(self, resource: str, role: str, ending: str = "\n", silence_hint: str = "") -> "Link":
         """Declare a link. It works once the bus is open, and again after each reopening."""
-        self._resources.append(resource)
+        if resource not in self._resources:
+            self._resources.append(resource)
         return Link(self, resource, role, ending, silence_hint)
 
     def open(self) -> None:
@@ -38,6 +43,7 @@ class Link:
             silence_hint or "Check that it is switched on, its cable, and its address in the bench file."
         )
         self._last = ""
+        self._busy_until = 0.0
 
     def write(self, command: str) -> None:
         self.write_bytes((command + self._ending).encode("ascii"), command)
@@ -49,14 +55,18 @@ class Link:
 
     def read(self, extra_s: float = 0.0) -> str:
         """One line. `extra_s` is what the instrument needs for its work, on top of the bench's time-out."""
-        with self._explained(self._timeout_s + extra_s):
-            reply = self._transport.read(self.resource, None, self._timeout_s + extra_s)
-        return reply.decode("latin-1").strip("\0\r\n ")
+        return _text(self.read_bytes(None, extra_s))
 
-    def read_bytes(self, count: int, extra_s: float = 0.0) -> bytes:
-        """Binary data by its length, since it may hold line ends."""
-        with self._explained(self._timeout_s + extra_s):
-            return self._transport.read(self.resource, count, self._timeout_s + extra_s)
+    def read_bytes(self, count: int | None, extra_s: float = 0.0) -> bytes:
+        """Binary data by its length, since it may hold line ends. With None, a line as it came."""
+        began = time.monotonic()
+        patience_s = self._timeout_s + max(extra_s, self._busy_until - began)
+        with self._explained(patience_s):
+            try:
+                return self._transport.read(self.resource, count, patience_s)
+            except (KeyboardInterrupt, SystemExit):
+                self._busy_until = began + extra_s  # the instrument finishes its sweep before it hears us again
+                raise
 
     def read_spare(self, count: int) -> bytes:
         """Bytes that only some instruments send."""
@@ -69,8 +79,22 @@ class Link:
         self.write(command)
         return self.read(extra_s)
 
+    def query_if_known(self, command: str, identity_query: str, identity: str) -> str | None:
+        """None if the instrument does not know the query. Its identity then shows that no late answer is to come."""
+        self.write(command)
+        with self._explained(self._timeout_s), suppress(TimeoutError):
+            return _text(self._transport.read(self.resource, None, min(self._timeout_s, _BRIEF_S)))
+        late = self.query(identity_query, _ADAPTER_BUSY_S)
+        if late == identity:
+            return None
+        if self.read() != identity:
+            raise self.garbled(f"{late[:40]!a}")
+        return late
+
     def query_number(self, command: str, extra_s: float = 0.0) -> float:
-        reply = self.query(command, extra_s)
+        return self.number(self.query(command, extra_s))
+
+    def number(self, reply: str) -> float:
         try:
             if math.isfinite(number := float(reply)):
                 return number
@@ -91,7 +115,7 @@ class Link:
     def check_error_queue(self) -> None:
         """For SCPI instruments."""
         error = self.query("SYST:ERR?")
-        if error.split(",")[0].strip("+ ") != "0":
+        if error.split(",")[0].strip("+ ").lower() not in ("0", "no error"):
             raise LinkError(
                 f"{self.name} answered 'SYST:ERR?' with {error[:80]!a}. It refused a setting: "
                 "check the model in the bench file, and save the dialogue with --record."
@@ -125,3 +149,7 @@ class Link:
                 f"{self.name} was lost at {self._last!r} ({error}). Check the adapter's cable and power, "
                 "and that no other program has taken it."
             ) from error
+
+
+def _text(reply: bytes) -> str:
+    return reply.decode("latin-1").strip("\0\r\n ")

@@ -1,13 +1,13 @@
 """What every driver offers to the bench."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Literal
 
 from instruments.config import BenchConfig
 from instruments.errors import InstrumentError, SettingError
 from instruments.link import Bus
-from instruments.sweep import Reading, SweepPlan
+from instruments.sweep import Panel, Reading, SweepPlan
 
 DataKind = Literal["scalar", "raw", "corrected"]
 Check = tuple[str, Callable[[], str]]
@@ -17,7 +17,8 @@ class Reflectometer(ABC):
     """The constructor declares links on the bus and sends nothing.
 
     `kind` says what calibration the readings need: open and short ("scalar"), short, open and load ("raw"),
-    or none ("corrected"). `power_range_dbm` is None where the power cannot be set.
+    or none ("corrected"). `power_range_dbm` is None where the power cannot be set. `identify` may narrow the limits
+    to those of the unit that answers. Only the abstract methods have to be written.
     """
 
     kind: DataKind
@@ -27,6 +28,10 @@ class Reflectometer(ABC):
     default_power_dbm = 0.0
     averages_itself = False
     can_switch_rf_off = True
+    gives_phase = True
+    radiates_when_released = False
+    found_panel: Panel | None = None
+    example_resource = "TCPIP0::192.0.2.10::5025::SOCKET"
 
     @abstractmethod
     def __init__(self, bus: Bus, config: BenchConfig) -> None: ...
@@ -48,8 +53,17 @@ class Reflectometer(ABC):
         if plan.sweep_time_s is not None:
             raise SettingError("This analyser's sweep time follows its IF bandwidth. Leave the sweep time out.")
 
+    def note_panel(self) -> None:  # noqa: B027
+        """Remember what `release` must put back, and set `found_panel`. Called once, before anything is changed."""
+
     def release(self) -> None:  # noqa: B027
-        """Leave the front panel usable, with RF still off."""
+        """Put the front panel back as it was found, with RF still off."""
+
+    def is_same_instrument(self, then: Mapping[str, str], now: Mapping[str, str]) -> bool:
+        """Whether two results of `identify` are of one analyser. With a serial number, its firmware may differ."""
+        old, new = ([part.strip() for part in names.get("analyser", repr(names)).split(",")] for names in (then, now))
+        has_serial_number = len(old) > 3 and bool(old[2].strip("0"))
+        return old[:3] == new[:3] if has_serial_number else old == new
 
     def checks(self, thorough: bool) -> Iterator[Check]:
         """Further steps for `labkit doctor`, each a title and a function that reports or raises."""

@@ -10,5 +10,5 @@ import labkit
 if len(sys.argv) != 4:
     sys.exit(__doc__)
 with labkit.open_bench(sys.argv[1]) as bench:
-    calibration = bench.calibrate(start=sys.argv[2], stop=sys.argv[3])
-print(f"Stored {calibration.save()}" + " (SIMULATED)" * calibration.simulated)
+    calibration = bench.calibrate(start=sys.argv[2], stop=sys.argv[3], out="calibrations")
+print(f"Stored {calibration.path}: {calibration.summary}")

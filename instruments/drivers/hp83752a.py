@@ -1,6 +1,6 @@
 """HP 83752A sweeper, in each of its two languages."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from instruments.drivers.replies import expect_identity
 from instruments.link import Link
@@ -13,6 +13,13 @@ POWER_RANGE_DBM = (
 _POWER_TOLERANCE_DB = 0.11
 
 
+class Settings(NamedTuple):
+    start_hz: float
+    stop_hz: float
+    power_dbm: float
+    time_s: float
+
+
 class Sweeper(Protocol):
     link: Link
 
@@ -22,6 +29,8 @@ class Sweeper(Protocol):
     ) -> dict[str, float]:
         """Returns the settings as read back. Leaves RF as it was, so that a wrong power is never radiated."""
 
+    def settings(self) -> Settings: ...
+    def apply(self, settings: Settings) -> None: ...
     def set_rf(self, on: bool) -> None: ...
     def was_unlevelled(self) -> bool:
         """Whether the power sagged since RF was switched on."""
@@ -44,12 +53,8 @@ class PassthroughSweeper:
     def configure(
         self, start_hz: float, stop_hz: float, power_dbm: float, time_s: float, modulated: bool
     ) -> dict[str, float]:
-        self._enter()
-        self.link.write(
-            f"FA{start_hz:.0f}HZ;FB{stop_hz:.0f}HZ;PL{power_dbm:.2f}DM;ST{1000 * time_s:.0f}MS;MD{modulated:d};"
-        )
-        if abs(self.link.query_number("OPPL;") - power_dbm) > _POWER_TOLERANCE_DB:
-            self.link.write(f"PL{power_dbm:.2f}DB;")  # which of the two units an 83752A takes is not documented
+        self.apply(Settings(start_hz, stop_hz, power_dbm, time_s))
+        self.link.write(f"MD{modulated:d};")
         return {
             # Replies have six digits.
             "start_hz": self.link.confirm("OPFA;", start_hz, 1e-5 * start_hz, "start frequency"),
@@ -57,6 +62,19 @@ class PassthroughSweeper:
             "power_dbm": self.link.confirm("OPPL;", power_dbm, _POWER_TOLERANCE_DB, "power"),
             "sweep_time_s": _sweep_time(self.link, "OPST;"),
         }
+
+    def settings(self) -> Settings:
+        self._enter()
+        return Settings(*(self.link.query_number(f"OP{code};") for code in ("FA", "FB", "PL", "ST")))
+
+    def apply(self, settings: Settings) -> None:
+        self._enter()
+        self.link.write(f"FA{settings.start_hz:.0f}HZ;FB{settings.stop_hz:.0f}HZ;ST{1000 * settings.time_s:.0f}MS;")
+        # Which unit an 83752A takes is not documented. The wrong one may void its whole message, so it has its own.
+        for unit in ("DB", "DM"):
+            self.link.write(f"PL{settings.power_dbm:.2f}{unit};")
+            if abs(self.link.query_number("OPPL;") - settings.power_dbm) <= _POWER_TOLERANCE_DB:
+                return
 
     def set_rf(self, on: bool) -> None:
         self._enter()
@@ -78,6 +96,7 @@ class ScpiSweeper:
 
     def __init__(self, link: Link) -> None:
         self.link = link
+        self._modes_found: dict[str, str] = {}
 
     def identify(self) -> str:
         return expect_identity(self.link, "*IDN?", "83752", "83751")
@@ -89,9 +108,7 @@ class ScpiSweeper:
             "*CLS",
             "FREQ:MODE SWE",
             "SWE:GEN ANAL",
-            f"FREQ:STAR {start_hz:.0f} HZ;STOP {stop_hz:.0f} HZ",  # together, or one may push the other
-            f"POWER:LEV {power_dbm:.2f} DBM",
-            f"SWE:TIME {time_s:.3f} S",
+            *_scpi_commands(Settings(start_hz, stop_hz, power_dbm, time_s)),
             "PULM:SOUR SCAL",
             f"PULM:STAT {'ON' if modulated else 'OFF'}",
             "INIT:CONT ON",
@@ -106,12 +123,33 @@ class ScpiSweeper:
         self.link.check_error_queue()
         return settings
 
+    def settings(self) -> Settings:
+        identity = self.identify()
+        for header in ("FREQ:MODE", "SWE:GEN", "PULM:SOUR", "PULM:STAT", "INIT:CONT"):
+            if answer := self.link.query_if_known(f"{header}?", "*IDN?", identity):
+                self._modes_found[header] = answer.lstrip("+")
+        headers = ("FREQ:STAR", "FREQ:STOP", "POWER:LEV", "SWE:TIME")
+        return Settings(*(self.link.query_number(f"{header}?") for header in headers))
+
+    def apply(self, settings: Settings) -> None:
+        for command in (*_scpi_commands(settings), *map(" ".join, self._modes_found.items())):
+            self.link.write(command)
+        self.link.confirm("POWER:LEV?", settings.power_dbm, _POWER_TOLERANCE_DB, "power")
+
     def set_rf(self, on: bool) -> None:
         self.link.write(f"OUTP:STAT {'ON' if on else 'OFF'}")
         self.link.confirm("OUTP:STAT?", on, 0.1, "RF state")
 
     def was_unlevelled(self) -> bool:
         return bool(int(self.link.query_number("STAT:QUES:COND?")) & 8)
+
+
+def _scpi_commands(settings: Settings) -> tuple[str, ...]:
+    return (
+        f"FREQ:STAR {settings.start_hz:.0f} HZ;STOP {settings.stop_hz:.0f} HZ",  # together, or one may push the other
+        f"POWER:LEV {settings.power_dbm:.2f} DBM",
+        f"SWE:TIME {settings.time_s:.3f} S",
+    )
 
 
 def _sweep_time(link: Link, query: str) -> float:

@@ -20,9 +20,20 @@ _VALUE = re.compile(r"\s*[-+]?\s*\d{1,3}\.\d{3}")
 class HP8757D:
     def __init__(self, link: Link, timeout_s: float) -> None:
         self.link, self._timeout_s = link, timeout_s
+        self.point_counts, self._channels = tuple(SHORTEST_SWEEP_S), 4
 
     def identify(self) -> str:
-        return expect_identity(self.link, "OI;", "8757")
+        identity = expect_identity(self.link, "OI;", "8757")
+        if "8757E" in identity.upper():
+            self.point_counts, self._channels = (101, 201, 401), 2
+        return identity
+
+    def points(self) -> int:
+        return round(self.link.query_number("OPSP;"))
+
+    def set_points(self, points: int) -> None:
+        self.link.write(f"SP{points};")
+        self.link.confirm("OPSP;", points, 0.1, "number of points")
 
     def use_system_interface(self, in_use: bool) -> None:
         self.link.write(f"PB{in_use:d};")
@@ -30,10 +41,9 @@ class HP8757D:
     def configure(self, points: int, averages: int, ac_detection: bool) -> None:
         """Channel 1 alone, as A/R in dB and ASCII, with no smoothing. Not `IP`: that switches RF on."""
         averaging = f"AF{averages}" if averages > 1 else "A0"
-        self.link.write(
-            f"C4;C0;C3;C0;C2;C0;C1;AR;ME;DS0;SO0;DM{ac_detection:d};MD{ac_detection:d};{averaging};FD0;SP{points};"
-        )
-        self.link.confirm("OPSP;", points, 0.1, "number of points")
+        others_off = "".join(f"C{channel};C0;" for channel in range(self._channels, 1, -1))
+        self.link.write(f"{others_off}C1;AR;ME;DS0;SO0;DM{ac_detection:d};MD{ac_detection:d};{averaging};FD0;")
+        self.set_points(points)
 
     def select(self, measurement: str) -> None:
         """ "AR" is the ratio in dB; "IA" and "IR" are one detector's power in dBm."""

@@ -12,8 +12,9 @@ from instruments.drivers.scalar_checks import scalar_checks
 from instruments.errors import InstrumentError, LinkError, SettingError
 from instruments.link import Bus
 from instruments.reflectometer import Check, Reflectometer
-from instruments.sweep import Reading, SweepPlan
+from instruments.sweep import Panel, Reading, SweepPlan
 
+_ENDING = "\r\n"  # with EOI, as in the one public program that drove an 8757 through an adapter
 _FAINT_DBM = -45.0  # under this, a good load and a dead detector look alike until RF is switched off
 
 
@@ -24,17 +25,18 @@ class ScalarBench(Reflectometer):
     power_range_dbm = hp83752a.POWER_RANGE_DBM
     default_power_dbm = 7.0  # clear of the 10 dBm at which levelling ends
     averages_itself = True
+    gives_phase = False
 
     def __init__(self, bus: Bus, config: BenchConfig) -> None:
         self._config = config
-        self.analyser = HP8757D(bus.link(config.resource, "analyser"), config.timeout_s)
+        self.analyser = HP8757D(bus.link(config.resource, "analyser", _ENDING), config.timeout_s)
         self.sweeper: hp83752a.Sweeper
         if config.passthrough is not None:
             hint = (
                 f"Check that the sweeper is on the 8757 SYSTEM INTERFACE at address {config.passthrough}, "
                 "switched on, and set to the analyser's language and not to SCPI."
             )
-            link = bus.link(passthrough_resource(config.resource), "sweeper", silence_hint=hint)
+            link = bus.link(passthrough_resource(config.resource), "sweeper", _ENDING, hint)
             self.sweeper = hp83752a.PassthroughSweeper(self.analyser.link, link, config.passthrough)
         elif config.sweeper_resource is not None:
             hint = "Check that it is switched on and set to SCPI, its cable, and its address in the bench file."
@@ -43,12 +45,19 @@ class ScalarBench(Reflectometer):
             raise SettingError("An 8757D needs a sweeper. Give its passthrough address or its resource.")
         self._held: NDArray[np.float64] | None = None
         self._sweep_time_s = 0.0
+        self._sweeper_found: hp83752a.Settings | None = None
 
     def identify(self) -> dict[str, str]:
         self._held = None
         analyser = self.analyser.identify()
+        self.point_counts = self.analyser.point_counts
         self.analyser.use_system_interface(self._config.passthrough is not None)
         return {"analyser": analyser, "sweeper": self.sweeper.identify()}
+
+    def note_panel(self) -> None:
+        """Its power is left out of the panel: no calibration in the instruments depends on it."""
+        self._sweeper_found = found = self.sweeper.settings()
+        self.found_panel = Panel(found.start_hz, found.stop_hz, self.analyser.points())
 
     def check_plan(self, plan: SweepPlan) -> None:
         if plan.averages & (plan.averages - 1):
@@ -145,7 +154,10 @@ class ScalarBench(Reflectometer):
         self.sweeper.set_rf(False)
 
     def release(self) -> None:
+        assert self._sweeper_found and self.found_panel
+        self.sweeper.apply(self._sweeper_found)
         self.analyser.free_run()
+        self.analyser.set_points(self.found_panel.points)
 
     def checks(self, thorough: bool) -> Iterator[Check]:
         return scalar_checks(self, min(self.default_power_dbm, self._config.power_limit_dbm), self._config, thorough)

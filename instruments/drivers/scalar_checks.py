@@ -59,8 +59,8 @@ def scalar_checks(bench: _Checked, power_dbm: float, config: BenchConfig, thorou
         )
 
     def most_points() -> str:
-        analyser.configure(1601, 1, config.detection == "ac")
-        return "SP1601 reads back"
+        analyser.configure(analyser.point_counts[-1], 1, config.detection == "ac")
+        return f"SP{analyser.point_counts[-1]} reads back"
 
     def status() -> str:
         bench.start(plan)

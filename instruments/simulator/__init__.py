@@ -1,1 +1,1 @@
-"""An HP 8757D bench behind a Prologix controller, built from the instruments' documents."""
+"""An HP 8757D bench behind a Prologix controller, and a NanoVNA, built from the instruments' documents."""

@@ -17,6 +17,7 @@ FAULTS = {
     "no-modulation": "the RF is not chopped",
     "drift": "detector A drifts by 0.05 dB with each sweep",
 }
+_NANOVNA_ONLY = ("uncalibrated",)
 
 
 class Faults:
@@ -26,7 +27,7 @@ class Faults:
 
     def inject(self, name: str, times: float = math.inf) -> None:
         """Have the fault at its next `times` chances."""
-        if name not in FAULTS:
+        if name not in (*FAULTS, *_NANOVNA_ONLY):
             raise ValueError(f"There is no fault {name!r}. Choose one of {', '.join(FAULTS)}.")
         self._left[name] = times
 

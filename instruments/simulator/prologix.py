@@ -4,14 +4,11 @@ import contextlib
 import re
 import socket
 import socketserver
-import sys
-import threading
 import time
-from typing import Self
 
 from instruments.simulator.bench import SimulatedBench
+from instruments.simulator.loopback import HOST, LoopbackServer
 
-HOST = "127.0.0.1"
 LOGGED_SECONDS_PER_BYTE = 0.8 / 3208  # a 401-point ASCII trace on an 8757C
 _LINE = re.compile(rb"((?:\x1b.|[^\x1b\r\n])*+)[\r\n]", re.DOTALL)
 _LONGEST_LINE = 100_000
@@ -83,12 +80,7 @@ class _Controller(socketserver.BaseRequestHandler):
             self.request.sendall(reply + bytes([self._settings["eot_char"] & 255]) * bool(self._settings["eot_enable"]))
 
 
-class PrologixServer(socketserver.ThreadingTCPServer):
-    """As a context manager it serves in the background. Port 0 takes any free port."""
-
-    daemon_threads = True
-    allow_reuse_address = sys.platform != "win32"  # on Windows that would let two servers share a port
-
+class PrologixServer(LoopbackServer):
     def __init__(self, bench: SimulatedBench, port: int = 0, seconds_per_byte: float = 0.0) -> None:
         self.bench, self.seconds_per_byte = bench, seconds_per_byte
         super().__init__((HOST, port), _Controller)
@@ -96,11 +88,3 @@ class PrologixServer(socketserver.ThreadingTCPServer):
     @property
     def resource(self) -> str:
         return f"PRLGX-TCPIP0::{HOST}::{self.server_address[1]}::INTFC"
-
-    def __enter__(self) -> Self:
-        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
-        return self
-
-    def __exit__(self, *_exception: object) -> None:
-        self.shutdown()
-        self.server_close()

@@ -3,37 +3,34 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, Unpack
 
 from analysis.antenna import Antenna
 from analysis.calibration import Coupler, Standards
+from analysis.kit import Kit
 from analysis.trace import Trace
 from instruments.errors import InstrumentError, RfStillOnError
+from instruments.ports import port_in, usb_serial_number
+from instruments.simulator.nanovna import SimulatedNanoVna
 from instruments.sweep import Reading, SweepPlan
-from labkit.bench import correction, zoom
+from labkit.bench import calibrations, correction, zoom
+from labkit.bench.cable import OFF, CableSteps, cable_steps
+from labkit.bench.correction_state import Correction, correction_of
+from labkit.bench.planning import Sweep as Sweep
+from labkit.bench.planning import planned
 from labkit.bench.rig import Rig, as_input_errors, assembled
 from labkit.bench.simulation import device_for
 from labkit.errors import InputError, warn
-from labkit.files import units
-from labkit.files.stored.calibrations import Calibration
+from labkit.files.kit_file import load_kit
+from labkit.files.stored.calibrations import Calibration, check_writable
 from labkit.files.stored.documents import now
 from labkit.files.stored.runs import Run, RunWriter
 from labkit.files.text import PathLike
 
-DEFAULT_POINTS = 1601
 Prompt = Callable[[str], object]
-
-
-class Sweep(TypedDict, total=False):
-    """Numbers are in Hz, dBm and seconds; text carries its unit. What is left out follows the calibration."""
-
-    start: float | str | None
-    stop: float | str | None
-    points: int | None
-    power: float | str | None
-    averages: int | None
-    sweep_time: float | str | None
 
 
 def ask_operator(request: str) -> None:
@@ -70,16 +67,37 @@ class Bench:
             self._device = device_for(playback)
             self._simulator.place(self._device)
 
+    def is_source_of(self, calibration: Calibration) -> bool:
+        """Whether the calibration was made on this very instrument, as far as instruments tell each other apart."""
+        then = calibration.settings.get("usb_serial")
+        is_other_unit = then and self._usb_serial and then != self._usb_serial
+        return not is_other_unit and self._session.driver.is_same_instrument(calibration.instruments, self.instruments)
+
+    @cached_property
+    def _usb_serial(self) -> str | None:
+        port = port_in(self._setup.config.resource)
+        return port and usb_serial_number(port)
+
     def calibrate(
-        self, *, load: bool = False, force: bool = False, prompt: Prompt | None = None, **sweep: Unpack[Sweep]
-    ) -> Calibration:
+        self,
+        *,
+        load: bool = False,
+        force: bool = False,
+        prompt: Prompt | None = None,
+        kit: PathLike | None = None,
+        out: PathLike | None = None,
+        **sweep: Unpack[Sweep],
+    ) -> calibrations.Calibration:
         """Measure open and short, and on a vector analyser or with `load` a 50 Ω load too.
 
         `prompt` is called with each request to the operator, and returns when it is done. Readings that cannot
-        be of those standards are rejected, unless `force` is set.
+        be of those standards are rejected, unless `force` is set. `kit` is a file that describes the standards.
+        With `out` it is stored there, and that place is tried before the first standard is asked for.
         """
-        plan = self._plan(None, sweep)
-        is_scalar = self._session.driver.kind == "scalar"
+        if out is not None:
+            check_writable(Path(out))
+        plan, is_scalar = self._settled(replace(self._plan(None, sweep), raw=True)), self._is_scalar
+        described = self._kit(kit, plan)
         readings = {}
         for standard in ("open", "short", "load") if load or not is_scalar else ("open", "short"):
             self.connect(standard, prompt)
@@ -87,7 +105,10 @@ class Bench:
         if self.simulated:
             self.connect("antenna")
         first = readings["open"]
-        standards = Standards(first.frequency_hz, {name: reading.values for name, reading in readings.items()})
+        hz, settings = first.frequency_hz, dict(first.settings)
+        standards = Standards(
+            hz, {name: one.values for name, one in readings.items()}, described.reflections(hz) if described else None
+        )
         faults = "; ".join(standards.faults(self._setup.coupler))
         if faults and not force:
             raise InputError(
@@ -95,7 +116,30 @@ class Bench:
             )
         doubts = (f"The calibration was kept by force, although {faults}.",) * bool(faults)
         warn([*doubts, *self._sweep_warnings(plan, first)])
-        return Calibration(standards, first.settings, self.instruments, now(), self.simulated, doubts)
+        if self._session.driver.kind == "corrected" and settings.setdefault("correction", "unknown") != "off":
+            warn(["The analyser's own correction cannot be switched off here. Leave it as it is, or calibrate again."])
+        if self._usb_serial:
+            settings["usb_serial"] = self._usb_serial
+        made = calibrations.Calibration(
+            standards, settings, self.instruments, now(), self.simulated, doubts, described.name if described else None
+        )
+        return made if out is None else replace(made, path=made.save(out))
+
+    @property
+    def _is_scalar(self) -> bool:
+        return correction.is_scalar(self._session.driver)
+
+    def _kit(self, path: PathLike | None, plan: SweepPlan) -> Kit | None:
+        path = path or (self._setup.kit and self._setup.folder / self._setup.kit)
+        if not path:
+            return None
+        if self._is_scalar:
+            raise InputError("A calibration kit needs phase, which this analyser does not measure. Leave the kit out.")
+        kit = load_kit(path)
+        kit.reflections(plan.frequency_hz)  # raises if a standard's file does not cover the band
+        if isinstance(self._simulator, SimulatedNanoVna):
+            self._simulator.standards = {name: standard.reflection for name, standard in kit.standards.items()}
+        return kit
 
     def rf_off(self) -> None:
         """Only needed after an error that said RF may still be on. Raises it again if it still holds."""
@@ -108,9 +152,21 @@ class Bench:
         if self.simulated:
             self._session.connect_simulated(device)
 
-    def measure(self, calibration: Calibration | None = None, *, zoom: bool = False, **sweep: Unpack[Sweep]) -> Trace:
-        """One corrected trace. With `zoom`, each thinly sampled dip is swept again narrowly."""
-        trace = self._measure(calibration, self._plan(calibration, sweep, applied=True), zoom, lambda _reading: None)
+    def measure(
+        self,
+        calibration: Calibration | None = None,
+        *,
+        zoom: bool = False,
+        port_extension: Any = None,
+        gate: Any = None,
+        **sweep: Unpack[Sweep],
+    ) -> Trace:
+        """One corrected trace. With `zoom`, each thinly sampled dip is swept again narrowly.
+
+        `port_extension` and `gate` are as for `deembed`. They follow the bench file unless given, or set to "off".
+        """
+        plan, steps = self._checked_plan(calibration, sweep), self._cable_steps(port_extension, gate, zoom)
+        trace = _without_cable(self._measure(calibration, plan, zoom, lambda _reading: None)[0], steps)
         warn(trace.warnings)
         return trace
 
@@ -122,51 +178,70 @@ class Bench:
         antenna: Antenna | None = None,
         note: str = "",
         zoom: bool = False,
+        port_extension: Any = None,
+        gate: Any = None,
         **sweep: Unpack[Sweep],
     ) -> Run:
         """Measure, and store the run in a new folder under `out`."""
-        plan = self._plan(calibration, sweep, applied=True)
+        plan, steps = self._checked_plan(calibration, sweep), self._cable_steps(port_extension, gate, zoom)
         writer = RunWriter(Path(out), antenna.name if antenna else "")
         try:
-            trace = self._measure(calibration, plan, zoom, writer.add_reading)
+            measured, state = self._measure(calibration, plan, zoom, writer.add_reading)
         except BaseException:
             writer.abandon()
             raise
-        run = writer.finish(trace, self.instruments, calibration, antenna, note)
+        trace = _without_cable(measured, steps)
+        with_cable = measured if trace.details != measured.details else None
+        run = writer.finish(trace, self.instruments, calibration, antenna, note, state.to_dict(), with_cable)
         warn(trace.warnings)
         return run
 
-    def _plan(self, calibration: Calibration | None, sweep: Sweep, applied: bool = False) -> SweepPlan:
-        if unknown := sweep.keys() - Sweep.__annotations__.keys():
-            raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-        known: dict[str, Any] = dict(calibration.settings) if calibration else {}
-        start, stop = calibration.band_hz if calibration else self._device.band_hz if self._device else (None, None)
-
-        def chosen(key: str, default: Any, dimension: units.Dimension | None = None) -> Any:
-            value: Any = sweep.get(key)
-            return default if value is None else units.to_si(value, dimension) if dimension else value
-
-        start, stop = chosen("start", start, units.FREQUENCY), chosen("stop", stop, units.FREQUENCY)
-        if start is None or stop is None:
-            raise InputError("The sweep has no band. Give --start and --stop, such as --start 2GHz --stop 10GHz.")
+    def _plan(self, calibration: Calibration | None, sweep: Sweep) -> SweepPlan:
+        band_hz = self._device.band_hz if self._device and not isinstance(self._simulator, SimulatedNanoVna) else None
         with as_input_errors():
-            plan = SweepPlan(
-                start,
-                stop,
-                chosen(
-                    "points",
-                    int(known.get("points", min(DEFAULT_POINTS, max(self._session.driver.point_counts[-1], 401)))),
-                ),
-                chosen("power", known.get("power_dbm"), units.POWER),
-                chosen("averages", 1),
-                chosen("sweep_time", None, units.TIME),
-            )
-            if applied:
-                correction.check_applies(calibration, plan, self._session.driver.kind, self.simulated)
+            return planned(sweep, calibration, self._session.driver, band_hz)
+
+    def _settled(self, plan: SweepPlan) -> SweepPlan:
+        with as_input_errors():
             return self._session.settle(plan)
+
+    def _checked_plan(self, calibration: Calibration | None, sweep: Sweep) -> SweepPlan:
+        if calibration is None and self.needs_calibration:
+            raise InputError(
+                "This bench needs a calibration: it sends uncorrected data, whatever its own screen shows. "
+                "Run `labkit calibrate` first, with this --bench and your band, such as --start 2GHz --stop 3GHz."
+            )
+        if calibration and calibration.simulated == self.simulated and not self.is_source_of(calibration):
+            raise InputError(
+                f"The calibration was made on another instrument ({'; '.join(calibration.instruments.values())}) "
+                f"than this one ({'; '.join(self.instruments.values())}). Calibrate on this bench."
+            )
+        plan = self._plan(calibration, sweep)
+        if calibration:
+            correction.check_applies(calibration, plan, self._session.driver, self.simulated)
+        return self._settled(plan)
+
+    def _cable_steps(self, port_extension: Any, gate: Any, zooming: bool) -> CableSteps:
+        setup = self._setup
+        steps = cable_steps(
+            setup.port_extension if port_extension is None else port_extension,
+            setup.gate if gate is None else gate,
+            setup.folder if port_extension is None else None,
+        )
+        if steps and self._is_scalar:
+            raise InputError("A port extension and a time gate need phase, which this analyser does not measure.")
+        if zooming and steps.gate != OFF:
+            raise InputError("A time gate needs evenly spaced points, which a zoom does not give. Take more points.")
+        return steps
 
     def _sweep_warnings(self, plan: SweepPlan, reading: Reading) -> list[str]:
         found = correction.coupler_warnings(self._setup.coupler, plan) if self._session.driver.kind == "scalar" else []
+        panel, limit = self._session.driver.found_panel, self._setup.config.power_limit_dbm
+        if panel and panel.power_dbm is not None and panel.power_dbm > limit and not plan.raw:
+            found.append(
+                f"The analyser was set to {panel.power_dbm:g} dBm, above this bench's limit, and was swept at "
+                f"{plan.power_dbm:g} dBm. Its own calibration may be less accurate there."
+            )
         if len(reading.frequency_hz) != plan.points:
             found.append(
                 f"This analyser cannot take exactly {plan.points} points, so {len(reading.frequency_hz)} were swept."
@@ -175,57 +250,68 @@ class Bench:
 
     def _measure(
         self, calibration: Calibration | None, plan: SweepPlan, zooming: bool, keep: Callable[[Reading], None]
-    ) -> Trace:
+    ) -> tuple[Trace, Correction]:
         readings: list[Reading] = []
 
         def take(one: SweepPlan) -> None:
             readings.append(self._session.sweep(one))
             keep(readings[-1])
+            if calibration:
+                correction.check_own_correction(calibration, readings)
 
-        def trace() -> Trace:
+        def result() -> tuple[Trace, Correction]:
+            state = correction_of(readings, calibration, self._session.driver.found_panel)
             return correction.corrected_trace(
-                readings, calibration, self._setup.coupler, self.instruments, self.simulated, doubts
-            )
+                readings, calibration, self._setup.coupler, self.instruments, self.simulated, state, doubts
+            ), state
 
         doubts = self._device.cover(plan.start_hz, plan.stop_hz) if self._device else []
         take(plan)
         doubts += self._sweep_warnings(plan, readings[0])
-        if calibration is None and readings[0].settings.get("correction") == "off":
-            doubts.append(
-                "The analyser's own correction is off, so this trace is uncalibrated. "
-                "Calibrate it, or run `labkit calibrate`."
-            )
         if calibration:
             doubts += correction.calibration_warnings(
                 calibration, readings[0], self.instruments, self._setup.calibration_life_s
             )
         try:
             for _ in range(zoom.ROUNDS * zooming):
-                for narrow in zoom.zoom_plans(trace(), plan):
+                for narrow in zoom.zoom_plans(result()[0], plan):
                     take(narrow)
         except RfStillOnError:
             raise
         except InstrumentError as error:
             doubts.append(f"Zooming stopped early, so narrow dips may be thinly sampled. {error}")
-        return trace()
+        return result()
+
+
+def _without_cable(trace: Trace, steps: CableSteps) -> Trace:
+    """A step that cannot be taken must not cost the measurement."""
+    for name, step in (("time gate", CableSteps(gate=steps.gate)), ("port extension", CableSteps(steps.extension))):
+        try:
+            trace = step.applied(trace)
+        except InputError as error:
+            trace = replace(trace, warnings=(*trace.warnings, f"The {name} was not applied. {error}"))
+    return trace
 
 
 @contextmanager
 def open_bench(
     bench: PathLike, *, playback: Any = None, record: PathLike | None = None, replay: PathLike | None = None
 ) -> Iterator[Bench]:
-    """Connect to the bench in a bench file, or with "sim" to a simulated one.
+    """Connect to the bench in a bench file, to the NanoVNA or LiteVNA on a serial port, or to "sim" or "sim-nanovna".
 
+    On the way out RF goes off, and the instrument is put back as it was found.
     `playback` is the trace or the antenna on the simulator's port.
     `record` names a new file for the dialogue's bytes, and `replay` such a file to stand in for the instruments.
     """
     with assembled(bench, playback, record, replay) as rig:
         rig.session.open()
-        if not rig.session.driver.can_switch_rf_off:
+        if not rig.session.driver.can_switch_rf_off and not rig.session.simulated:
             warn(
                 [
                     "This analyser has no command that switches RF off. "
                     "Unplug the antenna or switch it off when you are done."
                 ]
             )
+        elif rig.session.driver.radiates_when_released:
+            warn(["This analyser was found sweeping and will be left so, with RF on. Stop it when you are done."])
         yield Bench(rig)

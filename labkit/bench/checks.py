@@ -9,6 +9,7 @@ from scipy.ndimage import uniform_filter1d
 from analysis.arrays import Reals
 from analysis.trace import Trace, to_db
 from labkit.bench.bench import Bench, Prompt
+from labkit.bench.cable import OFF
 from labkit.display.result import Display, Result, Row
 from labkit.errors import InputError, quietly
 from labkit.files.stored.calibrations import Calibration
@@ -70,9 +71,11 @@ def check(
         raise InputError("This analyser's power cannot be set, so there is no power check.")
     bench.connect(devices[name], prompt)
     with quietly():  # about age and settings: the check itself is the answer
-        trace = bench.measure(calibration)
+        trace = bench.measure(calibration, port_extension=OFF, gate=OFF)
         lower = (
-            bench.measure(calibration, power=calibration.settings["power_dbm"] - _POWER_STEP_DB)
+            bench.measure(
+                calibration, port_extension=OFF, gate=OFF, power=calibration.settings["power_dbm"] - _POWER_STEP_DB
+            )
             if name == "power"
             else trace
         )

@@ -6,8 +6,9 @@ import numpy as np
 
 from analysis.calibration import Coupler, vector_uncertainty
 from analysis.trace import Trace
-from instruments.reflectometer import DataKind
-from instruments.sweep import Reading, SweepPlan
+from instruments.reflectometer import Reflectometer
+from instruments.sweep import Reading, SweepPlan, worst_correction
+from labkit.bench.correction_state import Correction
 from labkit.errors import InputError
 from labkit.files.stored.calibrations import Calibration
 from labkit.files.stored.documents import now
@@ -20,27 +21,41 @@ _WATCHED_SETTINGS = {
     "power_dbm": "power in dBm",
     "detection": "detection mode",
     "bandwidth_hz": "IF bandwidth in Hz",
-    "correction": "analyser's own correction",
+    "electrical_delay_ps": "analyser's electrical delay in ps",
 }
+_COARSE = 0.01
 
 
-def check_applies(calibration: Calibration | None, plan: SweepPlan, kind: DataKind, simulated: bool) -> None:
+def is_scalar(driver: Reflectometer) -> bool:
+    return driver.kind == "scalar" or not driver.gives_phase
+
+
+def check_own_correction(calibration: Calibration, readings: Sequence[Reading]) -> None:
+    """A calibration describes the analyser with its own correction as it then was."""
+    then, own = calibration.settings.get("correction"), worst_correction(readings)
+    since = "on for only part of the sweep" if "correction_varied" in own else own.get("correction")
+    if then in ("on", "off") and since not in (then, "unknown", None):
+        raise InputError(
+            f"The analyser's own correction was {then} at calibration and is {since} now, so the trace would be "
+            f"wrong. Switch it {then} again, or calibrate again."
+        )
+
+
+def check_applies(calibration: Calibration, plan: SweepPlan, driver: Reflectometer, simulated: bool) -> None:
     """Refuse, before any RF, a calibration that cannot give a right trace."""
-    if calibration is None:
-        if kind != "corrected":
-            raise InputError("This bench needs a calibration. Run `labkit calibrate` first.")
-        return
     if not calibration.standards.covers(plan.start_hz, plan.stop_hz):
         raise InputError(
             f"The calibration covers {format_band(*calibration.band_hz)}, and the sweep is "
             f"{format_band(plan.start_hz, plan.stop_hz)}. Calibrate over the whole sweep, or narrow it."
+            + " With --calibration own, the analyser's own is used."
+            * (driver.kind == "corrected")
         )
     if calibration.simulated != simulated:
         made, used = (
             ("the simulator", "real instruments") if calibration.simulated else ("real instruments", "the simulator")
         )
         raise InputError(f"The calibration was made on {made}, and cannot correct {used}. Calibrate on this bench.")
-    if calibration.standards.is_vector == (kind == "scalar"):
+    if calibration.standards.is_vector == is_scalar(driver):
         raise InputError(
             f"The calibration ({calibration.method}) is for another kind of analyser. Calibrate on this bench."
         )
@@ -57,14 +72,21 @@ def calibration_warnings(
         )
     if not calibration.standards.has_grid(reading.frequency_hz):
         found.append("The calibration was taken on another grid of frequencies, and was interpolated.")
+        if (error := calibration.standards.interpolation_error()) > _COARSE:
+            found.append(
+                f"Its points are too far apart for that: between them Γ may be off by {error:.2f} or more. "
+                "Calibrate with more points, or over this sweep."
+            )
+    if "correction" not in calibration.settings and reading.settings.get("correction") in ("on", "unknown"):
+        found.append(
+            "The calibration does not say whether the analyser's own was on. It holds only if that is as then."
+        )
     for key, name in _WATCHED_SETTINGS.items():
         then, since = calibration.settings.get(key), reading.settings.get(key)
         if then != since:
             found.append(f"The {name} was {then} at calibration and is {since} now. Calibrate again for full accuracy.")
-    if dict(calibration.instruments) != dict(instruments):
-        found.append(
-            f"The calibration was made with other instruments ({', '.join(calibration.instruments.values())})."
-        )
+    if calibration.instruments.get("sweeper") != instruments.get("sweeper"):
+        found.append(f"The calibration was made with another sweeper ({calibration.instruments.get('sweeper')}).")
     return found
 
 
@@ -81,6 +103,7 @@ def corrected_trace(
     coupler: Coupler,
     instruments: Mapping[str, str],
     simulated: bool,
+    correction: Correction,
     warnings: Sequence[str],
 ) -> Trace:
     """Each later reading is a zoom, and replaces the points of the earlier ones that it covers."""
@@ -96,23 +119,23 @@ def corrected_trace(
     db, phase = polar(np.asarray(values, complex)) if np.iscomplexobj(values) else (values.real, None)
     size = 10 ** (db / 20)
     uncertainty = calibration.standards.uncertainty(hz, size, coupler) if calibration else vector_uncertainty(size)
-    doubts = list(warnings)
+    doubts = [*filter(None, [correction.warning]), *warnings]
     # Ripple averages out over a gigahertz, so there a much smaller excess shows.
     stretches = np.split(db, np.searchsorted(hz, np.arange(hz[0] + 1e9, hz[-1] - 1e9 + 1, 1e9)))
     is_high = hz[-1] - hz[0] >= 1e9 and max(part.mean() for part in stretches if len(part)) > _DRIFT_DB
-    if is_high or np.mean(size - uncertainty > 1) > 0.02:
+    if not correction.is_void and (is_high or np.mean(size - uncertainty > 1) > 0.02):
         doubts.append(
             f"|S11| exceeds 1 by up to {db.max():.2g} dB, more than the bench's errors allow. "
             "It has drifted: calibrate again."
         )
-    made = (calibration.method, calibration.created) if calibration else None
+    made = (calibration.method, calibration.created, calibration.kit) if calibration else None
     return Trace(
         hz,
         db,
         phase,
         source="simulated bench" if simulated else "bench",
         simulated=simulated,
-        details=bench_details(now(), instruments, readings[0].settings, made),
+        details=bench_details(now(), instruments, readings[0].settings, made, correction.to_dict()),
         warnings=tuple(doubts),
-        uncertainty=uncertainty,
+        uncertainty=None if correction.is_void else uncertainty,
     )

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 from instruments.errors import InstrumentError, SettingError
 from instruments.reflectometer import Check
 from instruments.session import Session
-from instruments.signals import termination_unwinds
-from instruments.sweep import SweepPlan
-from instruments.visa import VisaTransport
+from instruments.sweep import Reading, SweepPlan
+from instruments.transport import Wiring
+from labkit.bench.correction_state import correction_of
 from labkit.bench.rig import assembled
 from labkit.display.result import Display, Result, Row
 from labkit.files.text import PathLike
+from labkit.files.units import format_band
 
 
 class Finding(NamedTuple):
@@ -54,18 +55,19 @@ def doctor(
     `thorough` also tries what the drivers assume of an 8757D bench, and `record` saves the dialogue.
     """
     findings: list[Finding] = []
-    with assembled(bench, playback, record) as rig, termination_unwinds():
+    with assembled(bench, playback, record) as rig:
         step = ""
         try:
             for step, check in _steps(rig.session, thorough):
                 findings.append(Finding(step, True, check()))
         except (InstrumentError, SettingError) as error:
             findings.append(Finding(step, False, str(error)))
-        return Diagnosis(tuple(findings), rig.session.simulated)
+    return Diagnosis(tuple(findings), rig.session.simulated)
 
 
 def _steps(session: Session, thorough: bool) -> Iterator[Check]:
-    config, driver = session.config, session.driver
+    config = session.config
+    swept: list[Reading] = []
 
     def connection() -> str:
         session.bus.open()
@@ -82,19 +84,39 @@ def _steps(session: Session, thorough: bool) -> Iterator[Check]:
 
         return check[0], run
 
-    def one_sweep() -> str:
-        start = 2e9 if driver.kind == "scalar" else 0.3e9
-        reading = session.sweep(SweepPlan(start, 3 * start, 101))
-        return (
-            f"{len(reading.values)} points, and RF "
-            f"{'is off again' if driver.can_switch_rf_off else 'CANNOT be switched off by command'}"
-        )
+    def limits() -> str:
+        return f"{format_band(*session.driver.band_hz)}, and up to {session.driver.point_counts[-1]} points in a sweep"
 
-    yield (
-        "VISA back end",
-        lambda: repr(VisaTransport(config.adapter, config.backend, config.timeout_s).manager().visalib).strip("<>"),
-    )
+    def sweep_once() -> Reading:
+        swept[:] = swept or [session.sweep(_trial(session))]
+        return swept[0]
+
+    def correction() -> str:
+        if session.driver.kind == "raw":
+            return "its data are raw, so it needs `labkit calibrate`"
+        found = correction_of([sweep_once()], None, session.driver.found_panel)
+        return found.warning or found.summary
+
+    def one_sweep() -> str:
+        hz = sweep_once().frequency_hz
+        rf = "is off again" if session.driver.can_switch_rf_off else "CANNOT be switched off by command"
+        return f"{len(hz)} points from {format_band(hz[0], hz[-1])}, and RF {rf}"
+
+    yield "VISA back end", Wiring(config).library
     yield "Connection", connection
     yield "Instruments", instruments
-    yield from map(radiating, driver.checks(thorough))
+    yield from map(radiating, session.driver.checks(thorough))
+    if session.driver.kind != "scalar":
+        yield from (("Limits", limits), ("Correction", correction))
     yield "Sweep", one_sweep
+
+
+def _trial(session: Session) -> SweepPlan:
+    """The owner's own sweep where there is one, since another may switch the analyser's correction off."""
+    driver, panel = session.driver, session.driver.found_panel
+    if driver.kind == "scalar":
+        return SweepPlan(2e9, 6e9, 101)
+    if panel and panel.can_be_swept and driver.band_hz[0] <= panel.start_hz and panel.stop_hz <= driver.band_hz[1]:
+        return SweepPlan(panel.start_hz, panel.stop_hz, panel.points)
+    low, high = driver.band_hz
+    return SweepPlan(0.3e9, 0.9e9, 101) if low <= 0.3e9 and high >= 0.9e9 else SweepPlan(low, min(high, 3 * low), 101)

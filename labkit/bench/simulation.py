@@ -1,12 +1,14 @@
 """What the simulated bench has on its port: a trace played back, or an antenna through the full-wave model."""
 
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
-from analysis.antenna import Antenna, Disc
+from analysis.antenna import Antenna, Disc, Outline
 from analysis.arrays import Complexes, Reals
+from analysis.constants import SPEED_OF_LIGHT
 from analysis.modes.mode import Model
 from analysis.modes.predict import ModeSolver
 from analysis.trace import Trace
@@ -52,14 +54,14 @@ class Modelled:
 
     def __init__(self, antenna: Antenna) -> None:
         self._antenna = antenna
-        main_hz = ModeSolver(antenna, Model()).estimate_hz(0, 1 + isinstance(antenna.patch, Disc))
+        main_hz = _main_hz(antenna)
         self.band_hz = round(max(0.5 * main_hz, BAND_HZ[0]), -6), round(min(1.8 * main_hz, BAND_HZ[1]), -6)
         self._solve(*self.band_hz)
 
     def _solve(self, start_hz: float, stop_hz: float) -> None:
-        from analysis.fullwave.response import FedPatch
+        from analysis.fed.model import fed_model
 
-        self._solved = FedPatch(self._antenna, start_hz, stop_hz).response(), start_hz, stop_hz
+        self._solved = fed_model(self._antenna, start_hz, stop_hz), start_hz, stop_hz
 
     def cover(self, start_hz: float, stop_hz: float) -> list[str]:
         _, low, high = self._solved
@@ -70,6 +72,14 @@ class Modelled:
     def __call__(self, hz: Reals) -> Complexes:
         response, low, high = self._solved
         return response.s11(np.clip(hz, low, high))
+
+
+def _main_hz(antenna: Antenna) -> float:
+    """Roughly the lowest resonance in use."""
+    if not isinstance(antenna.patch, Outline):
+        plain = replace(antenna, feed=None, vias=())
+        return ModeSolver(plain, Model()).estimate_hz(0, 1 + isinstance(antenna.patch, Disc))
+    return SPEED_OF_LIGHT / (2 * antenna.patch.length * np.sqrt(antenna.substrate.permittivity))
 
 
 def device_for(playback: Any) -> PlayedBack | Modelled:

@@ -8,20 +8,30 @@ import click
 
 import labkit
 from labkit.cli import options
-from labkit.cli.bench import calibration_for, calibration_option, opened
-from labkit.cli.bench_options import bench_options, sweep_options
+from labkit.cli.bench import calibration_for, calibration_option, opened, telling_of_rf
+from labkit.cli.bench_options import BENCH, BENCH_HELP, bench_options, cable_options, connection_options, sweep_options
 from labkit.cli.terminal import progress_bar, say, show, tell
 
 LIMIT_FAILED = 4
 
 
 @click.command()
-@bench_options
+@click.option("--bench", metavar=BENCH, help=BENCH_HELP)
+@connection_options
+@click.option(
+    "--ports", is_flag=True, help="Only list the serial ports, without opening any.  [default without --bench]"
+)
 @click.option("--thorough", is_flag=True, help="Also try each thing that the 8757D drivers assume.")
 @options.json_option
-def doctor(bench: str, as_json: bool, **rest: Any) -> None:
-    """Find the first broken step, from VISA to the detectors."""
-    diagnosis = labkit.doctor(bench, **rest)
+def doctor(bench: str | None, ports: bool, as_json: bool, **rest: Any) -> None:
+    """Find the first broken step of a bench, or list the serial ports."""
+    if ports or bench is None:
+        from labkit.bench.port_list import list_ports
+
+        show(list_ports(), as_json)
+        return
+    with telling_of_rf():
+        diagnosis = labkit.doctor(bench, **rest)
     show(diagnosis, as_json)
     if not diagnosis.passed:
         raise labkit.InstrumentError(diagnosis.findings[-1].detail)
@@ -48,14 +58,20 @@ def check(what: str, calibration: Path | None, swr: float, as_json: bool, **rest
 
 @click.command()
 @click.argument("plan", type=options.PATH)
-@click.option("--bench", metavar="FILE|sim", help="In place of the plan's bench.")
-@click.option("--calibration", "--cal", type=options.PATH, help="In place of the plan's.  [default: calibrate first]")
+@click.option("--bench", metavar=BENCH, help="In place of the plan's bench.")
+@click.option(
+    "--calibration",
+    "--cal",
+    type=options.PATH,
+    metavar="FILE|own",
+    help="In place of the plan's.  [default: this instrument's newest in calibrations/]",
+)
 @click.option("--out", type=options.PATH, help="The campaign's folder.  [default: PLAN-campaign]")
 @options.json_option
 def campaign(plan: Path, out: Path | None, as_json: bool, **rest: Any) -> int:
     """Run a plan of measurements, or go on with one."""
     # A live bar would draw over the operator's prompts.
-    with progress_bar("Runs", live=False) as progress:
+    with telling_of_rf(), progress_bar("Runs", live=False) as progress:
         summary = labkit.campaign(plan, out, progress=progress, **rest)
     if summary.comparison and not as_json:
         show(summary.comparison, False)
@@ -69,6 +85,7 @@ def campaign(plan: Path, out: Path | None, as_json: bool, **rest: Any) -> int:
 @bench_options
 @calibration_option
 @sweep_options
+@cable_options
 @click.option(
     "--antenna", type=options.PATH, help="An antenna file, to name the dips. The simulated bench measures it."
 )
@@ -82,7 +99,7 @@ def watch(
 ) -> None:
     """Serve a live page while you trim a patch."""
     described = None if antenna is None else labkit.load_antenna(antenna)
-    with opened(rest, described) as bench, contextlib.suppress(KeyboardInterrupt):
+    with contextlib.suppress(KeyboardInterrupt), opened(rest, described) as bench:
         loaded = calibration_for(bench, calibration, rest)
         labkit.watch(bench, loaded, antenna=described, target=target, out=out, port=port, tell=say, **rest)
     tell("Stopped.")

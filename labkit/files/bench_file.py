@@ -11,8 +11,9 @@ from pyvisa import rname
 from analysis.calibration import Coupler
 from instruments.config import BenchConfig
 from instruments.drivers.hp8757d import passthrough_resource
-from instruments.errors import InstrumentError
-from instruments.registry import known_models
+from instruments.errors import InstrumentError, SettingError
+from instruments.ports import port_named
+from instruments.registry import model_named
 from labkit.files.text import PathLike
 from labkit.files.toml_file import ANY_CASE, Frequency, Power, Ratio, Table, Time, check, mistakes, read_toml
 
@@ -22,9 +23,15 @@ _DETECTOR_DAMAGE_DBM = 20.0
 
 @dataclass(frozen=True)
 class BenchSetup:
+    """Files that `kit` and `port_extension` name lie in `folder`."""
+
     config: BenchConfig
     coupler: Coupler = field(default_factory=Coupler)
     calibration_life_s: float = 8 * 3600.0
+    kit: str | None = None
+    port_extension: str | None = None
+    gate: str | None = None
+    folder: Path = Path()
 
 
 class _Analyser(Table):
@@ -57,6 +64,9 @@ class _BenchFile(Table):
     power_limit: Power = Field(10.0, le=_DETECTOR_DAMAGE_DBM)
     timeout: Time = Field(5.0, ge=0.05, le=600)
     calibration_life: Time = Field(8 * 3600.0, gt=0)
+    kit: str | None = None
+    port_extension: str | None = None
+    gate: str | None = None
     analyser: _Analyser
     sweeper: _Sweeper | None = None
     coupler: _Coupler = _Coupler()
@@ -71,7 +81,7 @@ def load_bench(path: PathLike) -> BenchSetup:
     if problems := _wiring_problems(file):
         raise mistakes(str(path), problems)
     config = BenchConfig(
-        model=file.analyser.model,
+        model=model_named(file.analyser.model),
         resource=file.analyser.resource,
         adapter=file.adapter,
         backend=file.backend,
@@ -82,7 +92,15 @@ def load_bench(path: PathLike) -> BenchSetup:
         wait=file.analyser.wait,
         detection=file.detectors.mode,
     )
-    return BenchSetup(config, _coupler(file.coupler), file.calibration_life)
+    return BenchSetup(
+        config,
+        _coupler(file.coupler),
+        file.calibration_life,
+        file.kit,
+        file.port_extension,
+        file.gate,
+        Path(path).parent,
+    )
 
 
 def _coupler(table: _Coupler) -> Coupler:
@@ -99,24 +117,26 @@ def _coupler(table: _Coupler) -> Coupler:
 def _wiring_problems(file: _BenchFile) -> list[str]:
     problems = []
     analyser, sweeper = file.analyser, file.sweeper
-    if analyser.model not in known_models():
-        problems.append(
-            f"analyser.model: there is no driver for {analyser.model!r}. Choose one of {', '.join(known_models())}"
-        )
-    elif analyser.model == "hp8757d" and sweeper is None:
-        problems.append('sweeper: missing. Add the table [sweeper], with model = "hp83752a" and passthrough = 19')
-    elif analyser.model != "hp8757d" and sweeper is not None:
-        problems.append(f"sweeper: a {analyser.model} has its own source. Remove the table [sweeper]")
+    try:
+        model = model_named(analyser.model)
+    except SettingError as error:
+        problems.append(f"analyser.model: {error}")
+    else:
+        if model == "hp8757d" and sweeper is None:
+            problems.append('sweeper: missing. Add the table [sweeper], with model = "hp83752a" and passthrough = 19')
+        elif model != "hp8757d" and sweeper is not None:
+            problems.append(f"sweeper: a {analyser.model} has its own source. Remove the table [sweeper]")
     if sweeper and (sweeper.passthrough is None) == (sweeper.resource is None):
         problems.append(
             "sweeper: give either passthrough = 19 (on the system interface) or resource = "
             '"GPIB0::19::INSTR" (on the computer\'s bus)'
         )
     board = re.fullmatch(r"PRLGX-(?:TCPIP|ASRL)(\d*)::.+::INTFC", file.adapter or "", re.IGNORECASE)
-    if file.adapter is not None and not (board and _is_resource(file.adapter)):
+    is_on_a_port = bool(file.adapter and port_named(file.adapter))
+    if file.adapter is not None and not is_on_a_port and not (board and _is_resource(file.adapter)):
         problems.append(
             f"adapter: {file.adapter!r} is no Prologix adapter. "
-            'Write "PRLGX-TCPIP0::<host>::1234::INTFC", or leave it out'
+            'Write "PRLGX-TCPIP0::<host>::1234::INTFC" or its serial port, such as "COM4", or leave it out'
         )
     for key, resource in (
         ("analyser.resource", analyser.resource),
@@ -125,14 +145,16 @@ def _wiring_problems(file: _BenchFile) -> list[str]:
         if resource is None:
             continue
         address = re.fullmatch(r"GPIB(\d*)::(\d+)(::\d+)?(::INSTR)?", resource, re.IGNORECASE)
-        if not _is_resource(resource) or (
+        if not (port_named(resource) or _is_resource(resource)) or (
             resource.upper().startswith("GPIB") and not (address and int(address[2]) <= 30)
         ):
             problems.append(
-                f'{key}: {resource!r} is no VISA resource. Write, say, "GPIB0::16::INSTR", with an address from 0 to 30'
+                f'{key}: {resource!r} is no serial port or VISA resource. Write, say, "COM3", "/dev/ttyACM0", '
+                '"TCPIP0::<host>::5025::SOCKET", or "GPIB0::16::INSTR" with an address from 0 to 30'
             )
-        elif board and not (address and int(address[1] or 0) == int(board[1] or 0)):
-            problems.append(f'{key}: behind this adapter it must have the form "GPIB{board[1] or 0}::16::INSTR"')
+        elif (board or is_on_a_port) and not (address and (not board or int(address[1] or 0) == int(board[1] or 0))):
+            number = board[1] or 0 if board else 0
+            problems.append(f'{key}: behind this adapter it must have the form "GPIB{number}::16::INSTR"')
     if sweeper and sweeper.resource == analyser.resource:
         problems.append("sweeper.resource: this is the analyser's address. A sweeper leaves the factory at 19")
     if sweeper and sweeper.passthrough is not None and not problems:

@@ -35,47 +35,29 @@ def test_the_exact_dialogue():
     a, s = "GPIB0::16::INSTR", "GPIB0::17::INSTR"
     old, new = (",".join([value] * 101) + "\n" for value in ("-03.000", "-01.250"))
     rf_off = [(a, "PT19;"), (s, "RF0;"), (s, "OPPL;", "+7.00000E+00\r\n")]
+
+    def setting(band, power):
+        return [(a, "PT19;"), (s, band), (s, f"PL{power:.2f}DB;"), (s, "OPPL;", "9\n"), (s, f"PL{power:.2f}DM;")]
+
     steps = [
-        *[
-            (a, "OI;", "8757D REV05.1\r\n\0"),
-            (a, "PB1;"),
-            (a, "PT19;"),
-            (s, "OI;", "\0O8350B REV 1,5\r\n"),
-            *rf_off,
-        ],
-        *[
-            (a, "C4;C0;C3;C0;C2;C0;C1;AR;ME;DS0;SO0;DM1;MD1;A0;FD0;SP101;"),
-            (a, "OPSP;", "101\n"),
-            (a, "SW0;"),
-            (a, "C1;OD;", old),
-        ],
-        *[
-            (a, "PT19;"),
-            (s, "FA2000000000HZ;FB3000000000HZ;PL7.00DM;ST40MS;MD1;"),
-            (s, "OPPL;", "0\n"),
-            (s, "PL7.00DB;"),
-        ],
-        *[
-            (s, "OPFA;", "+2.00000E+09\r\n"),
-            (s, "OPFB;", "+3.00000E+09\r\n"),
-            (s, "OPPL;", "7\n"),
-            (s, "OPST;", ".04\n"),
-        ],
-        *[(a, "PT19;"), (s, "RF1;CS;"), (s, "OPPL;", "7\n")],
-        *[
-            (a, "SW0;CS;RM16;TS1;"),
-            (a, "OS;", "\0\0"),
-            (a, "OS;", "\0\0"),
-            (a, "OS;", "\x10\0"),
-            (a, "C1;OD;", new),
-        ],
-        *[(a, "PT19;"), (s, "OS;", "\x10\0", "\0"), *rf_off, (a, "SW1;")],
+        *[(a, "OI;", "8757D REV05.1\r\n\0"), (a, "PB1;"), (a, "PT19;"), (s, "OI;", "\0O8350B REV 1,5\r\n")],
+        *[(a, "PT19;"), (s, "OPFA;", "1E9\n"), (s, "OPFB;", "4E9\n"), (s, "OPPL;", "-2\n"), (s, "OPST;", ".2\n")],
+        *[(a, "OPSP;", "401\n"), *rf_off],
+        *[(a, "C4;C0;C3;C0;C2;C0;C1;AR;ME;DS0;SO0;DM1;MD1;A0;FD0;"), (a, "SP101;"), (a, "OPSP;", "101\n")],
+        *[(a, "SW0;"), (a, "C1;OD;", old)],
+        *[*setting("FA2000000000HZ;FB3000000000HZ;ST40MS;", 7), (s, "OPPL;", "7\n"), (s, "MD1;")],
+        *[(s, "OPFA;", "+2.00000E+09\r\n"), (s, "OPFB;", "+3.00000E+09\r\n"), (s, "OPPL;", "7\n")],
+        *[(s, "OPST;", ".04\n"), (a, "PT19;"), (s, "RF1;CS;"), (s, "OPPL;", "7\n")],
+        *[(a, "SW0;CS;RM16;TS1;"), (a, "OS;", "\0\0"), (a, "OS;", "\0\0"), (a, "OS;", "\x10\0"), (a, "C1;OD;", new)],
+        *[(a, "PT19;"), (s, "OS;", "\x10\0", "\0"), *rf_off],
+        *[*setting("FA1000000000HZ;FB4000000000HZ;ST200MS;", -2), (s, "OPPL;", "-2\n")],
+        *[(a, "SW1;"), (a, "SP401;"), (a, "OPSP;", "401\n")],
     ]
     events = [
         event
         for to, command, *replies in steps
         for event in [
-            {"to": to, "write": command + "\n"},
+            {"to": to, "write": command + "\r\n"},
             *({"from": to, "read": reply} for reply in replies),
         ]
     ]

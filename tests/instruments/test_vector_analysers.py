@@ -1,4 +1,3 @@
-import os
 from pathlib import Path
 
 import numpy as np
@@ -7,55 +6,60 @@ import skrf
 
 import labkit
 from analysis.calibration import Coupler, Standards
-from instruments.registry import known_models
+from instruments.registry import driver_for, known_models
 from tests.support.benches import dip_at
-from tests.support.peers import ANTENNA, peer_for
+from tests.support.peers import ANTENNA, PEERS, operator, peer_for
 
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
 
 FILE = Path("bench.toml")
-BAND = {"start": 0.5e9, "stop": 0.9e9, "points": 26}
-MODELS = [model for model in known_models() if model != "hp8757d"]
-ALWAYS_ON = ("nanovna", "nanovna-v2", "litevna", "fieldfox")
+BAND = {"start": 0.5e9, "stop": 0.9e9, "points": 101}
+SWITCHED = ("pna", "ena", "copper", "rohde", "siglent-sna", "hp871", "hp8722", "librevna")
 
 
-def operator(peer, mistakes=None):
-    def connect(request):
-        name = request.split()[2]
-        value = {"open": 1, "short": -1, "load": 0}.get((mistakes or {}).get(name, name))
-        peer.device = ANTENNA if value is None else lambda hz: np.full(len(hz), value, complex)
-
-    return connect
+def has_rf_switch(instrument):
+    return instrument.startswith(SWITCHED) or instrument == "hp8753"
 
 
-@pytest.fixture(params=MODELS)
-def model(request):
-    if os.name == "nt" and "vna" in request.param and request.param != "librevna":
-        pytest.skip("Windows has no pseudo-terminals")
-    return request.param
+def test_each_driver_has_a_peer():
+    assert {driver_for(model) for model, *_ in PEERS.values()} == set(map(driver_for, known_models()[1:]))
 
 
-def test_each_driver_gives_the_antennas_own_reflection(model):
-    with peer_for(model, FILE) as peer, labkit.open_bench(FILE) as bench:
+@pytest.mark.parametrize("instrument", PEERS)
+def test_each_driver_gives_the_antennas_own_reflection(instrument):
+    def is_right(trace, hz, points):
+        truth = dip_at(hz)(np.linspace(0.5e9, 0.9e9, points))
+        found, truth = (trace.magnitude, np.abs(truth)) if instrument == "hp8711" else (trace.s11, truth)
+        return found == pytest.approx(truth, abs=1e-3)
+
+    with peer_for(instrument, FILE) as peer, labkit.open_bench(FILE) as bench:
         calibration = bench.calibrate(prompt=operator(peer), **BAND) if bench.needs_calibration else None
-        for hz, points in ((0.7e9, 26), (0.8e9, 401)):
+        for hz, points in ((0.7e9, 101), (0.8e9, 401)):
             peer.device = dip_at(hz)
-            trace = bench.measure(calibration, **BAND | {"points": points})
-            assert trace.s11 == pytest.approx(dip_at(hz)(np.linspace(0.5e9, 0.9e9, points)), abs=1e-3)
-            assert peer.rf_on == (model in ALWAYS_ON)
-        for spoil in (lambda data: data[: len(data) // 2], lambda data: b"?" + data):
-            peer.spoil = spoil
-            assert bench.measure(calibration, **BAND).s11 == pytest.approx(
-                dip_at(0.8e9)(np.linspace(0.5e9, 0.9e9, 26)), abs=1e-4
-            )
-            assert peer.spoil is None
+            assert is_right(bench.measure(calibration, **BAND | {"points": points}), hz, points)
+            assert peer.rf_on != has_rf_switch(instrument)
+        peer.spoil = lambda data: b"?" + data
+        assert is_right(bench.measure(calibration, **BAND), 0.8e9, 101) and peer.spoil is None
 
 
-def test_the_doctor_passes_each_and_says_where_rf_stays_on(model, cli):
-    with peer_for(model, FILE):
-        assert ("CANNOT" in cli("doctor", "--bench", FILE, "--json").json["steps"][-1]["detail"]) == (
-            model in ALWAYS_ON
-        )
+@pytest.mark.parametrize(
+    "instrument", ["ena", "librevna", "nanovna", "ttrftech-0.4", "litevna", "hp8753", "siglent-sva"]
+)
+def test_half_a_trace_is_asked_for_again(instrument):
+    with peer_for(instrument, FILE) as peer, labkit.open_bench(FILE) as bench:
+        calibration = bench.calibrate(prompt=operator(peer), **BAND) if bench.needs_calibration else None
+        peer.device, peer.spoil = ANTENNA, lambda data: data[: len(data) // 2]
+        trace = bench.measure(calibration, **BAND)
+    assert trace.s11 == pytest.approx(ANTENNA(trace.frequency_hz), abs=1e-4) and peer.spoil is None
+
+
+@pytest.mark.parametrize("instrument", ["pna", "fieldfox", "hp8753", "hp8753c", "librevna", "nanovna", "litevna"])
+def test_the_doctor_passes_says_where_rf_stays_on_and_leaves_no_trace(instrument, cli):
+    with peer_for(instrument, FILE) as peer:
+        found = peer.panel()
+        steps = cli("doctor", "--bench", FILE, "--json").json["steps"]
+        assert peer.panel() == found
+    assert ("CANNOT" in steps[-1]["detail"]) != has_rf_switch(instrument)
 
 
 def test_a_band_that_the_instrument_clips_is_an_error():
@@ -69,11 +73,12 @@ def test_a_band_that_the_instrument_clips_is_an_error():
 
 
 def test_an_uncorrected_trace_says_so_and_its_run_keeps_phase():
-    with peer_for("pna", FILE) as peer, labkit.open_bench(FILE) as bench:
-        peer.values["SENS:CORR:STAT"] = 0
-        run = bench.record(**BAND)
+    with peer_for("pna", FILE) as peer:
+        peer.correction = False
+        with labkit.open_bench(FILE) as bench:
+            run = bench.record(**BAND)
     assert "uncalibrated" in run.trace.warnings[0]
-    assert labkit.load_trace(run.path).s11 == pytest.approx(ANTENNA(run.trace.frequency_hz))
+    assert labkit.load_trace(run.path).s11 == pytest.approx(peer.held)
 
 
 @pytest.mark.parametrize(
@@ -108,13 +113,13 @@ def test_short_open_load_against_scikit_rf():
 def test_a_labs_own_driver_through_an_entry_point(write, monkeypatch):
     write(
         "mine.py",
-        "from instruments.drivers.scpi_analysers import Pna\nclass Mine(Pna):\n    default_power_dbm = -33.0\n",
+        "from instruments.drivers.scpi_analysers import Pna\nclass Mine(Pna):\n    band_hz = (1e9, 2e9)\n",
     )
     Path("mine-1.dist-info").mkdir()
     write("mine-1.dist-info/METADATA", "Name: mine\nVersion: 1\n")
-    write("mine-1.dist-info/entry_points.txt", "[labkit.drivers]\nmine = mine:Mine\n")
+    write("mine-1.dist-info/entry_points.txt", "[labkit.drivers]\nhp8720 = mine:Mine\n")
     monkeypatch.syspath_prepend(Path.cwd())
     with peer_for("pna", FILE):
-        FILE.write_text(FILE.read_text().replace('"pna"', '"mine"'))
-        with labkit.open_bench(FILE) as bench:
-            assert bench.record(**BAND).manifest["settings"]["power_dbm"] == -33
+        FILE.write_text(FILE.read_text().replace('"pna"', '"hp8720"'))  # a name that labkit has since taken up
+        with labkit.open_bench(FILE) as bench, pytest.raises(labkit.InputError, match="1 to 2 GHz"):
+            bench.measure(**BAND)

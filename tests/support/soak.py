@@ -7,12 +7,14 @@ import time
 import warnings
 from collections import Counter
 from contextlib import chdir
+from pathlib import Path
 
 import numpy as np
 
 import labkit
 from instruments.simulator.faults import FAULTS
 from tests.support.benches import QUICK, dip_at, served
+from tests.support.peers import PANEL, operator, peer_for
 from tests.support.places import ROOT, SAMPLES
 
 _WRITER = """
@@ -63,6 +65,65 @@ def soak(count, folder, seed=0):
         for path, antenna in stored.items():
             trace = labkit.load_run(path).trace
             assert (np.abs(trace.magnitude - np.abs(antenna(trace.frequency_hz))) <= trace.uncertainty).all(), path
+    return tally
+
+
+def _spoilers(rng):
+    """What a cable or a busy instrument does to a trace on its way."""
+
+    def anywhere(change):
+        return lambda data: change(data, int(rng.integers(len(data) - 2)))
+
+    return {
+        "silence": lambda data: b"",
+        "short": anywhere(lambda data, at: data[: at // 2]),
+        "garbled": anywhere(lambda data, at: data[:at] + b"\xfe?" + data[at + 2 :]),
+        "stray bytes": anywhere(lambda data, at: data[:at] + b"?" + data[at:]),
+    }
+
+
+def vector_soak(instrument, count, folder, seed=0):
+    """Each measurement opens the bench anew, as a command does, and must leave the front panel as it was.
+
+    A trace counts as flagged only if it is wrong and says so. One that is wrong and does not say so fails.
+    """
+    rng, tally, file = np.random.default_rng(seed), Counter(), Path("bench.toml")
+    spoilers = _spoilers(rng)
+
+    def spoil(fault, times):
+        def once(data):
+            peer.spoil = spoil(fault, times - 1)
+            return spoilers[fault](data)
+
+        return once if times else None
+
+    with chdir(folder), warnings.catch_warnings(), peer_for(instrument, file, timeout="300 ms") as peer:
+        warnings.simplefilter("ignore", labkit.LabkitWarning)
+        with labkit.open_bench(file) as bench:
+            calibration = bench.calibrate(prompt=operator(peer), start=PANEL[0], stop=PANEL[1], points=PANEL[2])
+            has_own = not bench.needs_calibration
+        for _ in range(count):
+            peer.device = antenna = dip_at(rng.uniform(0.5e9, 0.9e9))
+            chosen, sweep = None if has_own and rng.random() < 0.6 else calibration, {}
+            peer.correction = has_own
+            if rng.random() < 0.4:
+                fault = str(rng.choice([*spoilers, *["correction off", "beyond its band"] * has_own]))
+                tally[f"fault: {fault}"] += 1
+                peer.correction &= fault != "correction off"
+                chosen, sweep = (None, {"stop": 1.4e9, "points": 101}) if fault == "beyond its band" else (chosen, {})
+                peer.spoil = spoil(fault, rng.choice([1, 1, 2, np.inf])) if fault in spoilers else None
+            found = peer.panel()
+            try:
+                with labkit.open_bench(file) as bench:
+                    run = bench.record(chosen, **sweep)
+                is_right = np.abs(run.trace.s11 - antenna(run.trace.frequency_hz)).max() < 1e-3
+                is_flagged = run.manifest["correction"]["state"] in ("raw", "extrapolated") and run.trace.warnings
+                assert is_right != bool(is_flagged), run.path
+                tally["right" if is_right else "flagged"] += 1
+            except labkit.InstrumentError:
+                tally["refused"] += 1
+            peer.spoil = None
+            assert peer.panel() == found and peer.rf_on == ("OUTP" not in getattr(peer, "words", ()))
     return tally
 
 

@@ -11,13 +11,13 @@ from typing import Any
 from labkit.bench.bench import Bench, Prompt, ask_operator, open_bench
 from labkit.bench.campaigns.plan import Plan, Step, load_plan
 from labkit.bench.campaigns.summary import Entry, Summary, judge
-from labkit.bench.rig import SIMULATED
+from labkit.bench.rig import is_simulated
+from labkit.bench.stored_calibration import OWN, chosen_calibration
 from labkit.display.canvas import save_figure
 from labkit.display.result import Progress
-from labkit.errors import InputError, quietly
+from labkit.errors import InputError, quietly, warn
 from labkit.files.antenna_file import antenna_document
 from labkit.files.output import json_text, write_file
-from labkit.files.stored.calibrations import Calibration, load_calibration
 from labkit.files.stored.documents import heading, now, read_document
 from labkit.files.stored.runs import CALIBRATION, Run, load_run, runs_in
 from labkit.files.text import PathLike
@@ -46,7 +46,7 @@ def campaign(
     bench = bench or loaded.bench
     if bench is None:
         raise InputError(f'{plan}: bench: missing. Add bench = "bench.toml", or give --bench.')
-    _claim(folder, loaded, is_simulator=bench == SIMULATED)
+    _claim(folder, loaded, is_simulator=is_simulated(bench))
     entries: list[Entry] = []
     total = loaded.repeat * len(loaded.steps)
     with ExitStack() as stack:
@@ -63,7 +63,7 @@ def campaign(
                     _wait(entries[-len(loaded.steps)], loaded.interval_s)
                 if measure is None:  # a finished campaign needs no bench
                     opened = stack.enter_context(
-                        open_bench(bench, playback=(step.playback or step.antenna) if bench == SIMULATED else None)
+                        open_bench(bench, playback=(step.playback or step.antenna) if is_simulated(bench) else None)
                     )
                     measure = _measurer(opened, loaded, folder, calibration or loaded.calibration, prompt)
                 run = measure(step, home)
@@ -100,11 +100,16 @@ def _wait(round_began: Entry, interval_s: float) -> None:
 def _measurer(
     bench: Bench, plan: Plan, folder: Path, named: PathLike | None, prompt: Prompt | None
 ) -> Callable[[Step, Path], Run]:
-    calibration: Calibration | None = None
     ask = prompt or ((lambda _request: None) if bench.simulated else ask_operator)
-    if named or any(folder.glob("runs/*/*/" + CALIBRATION)):
-        calibration = load_calibration(named or folder / CALIBRATION)
-    elif bench.needs_calibration:
+    if not named and runs_in(folder):  # a campaign keeps the correction that it began with
+        named = folder / CALIBRATION if any(folder.glob("runs/*/*/" + CALIBRATION)) else OWN
+    calibration = chosen_calibration(bench, named, lambda _message: None)
+    if calibration and not named:
+        start, stop = plan.sweep.get("start", calibration.band_hz[0]), plan.sweep.get("stop", calibration.band_hz[1])
+        if bench.needs_calibration and not (start < stop and calibration.standards.covers(start, stop)):
+            warn(["The stored calibration does not cover this plan's sweep, so the campaign makes its own."])
+            calibration = None
+    if calibration is None and bench.needs_calibration:
         calibration = bench.calibrate(prompt=prompt, **plan.sweep)
         bench.connect("antenna", prompt)
     if calibration:

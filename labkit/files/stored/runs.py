@@ -25,6 +25,7 @@ from labkit.files.units import format_band
 
 FORMAT_VERSION = 1
 MANIFEST, TRACE, CALIBRATION = "manifest.json", "trace.csv", "calibration.json"
+WITH_CABLE = "with-cable.csv"
 UNFINISHED = ".partial"
 
 
@@ -73,8 +74,13 @@ class RunWriter:
         calibration: Calibration | None,
         antenna: Antenna | None,
         note: str,
+        correction: Mapping[str, Any] | None = None,
+        with_cable: Trace | None = None,
     ) -> Run:
+        """`with_cable` is the trace before a port extension or a time gate, if there was one."""
         self._write(TRACE, trace_csv(trace))
+        if with_cable:
+            self._write(WITH_CABLE, trace_csv(with_cable))
         if calibration:
             self._write(CALIBRATION, calibration.to_json())
         manifest = heading("run", FORMAT_VERSION, self._created) | {
@@ -88,7 +94,10 @@ class RunWriter:
                 "file": CALIBRATION,
                 "method": calibration.method,
                 "created": calibration.created.isoformat(),
+                "kit": calibration.kit,
             },
+            "correction": correction,
+            "cable": dict(trace.details[len(with_cable.details) :]) if with_cable else None,
             "antenna": antenna and antenna_document(antenna),
             "warnings": trace.warnings,
             "sha256": dict(self._checksums),
@@ -153,10 +162,14 @@ def load_run(path: PathLike) -> Run:
 
 def _details(manifest: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:
     calibration = manifest["calibration"]
-    made = calibration and (calibration["method"], datetime.fromisoformat(calibration["created"]))
-    details = bench_details(
-        datetime.fromisoformat(manifest["created"]), manifest["instruments"], manifest["settings"], made
+    made = calibration and (
+        calibration["method"],
+        datetime.fromisoformat(calibration["created"]),
+        calibration.get("kit"),
     )
+    created, correction = datetime.fromisoformat(manifest["created"]), manifest.get("correction")
+    details = bench_details(created, manifest["instruments"], manifest["settings"], made, correction)
+    details += tuple((manifest.get("cable") or {}).items())
     zooms = len(manifest["sweeps"]) - 1
     return (
         details
@@ -169,18 +182,19 @@ def bench_details(
     time: datetime,
     instruments: Mapping[str, str],
     settings: Mapping[str, Any],
-    calibration: tuple[str, datetime] | None,
+    calibration: tuple[str, datetime, str | None] | None,
+    correction: Mapping[str, Any] | None,
 ) -> tuple[tuple[str, str], ...]:
-    """Where a measured trace came from, for the report."""
+    """Where a measured trace came from, for the report. `calibration` is its method, time and kit."""
     sweep = f"{format_band(settings['start_hz'], settings['stop_hz'])}, {settings['points']:.0f} points"
     sweep += f", {settings['power_dbm']:g} dBm" if "power_dbm" in settings else ""
     sweep += f", {settings['averages']} averages" if settings.get("averages", 1) > 1 else ""
-    return (
-        ("Measured", time.isoformat(" ")),
-        *((role.capitalize(), identity) for role, identity in instruments.items()),
-        ("Sweep", sweep),
-        (
-            "Calibration",
-            f"{calibration[0]}, {calibration[1].isoformat(' ')}" if calibration else "the instrument's own",
-        ),
-    )
+    rows = [("Measured", time.isoformat(" ")), *((role.capitalize(), name) for role, name in instruments.items())]
+    rows.append(("Sweep", sweep))
+    if calibration:
+        method, made, kit = calibration
+        rows.append(("Calibration", f"{method}, {made.isoformat(' ')}" + f', with the kit "{kit}"' * bool(kit)))
+    else:
+        state = correction["state"] if correction else "raw" if settings.get("correction") == "off" else ""
+        rows.append(("Calibration", {"raw": "none", "unknown": "unknown"}.get(state, "the instrument's own")))
+    return (*rows, *([("Correction", correction["summary"])] if correction else []))

@@ -8,7 +8,7 @@ import pytest
 import labkit
 from tests.support.benches import QUICK, WIRINGS, served
 from tests.support.places import ROOT
-from tests.support.soak import killed_writers, soak
+from tests.support.soak import killed_writers, soak, vector_soak
 
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
 
@@ -72,9 +72,21 @@ def test_the_ready_procedures(monkeypatch, capsys):
     assert capsys.readouterr().out.count("PASS") == 3
 
 
+def test_the_short_open_load_procedure(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["", "sim-nanovna", "2GHz", "3GHz"])
+    runpy.run_path(ROOT / "scripts" / "calibrate_short_open_load.py")
+    assert "short-open-load" in capsys.readouterr().out and len(list(Path("calibrations").glob("*.png"))) == 1
+
+
 def test_a_short_soak(tmp_path):
     tally = soak(30, tmp_path)
     assert tally["right"] + tally["refused"] == 30 and tally["right"] >= 20
+
+
+@pytest.mark.parametrize("instrument", ["nanovna", "ena"])
+def test_a_short_soak_of_a_vector_analyser(instrument, tmp_path):
+    tally = vector_soak(instrument, 15, tmp_path)
+    assert tally["right"] + tally["flagged"] + tally["refused"] == 15 and tally["right"] >= 8
 
 
 def test_kills_during_writes(tmp_path):
