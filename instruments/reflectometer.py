@@ -57,7 +57,7 @@ class Reflectometer(ABC):
         """Remember what `release` must put back, and set `found_panel`. Called once, before anything is changed."""
 
     def release(self) -> None:  # noqa: B027
-        """Put the front panel back as it was found, with RF still off."""
+        """Put the front panel back as it was found, with RF still off. `note_panel` may have been cut short."""
 
     def is_same_instrument(self, then: Mapping[str, str], now: Mapping[str, str]) -> bool:
         """Whether two results of `identify` are of one analyser. With a serial number, its firmware may differ."""

@@ -58,7 +58,7 @@ class Session:
             with termination_unwinds():
                 self._retried(self._take_over, attempts=2)
         except BaseException:
-            self._is_connected = False
+            self._is_connected, self._owes_panel = False, bool(self.identities)
             # A sweeper of its own may be in reach although the analyser is not.
             with uninterrupted(), contextlib.suppress(InstrumentError):
                 if self.identities or self.config.sweeper_resource:
@@ -81,7 +81,10 @@ class Session:
                 if self._is_sweeping:  # a second signal cut short the way out of a sweep
                     self._is_connected = False
                     self.switch_off()
-                if self._owes_panel and not self._may_radiate:
+                if self._owes_panel and self._may_radiate:  # never put a higher power back with RF on
+                    self._retried(self.driver.rf_off, attempts=1, identify=False)
+                    self._may_radiate = False
+                if self._owes_panel:
                     self._retried(self.driver.release, attempts=2, identify=False)
             except RfStillOnError:
                 raise

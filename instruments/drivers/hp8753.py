@@ -121,15 +121,16 @@ class HP8753(Reflectometer):
             self.link.query_number(self.read_back.format("POIN"))
 
     def release(self) -> None:
-        assert self.found_panel
-        self._set_stimulus(self.found_panel)
-        self.link.write("".join(f"{code};" for code in self._choices))
+        if self.found_panel and self._choices:
+            self._set_stimulus(self.found_panel)
+            self.link.write("".join(f"{code};" for code in self._choices))
         for code in ("AVERO", "CORI", "CORR"):
-            if (was_on := self._switches[code]) is not None and self._flag(code) != was_on:
+            if (was_on := self._switches.get(code)) is not None and self._flag(code) != was_on:
                 self.link.write(f"{code}{'ON' if was_on else 'OFF'};")
-        if not self._switches["HOLD"]:
+        if not self._switches.get("HOLD"):
             self.link.write("CONT;")
-        self.link.confirm(self.read_back.format("POIN"), self.found_panel.points, 0.1, "number of points")
+        if self.found_panel and (now := self._stimulus())[:3] != self.found_panel[:3]:
+            raise self.link.garbled(f"a sweep of {now.points} points from {now.start_hz:g} to {now.stop_hz:g} Hz")
 
 
 class HP8720(HP8753):

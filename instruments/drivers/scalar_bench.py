@@ -154,10 +154,11 @@ class ScalarBench(Reflectometer):
         self.sweeper.set_rf(False)
 
     def release(self) -> None:
-        assert self._sweeper_found and self.found_panel
-        self.sweeper.apply(self._sweeper_found)
+        if self._sweeper_found:
+            self.sweeper.apply(self._sweeper_found)
         self.analyser.free_run()
-        self.analyser.set_points(self.found_panel.points)
+        if self.found_panel:
+            self.analyser.set_points(self.found_panel.points)
 
     def checks(self, thorough: bool) -> Iterator[Check]:
         return scalar_checks(self, min(self.default_power_dbm, self._config.power_limit_dbm), self._config, thorough)

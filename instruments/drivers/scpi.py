@@ -18,8 +18,8 @@ _ERRORS = "SYST:ERR"
 class ScpiAnalyser(Reflectometer):
     """Each family fills in its own rows of the command table. Limits are wide: the read-back finds the real ones.
 
-    `needed` and `plain` are settings by header. Both are read first and put back at the end. What is `needed` is sent
-    in any case, and what is `plain` only to an instrument that knows it. A header of None is one that it lacks.
+    `needed` and `plain` are settings by header. Both are read first and put back at the end. An instrument must take
+    what is `needed`, and may lack what is `plain`. A header of None is one that it lacks.
     `running` holds those of them that give a live screen, for an instrument that would not say what they were.
     """
 
@@ -101,9 +101,9 @@ class ScpiAnalyser(Reflectometer):
         link, self._has_swept = self.link, True
         if self.mode and (now := self.ask(self.mode[0])) and not _same(now, self.mode[1]):
             self._change_mode(now, self.mode[1])
-        # Defining a trace that is there already is an error of no consequence, so the queue is cleared after it.
-        self.tell(*self.define, "*CLS", *(f"{header} {value}" for header, value in self.needed.items()), *self.select)
-        self.tell(*(f"{header} {value}" for header, value in self.plain.items() if self.found(header) is not None))
+        # A trace that is defined already, or a setting that this one lacks, is an error of no consequence.
+        self.tell(*self.define, *map(" ".join, self.plain.items()), "*CLS")
+        self.tell(*map(" ".join, self.needed.items()), *self.select)
         wanted = Panel(plan.start_hz, plan.stop_hz, plan.points, plan.power_dbm)
         self._set_stimulus(wanted)
         settings = self._confirmed(wanted)

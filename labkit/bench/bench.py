@@ -9,22 +9,21 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from analysis.antenna import Antenna
-from analysis.calibration import Coupler, Standards
-from analysis.kit import Kit
+from analysis.calibration import Coupler
 from analysis.trace import Trace
 from instruments.errors import InstrumentError, RfStillOnError
 from instruments.ports import port_in, usb_serial_number
 from instruments.simulator.nanovna import SimulatedNanoVna
 from instruments.sweep import Reading, SweepPlan
 from labkit.bench import calibrations, correction, zoom
-from labkit.bench.cable import OFF, CableSteps, cable_steps
+from labkit.bench.cable import OFF, CableSteps, steps_on
+from labkit.bench.calibrating import judged_standards, kit_for
 from labkit.bench.correction_state import Correction, correction_of
 from labkit.bench.planning import Sweep as Sweep
 from labkit.bench.planning import planned
 from labkit.bench.rig import Rig, as_input_errors, assembled
 from labkit.bench.simulation import device_for
 from labkit.errors import InputError, warn
-from labkit.files.kit_file import load_kit
 from labkit.files.stored.calibrations import Calibration, check_writable
 from labkit.files.stored.documents import now
 from labkit.files.stored.runs import Run, RunWriter
@@ -96,50 +95,29 @@ class Bench:
         """
         if out is not None:
             check_writable(Path(out))
-        plan, is_scalar = self._settled(replace(self._plan(None, sweep), raw=True)), self._is_scalar
-        described = self._kit(kit, plan)
+        plan, setup, driver = (
+            self._settled(replace(self._plan(None, sweep), raw=True)),
+            self._setup,
+            self._session.driver,
+        )
+        kit = kit or (setup.kit and setup.folder / setup.kit)
+        described = kit_for(kit, plan, driver) if kit else None
+        if described and isinstance(self._simulator, SimulatedNanoVna):
+            self._simulator.standards = {name: standard.reflection for name, standard in described.standards.items()}
         readings = {}
-        for standard in ("open", "short", "load") if load or not is_scalar else ("open", "short"):
+        for standard in ("open", "short", "load") if load or not correction.is_scalar(driver) else ("open", "short"):
             self.connect(standard, prompt)
             readings[standard] = self._session.sweep(plan)
         if self.simulated:
             self.connect("antenna")
-        first = readings["open"]
-        hz, settings = first.frequency_hz, dict(first.settings)
-        standards = Standards(
-            hz, {name: one.values for name, one in readings.items()}, described.reflections(hz) if described else None
-        )
-        faults = "; ".join(standards.faults(self._setup.coupler))
-        if faults and not force:
-            raise InputError(
-                f"The calibration is rejected: {faults}. Calibrate again, or keep it with --force if you are sure."
-            )
-        doubts = (f"The calibration was kept by force, although {faults}.",) * bool(faults)
-        warn([*doubts, *self._sweep_warnings(plan, first)])
-        if self._session.driver.kind == "corrected" and settings.setdefault("correction", "unknown") != "off":
-            warn(["The analyser's own correction cannot be switched off here. Leave it as it is, or calibrate again."])
-        if self._usb_serial:
-            settings["usb_serial"] = self._usb_serial
-        made = calibrations.Calibration(
-            standards, settings, self.instruments, now(), self.simulated, doubts, described.name if described else None
-        )
+        standards, doubts = judged_standards(readings, described, setup.coupler, force)
+        warn([*doubts, *self._sweep_warnings(plan, readings["open"])])
+        settings = dict(readings["open"].settings) | ({"usb_serial": self._usb_serial} if self._usb_serial else {})
+        if driver.kind == "corrected" and settings.setdefault("correction", "unknown") != "off":
+            warn(["This calibration lies on top of the analyser's own. If you change that, calibrate again."])
+        kit_name = described.name if described else None
+        made = calibrations.Calibration(standards, settings, self.instruments, now(), self.simulated, doubts, kit_name)
         return made if out is None else replace(made, path=made.save(out))
-
-    @property
-    def _is_scalar(self) -> bool:
-        return correction.is_scalar(self._session.driver)
-
-    def _kit(self, path: PathLike | None, plan: SweepPlan) -> Kit | None:
-        path = path or (self._setup.kit and self._setup.folder / self._setup.kit)
-        if not path:
-            return None
-        if self._is_scalar:
-            raise InputError("A calibration kit needs phase, which this analyser does not measure. Leave the kit out.")
-        kit = load_kit(path)
-        kit.reflections(plan.frequency_hz)  # raises if a standard's file does not cover the band
-        if isinstance(self._simulator, SimulatedNanoVna):
-            self._simulator.standards = {name: standard.reflection for name, standard in kit.standards.items()}
-        return kit
 
     def rf_off(self) -> None:
         """Only needed after an error that said RF may still be on. Raises it again if it still holds."""
@@ -166,7 +144,7 @@ class Bench:
         `port_extension` and `gate` are as for `deembed`. They follow the bench file unless given, or set to "off".
         """
         plan, steps = self._checked_plan(calibration, sweep), self._cable_steps(port_extension, gate, zoom)
-        trace = _without_cable(self._measure(calibration, plan, zoom, lambda _reading: None)[0], steps)
+        trace = steps.tried(self._measure(calibration, plan, zoom, lambda _reading: None)[0])
         warn(trace.warnings)
         return trace
 
@@ -190,7 +168,7 @@ class Bench:
         except BaseException:
             writer.abandon()
             raise
-        trace = _without_cable(measured, steps)
+        trace = steps.tried(measured)
         with_cable = measured if trace.details != measured.details else None
         run = writer.finish(trace, self.instruments, calibration, antenna, note, state.to_dict(), with_cable)
         warn(trace.warnings)
@@ -222,13 +200,8 @@ class Bench:
         return self._settled(plan)
 
     def _cable_steps(self, port_extension: Any, gate: Any, zooming: bool) -> CableSteps:
-        setup = self._setup
-        steps = cable_steps(
-            setup.port_extension if port_extension is None else port_extension,
-            setup.gate if gate is None else gate,
-            setup.folder if port_extension is None else None,
-        )
-        if steps and self._is_scalar:
+        steps = steps_on(self._setup, port_extension, gate)
+        if steps and correction.is_scalar(self._session.driver):
             raise InputError("A port extension and a time gate need phase, which this analyser does not measure.")
         if zooming and steps.gate != OFF:
             raise InputError("A time gate needs evenly spaced points, which a zoom does not give. Take more points.")
@@ -270,7 +243,7 @@ class Bench:
         doubts += self._sweep_warnings(plan, readings[0])
         if calibration:
             doubts += correction.calibration_warnings(
-                calibration, readings[0], self.instruments, self._setup.calibration_life_s
+                calibration, readings[0], self.instruments, self._setup.calibration_life_s, not self.needs_calibration
             )
         try:
             for _ in range(zoom.ROUNDS * zooming):
@@ -281,16 +254,6 @@ class Bench:
         except InstrumentError as error:
             doubts.append(f"Zooming stopped early, so narrow dips may be thinly sampled. {error}")
         return result()
-
-
-def _without_cable(trace: Trace, steps: CableSteps) -> Trace:
-    """A step that cannot be taken must not cost the measurement."""
-    for name, step in (("time gate", CableSteps(gate=steps.gate)), ("port extension", CableSteps(steps.extension))):
-        try:
-            trace = step.applied(trace)
-        except InputError as error:
-            trace = replace(trace, warnings=(*trace.warnings, f"The {name} was not applied. {error}"))
-    return trace
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from analysis.dips.detect import detect
 from analysis.trace import Trace, to_db
 from labkit.errors import InputError, warn
 from labkit.files import units
+from labkit.files.bench_file import BenchSetup
 from labkit.files.kit_file import DELAY
 from labkit.files.load_trace import load_trace
 
@@ -38,10 +39,35 @@ class CableSteps:
         trace = trace if self.gate == OFF else _gated(trace, self.gate)
         return trace if self.extension == OFF else _extended(trace, self.extension)
 
+    def tried(self, trace: Trace) -> Trace:
+        """For the bench, where a step that cannot be taken must not cost the measurement."""
+        for name, step in (("time gate", CableSteps(gate=self.gate)), ("port extension", CableSteps(self.extension))):
+            try:
+                trace = step.applied(trace)
+            except InputError as error:
+                trace = replace(trace, warnings=(*trace.warnings, f"The {name} was not applied. {error}"))
+        return trace
+
 
 def cable_steps(port_extension: Any, time_gate: Any, folder: Path | None = None) -> CableSteps:
     """From what a user gave for each. A file's name is looked for in `folder`."""
     return CableSteps(_extension_from(port_extension, folder or Path()), _gate_from(time_gate))
+
+
+def steps_on(setup: BenchSetup, port_extension: Any, time_gate: Any) -> CableSteps:
+    """Each follows the bench file, unless it is given."""
+    try:
+        usual = cable_steps(
+            setup.port_extension if port_extension is None else None,
+            setup.gate if time_gate is None else None,
+            setup.folder,
+        )
+    except InputError as error:
+        raise InputError(f"In the bench file: {error}") from None
+    given = cable_steps(port_extension, time_gate)
+    return CableSteps(
+        (usual if port_extension is None else given).extension, (usual if time_gate is None else given).gate
+    )
 
 
 def deembed(trace: Any, *, port_extension: Any = None, gate: Any = None) -> Trace:
@@ -57,14 +83,9 @@ def deembed(trace: Any, *, port_extension: Any = None, gate: Any = None) -> Trac
 
 
 def _word(value: Any) -> str | None:
-    text = value.strip().lower() if isinstance(value, str) else ""
-    return (
-        OFF
-        if value is None or value is False or text in (OFF, "none")
-        else AUTO
-        if value is True or text == AUTO
-        else None
-    )
+    if value is None or isinstance(value, bool):
+        return AUTO if value else OFF
+    return {AUTO: AUTO, OFF: OFF, "none": OFF, "": OFF}.get(value.strip().lower()) if isinstance(value, str) else None
 
 
 def _time(value: float | str, what: str) -> float:

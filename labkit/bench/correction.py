@@ -62,7 +62,7 @@ def check_applies(calibration: Calibration, plan: SweepPlan, driver: Reflectomet
 
 
 def calibration_warnings(
-    calibration: Calibration, reading: Reading, instruments: Mapping[str, str], life_s: float
+    calibration: Calibration, reading: Reading, instruments: Mapping[str, str], life_s: float, corrects_itself: bool
 ) -> list[str]:
     found = list(calibration.warnings)
     age_s = (now() - calibration.created).total_seconds()
@@ -77,7 +77,7 @@ def calibration_warnings(
                 f"Its points are too far apart for that: between them Γ may be off by {error:.2f} or more. "
                 "Calibrate with more points, or over this sweep."
             )
-    if "correction" not in calibration.settings and reading.settings.get("correction") in ("on", "unknown"):
+    if corrects_itself and "correction" not in calibration.settings:
         found.append(
             "The calibration does not say whether the analyser's own was on. It holds only if that is as then."
         )

@@ -119,4 +119,6 @@ def test_a_first_release_calibration_of_a_nanovna_still_applies():
             instruments={"analyser": "NanoVNA 1.2.27"},
         )
         peer.device = ANTENNA
-        assert json.loads(old.to_json())["format_version"] == 1 and error_of(bench.measure(old)) < 1e-6
+        trace = bench.measure(old)
+    assert json.loads(old.to_json())["format_version"] == 1 and error_of(trace) < 1e-6
+    assert "does not say whether" in trace.warnings[0]

@@ -100,3 +100,21 @@ def test_the_scalar_bench_gets_its_sweep_back_with_rf_off(wiring):
             bench.calibrate(**QUICK)
         assert (simulator.sweeper.values, simulator.analyser.settings["SP"]) == found
         assert not simulator.sweeper.rf_on
+
+
+def test_an_instrument_that_cannot_be_put_back_is_reported():
+    with (
+        peer_for("nanovna", FILE) as peer,
+        pytest.warns(labkit.LabkitWarning) as told,
+        labkit.open_bench(FILE) as bench,
+    ):
+        bench.measure()
+        peer.feed = lambda _data: b""
+    assert "could not be put back" in str(told[-1].message)
+
+
+def test_ctrl_c_in_a_scan_longer_than_the_time_out_waits_for_its_end(cli, ctrl_c):
+    with peer_for("nanovna", FILE, timeout="300 ms") as peer:
+        found, peer.on_sweep = peer.panel(), lambda: (ctrl_c(), time.sleep(1.5))
+        assert cli("measure", "--bench", FILE, "--points=51").status == 130
+        assert peer.panel() == found
