@@ -1,9 +1,11 @@
 """The manual's examples run, and its reference pages leave nothing out."""
 
+import io
 import re
 import runpy
 import shlex
 import shutil
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import click
@@ -12,7 +14,9 @@ import pytest
 import labkit
 from instruments.registry import known_models
 from labkit.cli.main import cli as commands
+from labkit.cli.main import run
 from tests.support.places import ROOT
+from tests.support.printed import first_difference
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -33,23 +37,60 @@ def command_named(name):
     return commands.get_command(click.Context(commands), name)
 
 
+def printed_by(block):
+    """Runs the commands. Gives their results alone, and with the messages as a terminal interleaves them."""
+    results, terminal = io.StringIO(), io.StringIO()
+
+    class Both(io.StringIO):
+        def write(self, text):
+            terminal.write(text)
+            return results.write(text)
+
+    for line in block.splitlines():
+        for words in arguments_in(line):
+            words = [str(found) for word in words for found in (sorted(Path().glob(word)) if "*" in word else [word])]
+            with redirect_stdout(Both()), redirect_stderr(terminal):
+                status = run(words)
+            stated = re.search(r"#.*exit status (\d)", line)
+            assert status == (int(stated[1]) if stated else 0), (words, terminal.getvalue())
+    return results.getvalue(), re.sub(r".* s so far\n", "", terminal.getvalue())
+
+
 @pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
 @pytest.mark.parametrize("page", [page for page in PAGES if examples_in(page)], ids=lambda page: page.name)
-def test_examples_run(page, cli, write):
+def test_examples_run(page, write):
     shutil.copytree(ROOT / "examples", "examples")
     shutil.copytree(ROOT / "labkit" / "data", "labkit/data")
+    printed = None
     for language, block in examples_in(page):
         if language == "toml":
             write(block.splitlines()[0].removeprefix("# "), block)
         elif language == "python":
             exec(block, {})
-        for words in arguments_in(block):
-            if language == "sh":
-                outcome = cli(*(found for word in words for found in (Path().glob(word) if "*" in word else [word])))
-                assert outcome.status == 0, (words, outcome.err)
-            else:
+        elif language == "text" and printed:
+            differences = [first_difference(block, one) for one in printed]
+            assert None in differences, f"{page.name} differs at {differences}. Printed:\n{printed[1]}"
+        elif language != "sh":
+            for words in arguments_in(block):
                 options = {name for parameter in command_named(words[0]).params for name in parameter.opts}
                 assert {word for word in words if word.startswith("--")} <= options
+        printed = printed_by(block) if language == "sh" else None
+
+
+@pytest.mark.parametrize(
+    ("shown", "agrees"),
+    [
+        ("2 dips\n-----  --\nWL01  2.44 ± 0.02 GHz,\n  -21.3 dB", True),
+        ("...\nWL01 2.45 ± 0.03 GHz ...", True),
+        ("3 dips ...", False),
+        ("... WL02 ...", False),
+        ("... 2.49 ...", False),
+        ("... 21.3 dB", False),
+        ("2 dips WL01", False),
+    ],
+)
+def test_the_check_of_printed_output(shown, agrees):
+    assert (first_difference(shown, "2 dips\n---\nWL01 2.441 ± 0.02 GHz, -21.4 dB\n") is None) == agrees
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
