@@ -35,6 +35,7 @@ _EXPORTS = {
     "labkit.bench.checks": ("check",),
     "labkit.bench.doctor": ("doctor",),
     "labkit.bench.live.loop": ("watch",),
+    "labkit.board.artwork": ("import_artwork",),
     "labkit.board.design": ("design",),
     "labkit.board.fit": ("fit",),
     "labkit.board.pattern": ("pattern",),

@@ -1,17 +1,20 @@
 """The fed model, and the choice of its solver."""
 
+import math
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
-from analysis.antenna import Antenna, Disc
+from analysis.antenna import Antenna, Rectangle
 from analysis.arrays import Complexes, Reals
 from analysis.errors import InputError
 from analysis.fed.naming import efficiency, named_dips
 from analysis.fed.solution import Solution, Solver
 from analysis.fullwave.response import FedPatch
 from analysis.modes.mode import FedDip
+from analysis.modes.predict import lowest_hz
 
-_QUICK_UNKNOWNS = 900  # a second or two
+_QUICK_UNKNOWNS = 750  # about a second
+_MOST_UNKNOWNS_TO_NUMBER = 1500  # finding every resonance costs more than the trace
 _NARROWING = 0.85
 
 
@@ -30,7 +33,12 @@ class FedModel:
 
     @cached_property
     def dips(self) -> tuple[FedDip, ...]:
-        return named_dips(self.solution, *self.band_hz)
+        dips = named_dips(self.solution, *self.band_hz)
+        if self.antenna.is_plain or self.unknowns > _MOST_UNKNOWNS_TO_NUMBER or not dips:
+            return dips
+        from analysis.fed.copper import copper_modes, relabelled
+
+        return relabelled(dips, copper_modes(self.antenna, self.band_hz[1]))
 
     def dip_of(self, label: str) -> FedDip | None:
         return next((dip for dip in self.dips if dip.label == label), None)
@@ -54,13 +62,15 @@ def why_unfed(antenna: Antenna) -> str | None:
         return "the antenna file has no [feed]"
     if antenna.enclosure:
         return "the fed model has no enclosure"
-    if isinstance(antenna.patch, Disc) or not antenna.is_plain:
-        return "the fed model takes only rectangles"
     return None
 
 
 def solver_for(antenna: Antenna, low_hz: float, high_hz: float, fineness: float = 1.0) -> Solver:
-    return FedPatch(antenna, low_hz, high_hz, fineness)
+    if antenna.is_plain and isinstance(antenna.patch, Rectangle):
+        return FedPatch(antenna, low_hz, high_hz, fineness)
+    from analysis.triangles.response import FedOutline
+
+    return FedOutline(antenna, low_hz, high_hz, fineness)
 
 
 @lru_cache(8)
@@ -78,16 +88,16 @@ def quick_reach(antenna: Antenna, low_hz: float, high_hz: float) -> float:
         try:
             return solver_for(antenna, 0.8 * top_hz, top_hz).unknowns
         except InputError:
-            return float("inf")
+            return math.inf
 
     count = unknowns(high_hz)
     if count <= _QUICK_UNKNOWNS:
         return high_hz
     # Fine detail makes a mesh large at any frequency. Only what the band adds to that is worth saving.
-    least = unknowns(min(1.4 * low_hz, high_hz))
-    if least == float("inf"):
-        return low_hz
-    while count > max(_QUICK_UNKNOWNS, 1.4 * least):
+    least = unknowns(min(1.4 * low_hz, high_hz, 2.5 * lowest_hz(antenna) if antenna.is_plain else high_hz))
+    while count > max(_QUICK_UNKNOWNS, 1.4 * least) or math.isinf(count):
         high_hz *= _NARROWING
+        if high_hz < 1.1 * low_hz:
+            return low_hz
         count = unknowns(high_hz)
     return high_hz

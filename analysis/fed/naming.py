@@ -1,7 +1,6 @@
 """A predicted trace's dips, each named by its current."""
 
 import itertools
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,26 +8,43 @@ from scipy.optimize import linear_sum_assignment
 
 from analysis.constants import HZ_PER_WAVENUMBER, REFERENCE_OHM
 from analysis.dips.detect import detect
+from analysis.dips.dip import Dip
 from analysis.fed.solution import Solution
 from analysis.fullwave.layout import open_stack
 from analysis.fullwave.radiation import radiated_power
-from analysis.modes.mode import FedDip, Share
+from analysis.modes.mode import FedDip, Share, indices_in
 from analysis.trace import Trace
 
 _DETECTION_POINTS = 2401
+_FAINTEST_DB = 0.1
 _LEAST_SHARE_FOR_A_LABEL = 0.15
 _EVEN_MIX = 0.15  # in the sum of two dips' shares
 
 
 def named_dips(solution: Solution, low_hz: float, high_hz: float) -> tuple[FedDip, ...]:
     hz = np.geomspace(low_hz, high_hz, _DETECTION_POINTS)
-    dips = detect(Trace.from_complex(hz, solution.s11(hz))).dips
+    trace = Trace.from_complex(hz, solution.s11(hz))
+    dips = _with_every_minimum(trace, detect(trace).dips)
     if not dips:
         return ()
     at = [dip.frequency_hz for dip in dips]
     shares, s11 = solution.shares(at), solution.s11(np.array(at))
     impedances = (REFERENCE_OHM * (1 + s11) / (1 - s11)).tolist()
-    return tuple(map(FedDip, dips, _labels(shares), shares, impedances))
+    return tuple(map(FedDip, dips, labels_by_shares(shares), shares, impedances))
+
+
+def _with_every_minimum(trace: Trace, dips: Sequence[Dip]) -> list[Dip]:
+    """The detector must take faint, regular dips for a cable's ripple. A model has none."""
+    hz, db, found = trace.frequency_hz, trace.s11_db, list(dips)
+    for place in np.flatnonzero((db[1:-1] < db[:-2]) & (db[1:-1] <= db[2:])) + 1:
+        rims = [side[: np.argmax(np.append(side, -np.inf) < db[place])].max() for side in (db[place::-1], db[place:])]
+        reach = 0.004 * hz[place]
+        is_known = any(abs(dip.frequency_hz - hz[place]) < max(reach, (dip.bandwidth_hz or 0) / 6) for dip in dips)
+        if min(rims) - db[place] > _FAINTEST_DB and not is_known:
+            before, at, after = db[place - 1 : place + 2]
+            bottom = hz[place] * (hz[1] / hz[0]) ** ((before - after) / (2 * (before - 2 * at + after)))
+            found.append(Dip(float(bottom), float(at), float(min(rims) - at)))
+    return sorted(found, key=lambda dip: dip.frequency_hz)
 
 
 def efficiency(solution: Solution, hz: float) -> float:
@@ -37,24 +53,21 @@ def efficiency(solution: Solution, hz: float) -> float:
     return min(radiated / solution.accepted_power(hz), 1.0)
 
 
-def _labels(shares: Sequence[Sequence[Share]]) -> list[str | None]:
+def labels_by_shares(shares: Sequence[Sequence[Share]], least: float = _LEAST_SHARE_FOR_A_LABEL) -> list[str | None]:
     """Each mode names one dip at most."""
     names = sorted({share.label for of_dip in shares for share in of_dip})
-    table = np.array([[dict(of_dip).get(name, 0.0) for name in names] for of_dip in shares])
+    table = np.array([[dict(of_dip).get(name, 0.0) for name in names] for of_dip in shares]).reshape(
+        len(shares), len(names)
+    )
     chosen = {
         dip: mode
         for dip, mode in zip(*linear_sum_assignment(table, maximize=True), strict=True)
-        if table[dip, mode] > _LEAST_SHARE_FOR_A_LABEL
+        if table[dip, mode] > least
     }
     # Where two modes mix evenly, the mesh must not decide: as among bare modes, the larger m takes the lower dip.
     for lower, upper in itertools.combinations(sorted(chosen), 2):
         first, second = chosen[lower], chosen[upper]
         loss = table[lower, first] + table[upper, second] - table[lower, second] - table[upper, first]
-        if loss < _EVEN_MIX and _first_index(names[second]) > _first_index(names[first]):
+        if loss < _EVEN_MIX and (indices_in(names[second]) or ()) > (indices_in(names[first]) or ()):
             chosen[lower], chosen[upper] = second, first
     return [names[chosen[dip]] if dip in chosen else None for dip in range(len(shares))]
-
-
-def _first_index(label: str) -> int:
-    found = re.search(r"\d+(?=,)|\d", label)
-    return int(found[0]) if found else 0

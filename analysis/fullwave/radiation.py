@@ -86,6 +86,12 @@ def far_field(
     return scale * tm[:, None] * along_across[0], scale * (te * np.cos(theta))[:, None] * along_across[1]
 
 
+def space_share(spectrum: Spectrum, stack: Stack, wavenumber: float) -> float:
+    """Of what leaves the metal, the share that is no surface wave."""
+    radiated = radiated_power(spectrum, stack, wavenumber)
+    return radiated / (radiated + surface_wave_power(spectrum, stack, wavenumber))
+
+
 def radiated_power(spectrum: Spectrum, stack: Stack, wavenumber: float) -> float:
     points, weights = leggauss(32)
     up = (points + 1) / 2  # cos θ = up², which crowds the horizon, where the pattern falls steeply

@@ -1,55 +1,120 @@
 """How much to cut to raise a mode by a given ratio. Only ratios of the model are used, so its own error cancels."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
+import numpy as np
 from scipy.optimize import brentq
 
 from analysis.antenna import Antenna, Disc, ProbeFeed
-from analysis.errors import SolverError
-from analysis.inverse.forward import DipModel, by_strips, sensitivities
-from analysis.modes.mode import Indices
+from analysis.errors import InputError, SolverError
+from analysis.fed.expected import PULL, expectation
+from analysis.modes.mode import Mode, Model
+from analysis.modes.predict import ModeSolver
+from analysis.trace import to_db
 from analysis.variation import value_of, varied
 
-
-def side_to_trim(antenna: Antenna, indices: Indices) -> str:
-    """The one that the mode depends on most."""
-    if isinstance(antenna.patch, Disc):
-        return "patch.radius"
-    return "patch.length" if indices[1] / antenna.patch.length >= indices[0] / antenna.patch.width else "patch.width"
+_CLOSE_ENOUGH = 3e-4  # in ln f
+_MOST_STEPS = 8
 
 
-def patch_trim(antenna: Antenna, indices: Indices, ratio: float) -> float:
-    """What to take off `side_to_trim`: off the far edge for the length, and in equal halves for the width."""
-    name, model = side_to_trim(antenna, indices), DipModel(antenna, [indices])
-    (before,), side = model(antenna), value_of(antenna, name)
-    cut = -math.log(ratio) / float(sensitivities(antenna, [indices], [name])[0, 0])
-    for _ in range(3):
-        trimmed = varied(antenna, {name: side - cut})
-        if isinstance(trimmed.feed, ProbeFeed) and name == "patch.length":  # the centre moves, and the probe does not
-            trimmed = replace(trimmed, feed=replace(trimmed.feed, y=trimmed.feed.y + cut / 2))
-        (after,) = model(trimmed)
-        reached = math.log(after.frequency_hz / before.frequency_hz)
-        if after.basis != before.basis or abs(reached - math.log(ratio)) < 5e-4:
-            break
-        if reached / math.log(ratio) < 0.3:
-            raise SolverError("The model's dip hardly follows the patch's size here, so no trim can be given.")
-        cut *= math.log(ratio) / reached
-    return cut
+class Outcome(NamedTuple):
+    """Where an antenna dips, and S11 there. Without a fed model it is the bare resonance, and there is no S11."""
+
+    frequency_hz: float
+    s11_db: float | None
 
 
-def margin_for(antenna: Antenna, indices: Indices, ratio: float) -> tuple[float | None, float]:
-    """The substrate margin that raises the mode by `ratio`, if any does, and the ratio that a pedestal gives."""
-    here = by_strips(antenna, [indices])[0].frequency_hz
+class Trimmer:
+    """For one mode of one antenna, which is to move by `ratio`."""
 
-    def raised(margin: float) -> float:
-        return by_strips(varied(antenna, {"substrate.margin": margin}), [indices])[0].frequency_hz / here
+    def __init__(self, antenna: Antenna, mode: Mode, ratio: float) -> None:
+        self._antenna, self._mode, self._ratio = antenna, mode, ratio
+        bare_hz = self._bare_hz(antenna)
+        self._band = PULL[0] * bare_hz * min(ratio, 1), PULL[1] * bare_hz * max(ratio, 1.1)
+        model = expectation(antenna, *self._band).model
+        self.is_fed = bool(model and model.dip_of(mode.label))
+        self.before = self._outcome(antenna)
 
-    widest, most = min(antenna.substrate.margin, 5 * antenna.substrate.thickness), raised(0.0)
-    if most < ratio:
-        return None, most
-    return (
-        widest
-        if raised(widest) >= ratio
-        else float(brentq(lambda margin: raised(margin) - ratio, 0, widest, xtol=1e-6))
-    ), most
+    @property
+    def side(self) -> str:
+        """The one that the mode depends on most."""
+        patch, mode = self._antenna.patch, self._mode
+        if isinstance(patch, Disc):
+            return "radius"
+        return "length" if mode.n / patch.length >= mode.m / patch.width else "width"
+
+    def _bare_hz(self, antenna: Antenna) -> float:
+        return ModeSolver(antenna, Model()).mode(self._mode.m, self._mode.n).frequency_hz
+
+    def _outcome(self, antenna: Antenna) -> Outcome:
+        if not self.is_fed:
+            return Outcome(self._bare_hz(antenna), None)
+        model = expectation(antenna, *self._band).model
+        if not (model and (dip := model.dip_of(self._mode.label))):
+            raise SolverError(f"After such a cut {self._mode.label} makes no dip of its own. Design a new patch.")
+        return Outcome(dip.frequency_hz, float(to_db(np.abs(model.s11(np.array([dip.frequency_hz]))))[0]))
+
+    def cut(self, amount: float) -> Antenna:
+        """Off the edge far from the feed for the length, and in equal halves for the width."""
+        antenna, key = self._antenna, f"patch.{self.side}"
+        values = {key: value_of(antenna, key) - amount}
+        if isinstance(antenna.feed, ProbeFeed) and self.side == "length":  # the centre moves, and the probe does not
+            values["feed.y"] = antenna.feed.y + (amount / 2 if antenna.feed.y <= 0 else -amount / 2)
+        try:
+            return varied(antenna, values)
+        except InputError as error:
+            raise SolverError(f"Such a cut would reach the feed ({error}). Design a new patch.") from None
+
+    def patch_trim(self) -> tuple[float, Outcome]:
+        """What to take off `side`, negative if it must grow, and what that gives."""
+        size = value_of(self._antenna, f"patch.{self.side}")
+        bare = replace(self._antenna, feed=None)
+        slope = math.log(self._bare_hz(varied(bare, {f"patch.{self.side}": 0.98 * size})) / self._bare_hz(bare))
+        first = size * (1 - math.exp(math.log(0.98) * math.log(self._ratio) / slope))
+        return self._solved(self.cut, first)
+
+    def margin_trim(self) -> tuple[float | None, Outcome | None, float]:
+        """The substrate's margin that is enough, if any is; what that gives; and the ratio that a pedestal gives."""
+        antenna, board = self._antenna, self._antenna.substrate
+
+        def with_margin(margin: float) -> Antenna:
+            return varied(antenna, {"substrate.margin": margin})
+
+        pedestal = self._outcome(with_margin(0.0))
+        most, bare_hz = pedestal.frequency_hz / self.before.frequency_hz, self._bare_hz(antenna)
+        if most < self._ratio:
+            return None, None, most
+        # MTRT knows how the effect dies away with the margin, and the fed model how much of it reaches the dip.
+        widest, whole = min(board.margin, 5 * board.thickness), math.log(self._bare_hz(with_margin(0.0)) / bare_hz)
+
+        def margin_for(share: float) -> float:
+            def excess(margin: float) -> float:
+                return math.log(self._bare_hz(with_margin(margin)) / bare_hz) / whole - min(share, 1.0)
+
+            return widest if excess(widest) >= 0 else float(brentq(excess, 0, widest, xtol=1e-6))
+
+        share, outcome = self._solved(
+            lambda share: with_margin(margin_for(share)), math.log(self._ratio) / math.log(most)
+        )
+        return margin_for(share), outcome, most
+
+    def _solved(self, changed: Callable[[float], Antenna], amount: float) -> tuple[float, Outcome]:
+        """By secants from no change at all, each step a fresh solution of the antenna as it would then be."""
+        wanted, last, tried = math.log(self._ratio), (0.0, 0.0), []
+        for _ in range(_MOST_STEPS):
+            outcome = self._outcome(changed(amount))
+            reached = math.log(outcome.frequency_hz / self.before.frequency_hz)
+            tried.append((abs(reached - wanted), amount, outcome))
+            if tried[-1][0] < _CLOSE_ENOUGH or (reached - last[1]) * (amount - last[0]) <= 0:
+                break
+            step = (wanted - reached) * (amount - last[0]) / (reached - last[1])
+            last, amount = (amount, reached), amount + float(np.clip(step, -abs(amount) / 2, abs(amount)))
+        miss, amount, outcome = min(tried, key=lambda one: one[0])
+        if miss > max(10 * _CLOSE_ENOUGH, 0.05 * abs(wanted)):
+            raise SolverError(
+                f"{self._mode.label} does not follow such a cut, so none can be advised. Design a new patch."
+            )
+        return amount, outcome

@@ -1,17 +1,15 @@
-"""Naming each dip."""
+"""Each dip's label with its confidence, degeneracies and remarks."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from statistics import geometric_mean
+from typing import NamedTuple
 
-import numpy as np
-
-from analysis.antenna import Antenna, Rectangle
-from analysis.arrays import Reals
+from analysis.antenna import Antenna
 from analysis.dips.dip import Dip
-from analysis.errors import InputError
-from analysis.matching import priors
-from analysis.matching.assignment import assign
+from analysis.fed.expected import bare_modes, expectation_for, with_dips
+from analysis.matching.priors import FAINT_DB
 from analysis.matching.result import Match, Matching
 from analysis.modes.degeneracy import (
     MIXING_SHARE,
@@ -24,133 +22,179 @@ from analysis.modes.degeneracy import (
 from analysis.modes.excitation import line_resonances
 from analysis.modes.limits import range_warnings
 from analysis.modes.mode import Degeneracy, Mode, Model
-from analysis.modes.predict import ModeSolver, highest_frequency, modes_near
+from analysis.modes.predict import ModeSolver, highest_frequency, lowest_hz
 
-MOST_DIPS = 200
 _RIVAL_PROBABILITY = 0.15
 _LINE_TOLERANCE = 0.04
 
 
-def match_dips(
-    antenna: Antenna, dips: Sequence[Dip], model: Model, band_hz: tuple[float, float] | None = None
-) -> Matching:
-    """Give each dip at most one mode. Without `band_hz`, the sweep is taken to span just the dips."""
-    dips = sorted(dips, key=lambda dip: dip.frequency_hz)
-    if len(dips) > MOST_DIPS:
-        raise InputError(f"{len(dips)} dips are more than the {MOST_DIPS} that can be matched. Narrow the band.")
-    band = band_hz or (0.97 * dips[0].frequency_hz, 1.03 * dips[-1].frequency_hz)
-    reach = min(1.15 * band[1], highest_frequency(antenna))
-    modes = [
-        mode for mode in modes_near(ModeSolver(antenna, model), reach, band[1]) if mode.frequency_hz > band[0] / 1.4
-    ]
-    if model.name == "fullwave" and antenna.feed and isinstance(antenna.patch, Rectangle):
-        from analysis.fed.model import fed_model
+class Labels(NamedTuple):
+    """`named` holds each dip's mode among those of the antenna `as_seen`, and `chances` each dip's labels.
 
-        wider = max(band[0] / 1.2, reach / 200), reach
-        dips_of = {one.label: one for one in fed_model(antenna, *wider).dips}
-        modes = [
-            replace(
-                mode, frequency_hz=one.frequency_hz, shares=one.shares, coupling=max(mode.coupling, 0.3), makes_dip=True
+    That antenna is another than the `drawn` one where the feed is off centre, or the file `has_slip`.
+    """
+
+    dips: Sequence[Dip]
+    band_hz: tuple[float, float]
+    drawn: Sequence[Mode]
+    as_seen: Sequence[Mode]
+    named: Sequence[Mode | None]
+    chances: Sequence[Mapping[str, float]]
+    has_slip: bool = False
+
+
+def matching(antenna: Antenna, model: Model, labels: Labels) -> Matching:
+    """Every frequency in it is of the antenna as drawn."""
+    dips, band = labels.dips, labels.band_hz
+    named = [mode for mode in labels.named if mode and not mode.is_of_feed]
+    shift = _mean_ratio(
+        [(dip, mode.expected_hz or mode.frequency_hz) for dip, mode in zip(dips, labels.named, strict=True) if mode]
+    )
+    in_band = [mode for mode in labels.as_seen if band[0] <= (mode.expected_hz or mode.frequency_hz) * shift <= band[1]]
+    drawn = _as_drawn(antenna, model, labels, [mode for mode in named + in_band if not mode.is_of_feed])
+    pairs = [(dip, drawn.get(mode.label) if mode else None) for dip, mode in zip(dips, labels.named, strict=True)]
+    scale = _mean_ratio([(dip, mode.frequency_hz) for dip, mode in pairs if mode])
+
+    matches: list[Match] = []
+    doubt = 1 - max((sum(chances.values()) for chances in labels.chances), default=0.0)  # that it is this antenna
+    for (dip, mode), seen, chances in zip(pairs, labels.named, labels.chances, strict=True):
+        if seen and mode:
+            matches.append(_named(dip, mode, seen, labels.as_seen, named, chances))
+        elif seen and seen.is_of_feed:
+            note = "The fed model has this dip too, but it is no mode of the patch."
+            matches.append(
+                Match(
+                    dip,
+                    seen.label,
+                    seen.frequency_hz,
+                    chances.get(seen.label, 0.0),
+                    tentative=True,
+                    note=note,
+                    fed=seen.fed,
+                )
             )
-            if (one := dips_of.get(mode.label))
+        else:
+            matches.append(
+                _unnamed(
+                    antenna, dip, list(drawn.values()) * bool(named), scale, 1 - sum(chances.values()), doubt, matches
+                )
+            )
+    accounted = {match.label for match in matches}
+    accounted |= {other.label for match in matches for other in match.degeneracies if other.kind != "ambiguous"}
+    shown = sorted(drawn.values(), key=lambda mode: (round(mode.frequency_hz, 1), not mode.excited))
+    top_hz = max((mode.frequency_hz for mode in named + in_band), default=0.0)
+    warnings = [] if labels.has_slip else range_warnings(antenna, model, top_hz)
+    if band[1] > highest_frequency(antenna) and not labels.has_slip:
+        warnings.append(
+            f"No modes are predicted above {highest_frequency(antenna) / 1e9:.3g} GHz. "
+            "Check the units of patch and trace."
+        )
+    has_dips = any(mode.fed for mode in labels.as_seen)
+    missing = [
+        drawn[mode.label]
+        for mode in in_band
+        if mode.label in drawn.keys() - accounted and drawn[mode.label].excited and _should_show(mode, has_dips)
+    ]
+    modes = tuple(replace(mode, degeneracies=degeneracies_of(mode, shown)) for mode in shown)
+    return Matching(tuple(matches), modes, tuple(missing), scale, band, tuple(warnings))
+
+
+def _mean_ratio(pairs: Sequence[tuple[Dip, float]]) -> float:
+    return geometric_mean(dip.frequency_hz / hz for dip, hz in pairs) if pairs else 1.0
+
+
+def _should_show(mode: Mode, has_dips: bool) -> bool:
+    return (mode.fed.dip.depth_db or 0) > FAINT_DB / 3 if mode.fed else not has_dips
+
+
+def _as_drawn(antenna: Antenna, model: Model, labels: Labels, wanted: Sequence[Mode]) -> dict[str, Mode]:
+    names = {mode.label for mode in wanted}
+    modes = [mode for mode in labels.drawn if mode.label in names]
+    if labels.has_slip:  # then the drawing has these modes in another band
+        bare = _same_modes(antenna, model, wanted)
+        modes = with_dips(antenna, bare, expectation_for(antenna, bare).model)
+    if model.name == "fullwave" and any(mode.fed for mode in modes):  # its own prediction is the dip
+        modes = [
+            replace(mode, frequency_hz=mode.fed.frequency_hz, shares=mode.fed.shares, makes_dip=True)
+            if mode.fed
             else replace(mode, makes_dip=False)
             for mode in modes
         ]
-    # Of two twins, the one that the feed drives comes first and lends the dip its name.
-    modes.sort(key=lambda mode: (round(mode.frequency_hz, 1), not mode.excited))
-    found = assign(
-        np.array([dip.frequency_hz for dip in dips]),
-        priors.expectation(antenna, modes),
-        priors.allowed_pairs(dips, modes),
-        band,
-        priors.log_scale(antenna),
-    )
-    named = [modes[place] for place in found.mode_of if place is not None]
-    ratios = [
-        dip.frequency_hz / modes[j].frequency_hz for dip, j in zip(dips, found.mode_of, strict=True) if j is not None
-    ]
-    scale = math.exp(np.mean(np.log(ratios))) if ratios else 1.0
-
-    matches: list[Match] = []
-    for dip, place, chances in zip(dips, found.mode_of, found.probability, strict=True):
-        if place is None:
-            matches.append(_unnamed(antenna, dip, modes, scale, 1 - chances.sum(), matches))
-        else:
-            matches.append(_named(dip, modes[place], modes, named, chances))
-    hidden = {other.label for match in matches for other in match.degeneracies if other.kind != "ambiguous"}
-    shown = [mode for mode in modes if mode in named or band[0] <= mode.frequency_hz * scale <= band[1]]
-    warnings = range_warnings(antenna, model, max((mode.frequency_hz for mode in shown), default=0.0))
-    if band[1] > highest_frequency(antenna):
-        warnings.append(f"No modes are predicted above {reach / 1e9:.3g} GHz. Check the units of patch and trace.")
-    return Matching(
-        tuple(matches),
-        tuple(replace(mode, degeneracies=degeneracies_of(mode, modes)) for mode in shown),
-        tuple(
-            mode
-            for mode in shown
-            if mode.excited and mode.makes_dip is not False and mode not in named and mode.label not in hidden
-        ),
-        scale,
-        band,
-        tuple(warnings),
-    )
+    return {mode.label: mode for mode in modes}
 
 
-def _named(dip: Dip, mode: Mode, modes: Sequence[Mode], named: Sequence[Mode], chances: Reals) -> Match:
-    confidence = sum(
-        chance for other, chance in zip(modes, chances, strict=True) if other is mode or are_twins(mode, other)
-    )
-    degeneracies = list(degeneracies_of(mode, [mode]))
-    for other, chance in zip(modes, chances, strict=True):
-        kind = None if other is mode else kind_between(mode, other)
+def _same_modes(antenna: Antenna, model: Model, others: Sequence[Mode]) -> list[Mode]:
+    if antenna.is_plain:
+        return ModeSolver(antenna, model).several({(mode.m, mode.n) for mode in others})[0]
+    reach_hz = 3 * lowest_hz(antenna)
+    return [mode for mode in bare_modes(antenna, model, reach_hz, 0) if any(mode.label == one.label for one in others)]
+
+
+def _named(
+    dip: Dip, drawn: Mode, mode: Mode, modes: Sequence[Mode], named: Sequence[Mode], chances: Mapping[str, float]
+) -> Match:
+    confidence = sum(chances.get(other.label, 0) for other in modes if other is mode or are_twins(mode, other))
+    degeneracies, shares = list(degeneracies_of(mode, [mode])), dict(mode.fed.shares if mode.fed else mode.shares)
+    for other in modes:
+        if other is mode or other.is_of_feed:
+            continue
+        kind = kind_between(mode, other)
         if kind == "overlapping" and any(other is seen or are_twins(other, seen) for seen in named):
             # The other mode has a dip of its own, so it does not hide in this one.
             kind = "ambiguous" if within_model_error(mode, other) else None
-        if kind is None and other is not mode and chance > _RIVAL_PROBABILITY:
+        if kind is None and chances.get(other.label, 0) > _RIVAL_PROBABILITY:
             kind = "ambiguous"
-        if other is not mode and dict(mode.shares).get(other.label, 0) > MIXING_SHARE:
-            kind = "exact" if kind == "exact" else "overlapping"
-        elif kind == "overlapping" and mode.makes_dip:
-            kind = None  # the computed current says that it is not in this dip
+        if shares.get(other.label, 0) > MIXING_SHARE:
+            kind = kind if kind in ("exact", "split") else "overlapping"
+        elif kind == "overlapping" and mode.fed and other.fed and not _are_close(mode.fed.dip, other.fed.dip):
+            kind = None  # the feed pulls the two apart
         if kind:
             degeneracies.append(Degeneracy(other.label, kind))
-    note = (
-        ""
-        if mode.excited
-        else f"The feed as drawn does not excite {mode.label}. A weak dip means it is a little off centre."
+    note = f"The feed as drawn does not excite {mode.label}, so its dip means that something is off centre." * (
+        not drawn.excited
     )
     return Match(
         dip,
         mode.label,
-        mode.frequency_hz,
-        min(float(confidence), 1.0),
-        mode,
+        drawn.frequency_hz,
+        min(confidence, 1.0),
+        drawn,
         tuple(degeneracies),
-        not mode.excited,
+        not (mode.excited or mode.fed),
         note,
+        drawn.fed,
+        mode.fed.shares if mode.fed else mode.shares,
     )
 
 
+def _are_close(first: Dip, second: Dip) -> bool:
+    widths = (first.bandwidth_hz or 0) + (second.bandwidth_hz or 0)
+    return abs(first.frequency_hz - second.frequency_hz) < widths / 2
+
+
 def _unnamed(
-    antenna: Antenna, dip: Dip, modes: Sequence[Mode], scale: float, chance: float, earlier: Sequence[Match]
+    antenna: Antenna,
+    dip: Dip,
+    modes: Sequence[Mode],
+    scale: float,
+    chance: float,
+    doubt: float,
+    earlier: Sequence[Match],
 ) -> Match:
-    """A dip that no mode of the patch takes. The feed line may explain it; otherwise it gets at most a hint."""
+    """A dip that no mode takes. If `modes` name other dips, the feed line may explain it, or it may get a hint."""
     unscaled = dip.frequency_hz / scale
-    confidence = float(np.clip(chance, 0, 1))
-    lines = line_resonances(antenna, unscaled * (1 + _LINE_TOLERANCE))
+    confidence = min(max(chance, 0.0), 1.0)
+    lines = line_resonances(antenna, unscaled * (1 + _LINE_TOLERANCE)) if modes and antenna.is_plain else []
     label = f"feed{len(lines)}"
     if lines and lines[-1] > unscaled * (1 - _LINE_TOLERANCE) and all(match.label != label for match in earlier):
         note = "No mode of the patch fits, but the feed line resonates here."
-        return Match(dip, label, lines[-1], confidence / 2, tentative=True, note=note)
+        return Match(dip, label, lines[-1], min(confidence, 1 - doubt) / 2, tentative=True, note=note)
     hints = [
         (mode.frequency_hz, f"{mode.label} lies here, but the feed as drawn does not excite it.")
         for mode in modes
         if not mode.excited
     ] + [
-        (
-            math.hypot(mode.frequency_hz, line),
-            f"Tentatively, {mode.label} and the feed line together resonate here.",
-        )
+        (math.hypot(mode.frequency_hz, line), f"Tentatively, {mode.label} and the feed line together resonate here.")
         for mode in modes
         for line in lines[:1]
         if mode.excited

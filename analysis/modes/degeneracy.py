@@ -10,6 +10,8 @@ MIXING_SHARE = 0.2  # of a computed current, from which a second mode counts as 
 
 def are_twins(first: Mode, second: Mode) -> bool:
     """Whether symmetry gives both the same frequency."""
+    if first.partner:
+        return first.partner == (second.label, "exact")
     mirrored = (first.m, first.n) == (second.n, second.m)
     return mirrored and abs(first.frequency_hz / second.frequency_hz - 1) < 1e-7
 
@@ -17,6 +19,8 @@ def are_twins(first: Mode, second: Mode) -> bool:
 def kind_between(first: Mode, second: Mode) -> DegeneracyKind | None:
     if are_twins(first, second):
         return "exact"
+    if first.partner and first.partner.label == second.label:
+        return first.partner.kind
     if dict(first.shares).get(second.label, 0) > MIXING_SHARE:
         return "overlapping"
     if not (first.excited and second.excited):

@@ -4,6 +4,7 @@ import math
 
 from analysis.antenna import Antenna, Disc
 from analysis.constants import HZ_PER_WAVENUMBER
+from analysis.ground import ground_warnings
 from analysis.modes.cutoffs import stack_of
 from analysis.modes.mode import Model
 from analysis.strips.roots import THICK
@@ -14,7 +15,7 @@ _HIGHEST_TESTED_PERMITTIVITY = 25
 def range_warnings(antenna: Antenna, model: Model, highest_hz: float) -> list[str]:
     """What the model leaves out of this antenna, and where it is outside its tested range."""
     board, stack = antenna.substrate, stack_of(antenna, model)
-    found = []
+    found = list(ground_warnings(antenna))
     if model.name == "fullwave" and math.isfinite(board.margin):
         found.append(
             "The full-wave result is approximate for a cut substrate: it takes each edge's correction from MTRT."

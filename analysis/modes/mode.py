@@ -1,5 +1,6 @@
 """A predicted mode, and the choice of model that predicts it."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -12,7 +13,7 @@ DISC_METHODS = ("edge", "thesis")
 _WEAKEST_COUPLING = 0.04
 
 Indices = tuple[int, int]
-DegeneracyKind = Literal["exact", "overlapping", "ambiguous"]
+DegeneracyKind = Literal["exact", "overlapping", "ambiguous", "split"]
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ class Mode:
     set, and if true the frequency is the dip's.
 
     `fed` is the dip that the antenna as drawn makes of this mode, whatever the model. `radiated` solves the
-    full-wave efficiency, at that dip if there is one.
+    full-wave efficiency, at that dip if there is one. `partner` is the other of a computed pair.
     """
 
     label: str
@@ -96,11 +97,17 @@ class Mode:
     makes_dip: bool | None = None
     fed: FedDip | None = None
     radiated: Callable[[], float | None] | None = field(default=None, compare=False, repr=False)
+    partner: Degeneracy | None = None
 
     @property
     def q(self) -> float:
         loss = 1 / self.radiation_q + 1 / self.dielectric_q + 1 / self.conductor_q
         return 1 / loss if loss else float("inf")
+
+    @property
+    def is_of_feed(self) -> bool:
+        """Whether this only stands for a dip of the fed model that is no mode of the patch."""
+        return self.label.startswith("feed")
 
     @property
     def expected_hz(self) -> float | None:
@@ -142,3 +149,9 @@ class Mode:
 def mode_label(family: str, m: int, n: int) -> str:
     """WL21, or WL12,1 where an index has two digits."""
     return f"{family}{m}{n}" if max(m, n) < 10 else f"{family}{m},{n}"
+
+
+def indices_in(label: str) -> Indices | None:
+    """None for a resonance that is only numbered."""
+    found = re.fullmatch(r"(?:WL|TM)(\d+(?=,)|\d),?(\d+)'?", label)
+    return (int(found[1]), int(found[2])) if found else None

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from analysis.antenna import Antenna, Disc
-from analysis.constants import HZ_PER_WAVENUMBER, VACUUM_PERMEABILITY
+from analysis.constants import HZ_PER_WAVENUMBER, SPEED_OF_LIGHT, VACUUM_PERMEABILITY
 from analysis.errors import InputError, SolverError
 from analysis.modes.cutoffs import cutoff_finder, stack_of
 from analysis.modes.degeneracy import degeneracies_of
@@ -22,11 +22,8 @@ _LOSSLESS_Q = 1e7  # beyond this, a root's imaginary part is rounding
 
 @dataclass(frozen=True)
 class Prediction:
-    """`nearby` also holds those that were solved outside the band."""
-
     modes: tuple[Mode, ...]
     warnings: tuple[str, ...]
-    nearby: tuple[Mode, ...]
 
 
 class ModeSolver:
@@ -115,16 +112,19 @@ class ModeSolver:
         )
 
 
+def lowest_hz(antenna: Antenna) -> float:
+    """Roughly: the half wave along the longer side."""
+    side = max(antenna.patch.width, antenna.patch.length) * (0.85 if isinstance(antenna.patch, Disc) else 1)
+    return SPEED_OF_LIGHT / (2 * side * math.sqrt(antenna.substrate.permittivity))
+
+
 def highest_frequency(antenna: Antenna) -> float:
     """Where the patch's longer side holds `MOST_HALF_WAVES`."""
     side = max(antenna.patch.width, antenna.patch.length)
     return MOST_HALF_WAVES * math.pi / (side * math.sqrt(antenna.substrate.permittivity)) * HZ_PER_WAVENUMBER
 
 
-def predict_modes(
-    antenna: Antenna, model: Model, start_hz: float, stop_hz: float, with_errors: bool = False
-) -> Prediction:
-    """Every mode from `start_hz` to `stop_hz`, in frequency order, with its degeneracies."""
+def check_band(antenna: Antenna, start_hz: float, stop_hz: float) -> None:
     if not 0 <= start_hz < stop_hz:
         raise InputError(
             f"The band {start_hz / 1e9:g} to {stop_hz / 1e9:g} GHz is empty. Put the stop above the start."
@@ -134,10 +134,20 @@ def predict_modes(
             f"At {stop_hz / 1e9:g} GHz the patch is more than {MOST_HALF_WAVES} half waves across. "
             f"Stop at {highest_frequency(antenna) / 1e9:.3g} GHz or below, or check the units."
         )
+
+
+def predict_modes(
+    antenna: Antenna, model: Model, start_hz: float, stop_hz: float, with_errors: bool = False
+) -> Prediction:
+    """Every mode from `start_hz` to `stop_hz`, in frequency order, with its degeneracies."""
+    check_band(antenna, start_hz, stop_hz)
     solved = modes_near(ModeSolver(antenna, model), stop_hz, stop_hz, with_errors)
-    nearby = tuple(replace(mode, degeneracies=degeneracies_of(mode, solved)) for mode in solved)
-    modes = tuple(mode for mode in nearby if start_hz <= mode.frequency_hz <= stop_hz)
-    return Prediction(modes, tuple(range_warnings(antenna, model, modes[-1].frequency_hz if modes else 0.0)), nearby)
+    modes = tuple(
+        replace(mode, degeneracies=degeneracies_of(mode, solved))
+        for mode in solved
+        if start_hz <= mode.frequency_hz <= stop_hz
+    )
+    return Prediction(modes, tuple(range_warnings(antenna, model, modes[-1].frequency_hz if modes else 0.0)))
 
 
 def modes_near(solver: ModeSolver, stop_hz: float, needed_hz: float, with_errors: bool = False) -> list[Mode]:

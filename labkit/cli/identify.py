@@ -7,6 +7,7 @@ import click
 
 import labkit
 from labkit.cli import options
+from labkit.cli.band_options import band_from, band_options, exit_status
 from labkit.cli.terminal import progress_bar, say, show, tell
 from labkit.files.output import json_text
 
@@ -29,18 +30,29 @@ def modes(antenna: Path, stop: float, start: float, errors: bool, **rest: Any) -
 @click.argument("trace", required=False)
 @options.at_option
 @options.model_options
+@band_options
+@click.option(
+    "--as-built", type=options.PATH, help="Write the antenna, with the causes found put in, to this new file."
+)
 @options.read_options
 @options.output_options
-def match(antenna: Path, trace: str | None, at: tuple[float, ...], **rest: Any) -> None:
-    """Say which dip is which mode."""
+def match(antenna: Path, trace: str | None, at: tuple[float, ...], as_built: Path | None, **rest: Any) -> int:
+    """Say whether it is this antenna, why it is off, and which dip is which."""
     outputs, loaded, model = (
         options.outputs_from(rest),
         labkit.load_antenna(antenna),
         options.model_from(rest),
     )
-    options.deliver(
-        labkit.match(loaded, options.trace_from(trace, rest) if trace else None, at=at, model=model), **outputs
-    )
+    band = band_from(rest)
+    result = labkit.match(loaded, options.trace_from(trace, rest) if trace else None, at=at, model=model, **band)
+    options.deliver(result, **outputs)
+    if as_built is not None and result.as_built is not None:
+        tell(f"Wrote {labkit.save_antenna(result.as_built, as_built)}")
+    elif as_built is not None:
+        tell(f"{as_built} is not written: only the verdict 'explained' has an antenna as built.")
+    elif result.as_built is not None:
+        tell("--as-built FILE writes the antenna with this put in.")
+    return exit_status(result.band)
 
 
 @click.command()

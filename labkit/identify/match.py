@@ -1,27 +1,37 @@
 """Dips with their modes."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from analysis.antenna import Antenna
 from analysis.dips.dip import Dip
-from analysis.matching.match import match_dips
+from analysis.fed.expected import model_for
+from analysis.matching.match import matching
 from analysis.matching.result import Match, Matching
 from analysis.modes.mode import Model
 from analysis.trace import Trace
+from analysis.verdict.hypotheses import model_over
+from analysis.verdict.judge import judge
+from analysis.verdict.judgement import Cause, Judgement, Verdict
 from labkit.display.dip_text import dip_frequency, return_loss, source_of
 from labkit.display.result import Display, Result, Row
 from labkit.errors import InputError, warn
-from labkit.files.antenna_file import as_antenna
+from labkit.files.antenna_file import antenna_document, as_antenna
 from labkit.files.text import PathLike
 from labkit.files.units import FREQUENCY, format_frequency, to_si
-from labkit.identify import wording
+from labkit.identify import verdict_text, wording
+from labkit.identify.band import BandCheck, BandLike, optional_check
 from labkit.identify.dips import DipList, dips
-from labkit.identify.modes import ModeList, as_model, degeneracy_fields, degeneracy_text
+from labkit.identify.modes import ModeList, as_model, degeneracy_fields, degeneracy_text, known_as
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_CURVE_POINTS = 1201
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,6 +42,8 @@ class MatchResult(Result):
     model: Model
     matching: Matching
     dips: DipList | None
+    judgement: Judgement
+    band: BandCheck | None = None
 
     columns = (
         *(
@@ -43,12 +55,26 @@ class MatchResult(Result):
             "tentative",
             "degenerate_with",
         ),
-        *("s11_db", "loaded_q", "note"),
+        *("s11_db", "loaded_q", "note", "expected_hz", "expected_error_percent", "as_built_hz"),
     )
 
     @property
     def matches(self) -> tuple[Match, ...]:
         return self.matching.matches
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.judgement.verdict
+
+    @property
+    def causes(self) -> tuple[Cause, ...]:
+        """Likeliest first. There are some only if the verdict is "explained"."""
+        return self.judgement.causes
+
+    @property
+    def as_built(self) -> Antenna | None:
+        """The antenna with its likeliest causes put in, if the verdict is "explained"."""
+        return self.judgement.diagnosis.as_built if self.causes and self.judgement.diagnosis else None
 
     @property
     def scale(self) -> float:
@@ -78,18 +104,32 @@ class MatchResult(Result):
         return iter(self.matches)
 
     def __getitem__(self, key: int | str) -> Match:
-        return {match.label: match for match in self.matches}[key] if isinstance(key, str) else self.matches[key]
+        if isinstance(key, str):
+            return {match.label: match for match in self.matches}[known_as(self.antenna, key)]
+        return self.matches[key]
+
+    @cached_property
+    def _as_built_hz(self) -> dict[str | None, float]:
+        model = model_over(self.as_built, self.matching.band_hz) if self.as_built else None
+        return {dip.label: dip.frequency_hz for dip in (model.dips if model else ()) if dip.label}
 
     def rows(self) -> list[Row]:
         return [
-            {column: getattr(match if hasattr(match, column) else match.dip, column) for column in self.columns}
+            {column: getattr(match, column, getattr(match.dip, column, None)) for column in self.columns}
+            | {"as_built_hz": self._as_built_hz.get(match.label)}
             | degeneracy_fields(match.degeneracies)
-            | {"shares": dict(match.mode.shares) if match.mode else {}}
+            | {"shares": dict(match.shares)}
             for match in self.matches
         ]
 
     def to_dict(self) -> dict[str, Any]:
         return {
+            "verdict": self.verdict,
+            "causes": [cause._asdict() for cause in self.causes],
+            "probability": self.judgement.probability,
+            "misfit": self.judgement.misfit,
+            "summary": [headline(self), *findings(self)],
+            "as_built": self.as_built and antenna_document(self.as_built),
             "antenna": self.antenna.name,
             "model": self.model.name,
             "source": None if self.trace is None else self.trace.source,
@@ -99,46 +139,102 @@ class MatchResult(Result):
             "missing": list(self.missing),
             "unexplained_hz": [match.measured_hz for match in self.matches if match.label is None],
             "warnings": list(self.warnings),
-        }
+        } | ({"band": self.band.to_dict()} if self.band else {})
 
     def plot(self) -> "Figure":
         from labkit.identify.match_figure import match_figure
 
-        return match_figure(self.matching, self.trace)
+        return match_figure(self.matching, self.trace, *curves(self))
 
     def display(self) -> Display:
-        has_trace = self.trace is not None
+        has_trace, is_fed = self.trace is not None, any(match.fed for match in self.matches)
         against = "the given dips" if self.trace is None else source_of(self.trace)
+        columns: dict[str, Callable[[Match], str]] = {
+            "Mode": wording.shown_label,
+            "Measured": lambda one: dip_frequency(one.dip),
+        }
+        if has_trace:
+            columns["Return loss"] = lambda one: return_loss(one.dip)
+        if is_fed:
+            columns["Expected"] = lambda one: _frequency(one.expected_hz) or "no dip" * bool(one.label)
+            columns["Error"] = lambda one: _percent(one.expected_error_percent)
+        if self._as_built_hz:
+            columns["As built"] = lambda one: _frequency(self._as_built_hz.get(one.label))
+        if any(one.label for one in self.matches):
+            if not (is_fed and self.model.name == "fullwave"):
+                columns[f"Bare ({self.model})"] = lambda one: _frequency(
+                    one.predicted_hz if one.mode or not one.fed else None
+                )
+            if not is_fed:
+                columns["Error"] = lambda one: _percent(one.error_percent)
+            columns["Confidence"] = lambda one: verdict_text.percent(one.confidence) if one.label else ""
+        numeric = range(1, len(columns))
+        if any(one.degeneracies for one in self.matches):
+            columns["Degenerate with"] = lambda one: degeneracy_text(one.degeneracies)
         return Display(
-            f"{self.antenna.name} against {against} ({self.model})",
-            [
-                "Mode",
-                "Measured",
-                *["Return loss"] * has_trace,
-                "Predicted",
-                "Error",
-                "Confidence",
-                "Degenerate with",
-            ],
-            [
-                [
-                    wording.shown_label(match),
-                    dip_frequency(match.dip),
-                    *[return_loss(match.dip)] * has_trace,
-                    format_frequency(match.predicted_hz) if match.predicted_hz else "",
-                    "" if match.error_percent is None else f"{match.error_percent:+z.1f} %",
-                    f"{min(100 * match.confidence, 99):.0f} %" if match.label else "",
-                    degeneracy_text(match.degeneracies),
-                ]
-                for match in self.matches
-            ],
-            range(1, 5 + has_trace),
-            [
-                wording.headline(self.matching),
-                *wording.findings(self.antenna, self.matching),
-                *wording.degeneracies(self.matching),
-            ],
+            f"{headline(self)}\n{self.antenna.name} against {against}",
+            list(columns),
+            [[cell(match) for cell in columns.values()] for match in self.matches],
+            numeric,
+            [*findings(self), *wording.degeneracies(self.matching)],
         )
+
+
+def _frequency(hz: float | None) -> str:
+    return format_frequency(hz) if hz else ""
+
+
+def _percent(error: float | None) -> str:
+    return "" if error is None else f"{error:+z.1f} %"
+
+
+def headline(result: MatchResult) -> str:
+    return verdict_text.verdict_line(result.judgement, result.matching, result.trace is not None)
+
+
+def findings(result: MatchResult) -> list[str]:
+    """All that follows the verdict, but for the degeneracies."""
+    named = [wording.headline(result.matching)] * (result.verdict != "mismatch" and bool(result.matches))
+    return [
+        *([result.band.sentence()] if result.band else []),
+        *named,
+        *verdict_text.reasons(result.antenna, result.judgement, result.matching),
+        *wording.findings(result.matching),
+    ]
+
+
+def is_credible(result: MatchResult) -> bool:
+    """Whether it is likely enough to be this antenna for a fit or a cut to be worth giving."""
+    return result.judgement.probability > (0.15 if result.trace is None else 0.5)
+
+
+def curves(result: MatchResult) -> tuple[Trace | None, Trace | None]:
+    """The fed model over the trace's band, as drawn and as built."""
+    found: list[Trace | None] = []
+    for antenna in (result.antenna, result.as_built):
+        model = model_over(antenna, result.matching.band_hz) if antenna and result.trace is not None else None
+        low, high = np.clip(result.matching.band_hz, *model.band_hz) if model else (0, 0)
+        hz = np.linspace(low, high, _CURVE_POINTS)
+        found.append(Trace.from_complex(hz, model.s11(hz), simulated=True) if model and low < high else None)
+    return found[0], found[1]
+
+
+def given_dips(at: Iterable[float | str] | float | str | None) -> list[Dip]:
+    given = [] if at is None else [to_si(hz, FREQUENCY) for hz in ([at] if isinstance(at, str | float | int) else at)]
+    if min(given, default=1e3) < 1e3:
+        raise InputError(f'{min(given):g} Hz is no radio frequency. Give it in Hz, or as text such as "2.45 GHz".')
+    return [Dip(hz) for hz in given]
+
+
+def matched(
+    antenna: Antenna, model: Model, found: DipList | Sequence[Dip], *, in_plane: bool = False, hasty: bool = False
+) -> MatchResult:
+    """`found` is a trace's dips, or only their frequencies. `hasty` is for sweep after sweep of one board."""
+    model, listed = model_for(antenna, model), found if isinstance(found, DipList) else None
+    judgement, labels = judge(
+        antenna, list(found), model, None if listed is None else listed.trace, in_plane=in_plane, hasty=hasty
+    )
+    return MatchResult(antenna, model, matching(antenna, model, labels), listed, judgement)
 
 
 def match(
@@ -147,19 +243,20 @@ def match(
     *,
     at: Iterable[float | str] | None = None,
     model: Model | str = "mtrt",
+    band: BandLike | None = None,
+    min_return_loss: float | str | None = None,
 ) -> MatchResult:
-    """Name the dips of `trace`, or those at the frequencies `at`."""
-    antenna, model = as_antenna(antenna), as_model(model)
-    given = [] if at is None else [to_si(hz, FREQUENCY) for hz in ([at] if isinstance(at, str | float) else at)]
+    """Judge whether `trace`, or the dips `at` given frequencies, are this antenna's; say why not; and name each dip.
+
+    `band` adds the worst return loss in it, and `min_return_loss` a pass or fail.
+    """
+    antenna, given = as_antenna(antenna), given_dips(at)
     if (trace is None) == (not given):
         raise InputError("Give either a trace, or the dips' frequencies with --at, such as --at 2.45GHz.")
-    if given:
-        if min(given) < 1e3:
-            raise InputError(f'{min(given):g} Hz is no radio frequency. Give it in Hz, or as text such as "2.45 GHz".')
-        found, matching = None, match_dips(antenna, [Dip(hz) for hz in given], model)
-    else:
-        found = trace if isinstance(trace, DipList) else dips(trace)
-        hz = found.trace.frequency_hz
-        matching = match_dips(antenna, found.dips, model, (float(hz[0]), float(hz[-1])))
-    warn(matching.warnings)
-    return MatchResult(antenna, model, matching, found)
+    if given and (band is not None or min_return_loss is not None):
+        raise InputError("A band's return loss needs a trace. Give one in place of --at.")
+    found = given or (trace if isinstance(trace, DipList) else dips(trace))
+    check = optional_check(found.trace, band, min_return_loss) if isinstance(found, DipList) else None
+    result = replace(matched(antenna, as_model(model), found), band=check)
+    warn(result.matching.warnings)
+    return result

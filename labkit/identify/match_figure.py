@@ -15,7 +15,9 @@ from labkit.identify.wording import shown_label
 _MOST_MODE_LABELS = 45
 
 
-def match_figure(matching: Matching, trace: Trace | None, predicted: Trace | None = None) -> Figure:
+def match_figure(
+    matching: Matching, trace: Trace | None, predicted: Trace | None = None, as_built: Trace | None = None
+) -> Figure:
     """The last axes hold the trace."""
     figure = new_figure(5.2 if trace else 2.8)
     lane, axes = figure.subplots(2, sharex=True, height_ratios=(1, 4.5 if trace else 1.5))

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.antenna import Antenna
-from analysis.fed.expected import PULL, expectation_for, unnamed_dips, with_dips
-from analysis.modes.mode import Degeneracy, Mode, Model
-from analysis.modes.predict import predict_modes
+from analysis.fed.expected import model_for, modes_of, unnamed_dips
+from analysis.modes.mode import Degeneracy, Mode, Model, indices_in
 from analysis.modes.shapes import indices_of, label_of
 from labkit.display.dip_text import return_loss
 from labkit.display.result import Display, Result, Row, counted
@@ -16,8 +15,7 @@ from labkit.errors import InputError, warn
 from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.files.units import FREQUENCY, format_band, format_frequency, to_si
-
-_PULLED_DOWN = 1.05  # a mode this far above the band may still dip inside it
+from labkit.identify.wording import shares_text
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,6 +51,7 @@ class ModeList(Result):
             {column: getattr(mode, column) for column in self.columns}
             | degeneracy_fields(mode.degeneracies)
             | {"shares": dict(mode.shares)}
+            | ({} if indices_in(mode.label) else {"m": None, "n": None})
             for mode in self.modes
         ]
 
@@ -67,7 +66,7 @@ class ModeList(Result):
 
     def display(self) -> Display:
         has_errors = any(mode.numerical_error_hz is not None for mode in self.modes)
-        is_fed = any(mode.fed for mode in self.modes)
+        is_fed, has_shares = any(mode.fed for mode in self.modes), not self.antenna.is_plain
         rows = [
             [
                 mode.label,
@@ -78,6 +77,7 @@ class ModeList(Result):
                 f"{100 * mode.efficiency:.0f} %" + "*" * (mode.efficiency_basis == "strips"),
                 "yes" if mode.excited else "no",
                 degeneracy_text(mode.degeneracies),
+                *[shares_text(mode.shares)] * has_shares,
             ]
             for mode in self.modes
         ]
@@ -85,15 +85,18 @@ class ModeList(Result):
         notes += ["The expected dip includes the feed. The bare resonance and its Q leave it out."] * is_fed
         if any(mode.efficiency_basis == "strips" for mode in self.modes):
             notes.append("* From the bare Q alone, which counts surface waves as radiated and so reads high.")
-        if any(mode.multiplicity > 1 for mode in self.modes):
+        if not all(indices_in(mode.label) for mode in self.modes):
+            notes.append("R3 is the third resonance from the bottom, and like no mode of a rectangle or disc.")
+        if any(mode.multiplicity > 1 or mode.label.endswith("'") for mode in self.modes):
             notes.append("A primed label is the same mode, turned by a quarter of its period around the disc.")
         headings = ["Mode", *["Expected dip", "Return loss"] * is_fed, f"Bare ({self.model})"]
         headings += [*["Numerical error"] * has_errors, "Bare Q", "Efficiency", "Excited", "Degenerate with"]
+        headings += ["Current"] * has_shares
         return Display(
             f"{self.antenna.name}: {counted(len(self), 'mode')} from {format_band(*self.band_hz)}",
             headings,
             rows,
-            range(1, len(headings) - 2),
+            range(1, headings.index("Excited")),
             notes,
         )
 
@@ -104,6 +107,8 @@ def _dip_cells(mode: Mode) -> list[str]:
 
 def known_as(antenna: Antenna, label: str) -> str:
     """A label as labkit writes it: "tm01" is a rectangle's "WL01". What names no mode is left as it is."""
+    if not antenna.is_plain:
+        return label.strip().upper()
     try:
         return label_of(antenna.patch, *indices_of(antenna.patch, label))
     except InputError:
@@ -139,19 +144,12 @@ def modes(
 
     `errors` adds each bare resonance's numerical error.
     """
-    antenna, model = as_antenna(antenna), as_model(model)
-    low, high = to_si(start, FREQUENCY), to_si(stop, FREQUENCY)
-    prediction = predict_modes(antenna, model, low, high, errors)
-    near = [mode for mode in prediction.nearby if low / PULL[1] <= mode.frequency_hz <= _PULLED_DOWN * high]
-    fed, remark = expectation_for(antenna, near)
-    listed = [
-        mode
-        for mode in with_dips(antenna, near, fed)
-        if any(hz and low <= hz <= high for hz in (mode.frequency_hz, mode.expected_hz))
-    ]
-    remarks = [remark] * bool(remark) + [
+    antenna = as_antenna(antenna)
+    model, band = model_for(antenna, as_model(model)), (to_si(start, FREQUENCY), to_si(stop, FREQUENCY))
+    found = modes_of(antenna, model, *band, errors)
+    remarks = [found.fed.remark] * bool(found.fed.remark) + [
         f"The antenna also dips at {format_frequency(dip.frequency_hz)}, which is no mode of the patch."
-        for dip in unnamed_dips(fed, low, high)
+        for dip in unnamed_dips(found.fed.model, *band)
     ]
-    warn(prediction.warnings)
-    return ModeList(antenna, model, (low, high), tuple(listed), prediction.warnings, tuple(remarks))
+    warn(found.warnings)
+    return ModeList(antenna, model, band, found.modes, found.warnings, tuple(remarks))

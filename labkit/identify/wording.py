@@ -1,9 +1,7 @@
 """A matching in plain words."""
 
-from collections.abc import Mapping, Sequence
-from statistics import geometric_mean
+from collections.abc import Sequence
 
-from analysis.antenna import Antenna, LineFeed
 from analysis.matching.result import Match, Matching
 from analysis.modes.degeneracy import MIXING_SHARE
 from analysis.modes.mode import Share
@@ -12,7 +10,6 @@ from labkit.display.result import counted, listed
 from labkit.files.units import format_frequency
 
 DOUBTFUL = 0.7
-_NEGLIGIBLE = 0.01
 
 
 def shown_label(match: Match) -> str:
@@ -21,14 +18,6 @@ def shown_label(match: Match) -> str:
 
 def shares_text(shares: Sequence[Share]) -> str:
     return listed([f"{100 * fraction:.0f} % {label}" for label, fraction in shares[:3]])
-
-
-def mixture(match: Match, shares: Sequence[Share]) -> list[str]:
-    """A sentence if the computed current holds a second mode."""
-    is_mixed = len(shares) > 1 and shares[1].fraction > MIXING_SHARE
-    return [
-        f"Mixed: the computed current of the dip at {short_frequency(match.dip)} is {shares_text(shares)}."
-    ] * is_mixed
 
 
 def headline(matching: Matching) -> str:
@@ -46,86 +35,65 @@ def headline(matching: Matching) -> str:
         if named == count
         else f"{named} of {counted(count, 'dip')} {'is' if named == 1 else 'are'}"
     )
-    return f"{share} named" + f", {doubtful} with doubt" * bool(doubtful) + "."
+    return f"{share} named" + f", {'all' if doubtful == named > 1 else doubtful} with doubt" * bool(doubtful) + "."
 
 
-def findings(antenna: Antenna, matching: Matching, fed_hz: Mapping[str, float] | None = None) -> list[str]:
-    """How far off the model is and why it may be, then what is left over. `fed_hz` are the full-wave model's dips."""
-    found = []
-    count = sum(match.mode is not None for match in matching.matches)
-    if count:
-        has_feed = any(mode.makes_dip for mode in matching.modes)
-        ratios = [
-            match.measured_hz / fed_hz[str(match.label)]
-            for match in matching.matches
-            if fed_hz and match.label in fed_hz
-        ]
-        subject = "It lies" if len(matching.matches) == 1 else "On average the named dips lie"
-        if ratios and not has_feed:
-            found.append(
-                f"{subject} {_offset(matching.scale)} the bare resonances. With the feed included, that becomes "
-                f"{_offset(fed := geometric_mean(ratios))} the full-wave model{_meaning(antenna, fed)}"
-            )
-        else:
-            is_pulled = isinstance(antenna.feed, LineFeed) and not has_feed and abs(matching.scale - 1) > _NEGLIGIBLE
-            caveat = (
-                " But these bare resonances leave out the feed, which can explain several per cent: see `labkit fit`."
-            )
-            found.append(
-                f"{subject} {_offset(matching.scale)} the model{_meaning(antenna, matching.scale)}{caveat * is_pulled}"
-            )
-    elif matching.matches:
-        found.append("Check the antenna file's sizes and units, and that the trace is of this antenna.")
+def findings(matching: Matching) -> list[str]:
+    """What is left over: dips without a mode, and modes without a dip."""
+    if not any(match.label for match in matching.matches):
+        return []
+    found, strays = [], [short_frequency(match.dip) for match in matching.matches if not (match.label or match.note)]
+    if strays:
+        found.append(f"No mode fits the {'dip' if len(strays) == 1 else 'dips'} at {_at_most(strays)}.")
     for match in matching.matches:
         at = short_frequency(match.dip)
-        if match.label is None:
-            found.append(f"The dip at {at} is unexplained. {match.note}".strip())
+        if match.note and match.label:
+            found.append(f"{match.label} at {at} is tentative. {match.note}" if match.tentative else match.note)
         elif match.note:
-            found.append(f"{match.label} at {at} is tentative. {match.note}")
+            found.append(f"No mode fits the dip at {at}. {match.note}")
     if matching.missing:
-        missing = [f"{mode.label} ({format_frequency(mode.frequency_hz)})" for mode in matching.missing[:12]]
-        more = [f"{len(matching.missing) - len(missing)} more"] * (len(matching.missing) > len(missing))
-        found.append(f"Predicted and excited, but with no dip: {listed(missing + more)}.")
+        missing = [
+            f"{mode.label} ({format_frequency(mode.expected_hz or mode.frequency_hz)})" for mode in matching.missing
+        ]
+        found.append(f"Expected, but not seen: {_at_most(missing)}.")
     return found
 
 
-def _offset(scale: float) -> str:
-    percent = 100 * abs(scale - 1)
-    return f"{percent:.1f} % {'above' if scale > 1 else 'below'}" if percent >= 0.05 else "within 0.1 % of"
-
-
-def _meaning(antenna: Antenna, scale: float) -> str:
-    if abs(scale - 1) <= _NEGLIGIBLE:
-        return ", which is within the model's own error."
-    stated = antenna.substrate.permittivity
-    return (
-        f", as if the permittivity were about {stated / scale**2:.3g} and not {stated:g}."
-        if stated >= scale**2
-        else "."
-    )
+def _at_most(words: Sequence[str], most: int = 10) -> str:
+    return listed([*words[:most], *[f"{len(words) - most} more"] * (len(words) > most)])
 
 
 def degeneracies(matching: Matching) -> list[str]:
     """One sentence for each pair."""
-    sentences, told = [], set()
+    sentences, splits, told = [], [], set()
     excited = {mode.label for mode in matching.modes if mode.excited}
+    named = {match.label: match for match in matching.matches}
     for match in matching.matches:
         at, label = short_frequency(match.dip), match.label
-        shares = match.mode.shares if match.mode else ()
-        sentences += mixture(match, shares)
         for other, kind in match.degeneracies:
-            if (other, label) in told or dict(shares).get(other, 0) > MIXING_SHARE:
+            if (other, label) in told:
                 continue
             told.add((label, other))
             if kind == "exact":
                 driven = "" if other in excited else " One feed drives only one of them."
                 sentences.append(f"Exact: by symmetry, {label} and {other} have the same frequency, {at}.{driven}")
-            elif kind == "overlapping":
-                sentences.append(
-                    f"Overlapping: {label} and {other} are closer than their line widths, and share the dip at {at}."
-                )
-            else:
+            elif kind == "split":
+                splits += [f"{label} and {other}"] * (other in excited)
+            elif kind == "ambiguous":
                 sentences.append(
                     f"Ambiguous: the dip at {at} is called {label}, but within the model's error it could be {other}."
                 )
-    return sentences
+            elif dict(match.shares).get(other, 0) > MIXING_SHARE:
+                rest = (
+                    f", and at {short_frequency(named[other].dip)} {shares_text(named[other].shares)}"
+                    if other in named
+                    else ""
+                )
+                sentences.append(f"Mixed: the computed current at {at} is {shares_text(match.shares)}{rest}.")
+            else:
+                sentences.append(
+                    f"Overlapping: {label} and {other} are closer than their line widths, and share the dip at {at}."
+                )
+    if splits:
+        sentences.append(f"Split pairs, each one resonance but for a slight asymmetry: {'; '.join(splits)}.")
+    return list(dict.fromkeys(sentences))

@@ -53,7 +53,7 @@ def full_wave_for(result: MatchResult) -> FullWave:
         if not any(str(error) in note for note in found.notes):
             found.notes.append(f"There are no pictures of the modes. {error}")
     if found.trace is None:
-        found.hz = {picture.pattern.mode.label: picture.pattern.mode.frequency_hz for picture in found.pictures}
+        found.hz = {picture.label: picture.pattern.frequency_hz for picture in found.pictures}
     if found.hz:
         found.notes += [
             note for note in range_warnings(antenna, Model("fullwave"), high) if note not in result.warnings

@@ -2,14 +2,11 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from analysis.modes.mode import Model
-from analysis.modes.predict import ModeSolver
 from labkit.board.specification import specification
 from labkit.display.canvas import FORMATS, figure_bytes, inline_svg
 from labkit.display.dip_text import short_frequency
@@ -19,10 +16,9 @@ from labkit.files.antenna_file import antenna_document
 from labkit.files.output import explained, json_text, latex_text, write_file
 from labkit.files.stored.documents import now
 from labkit.files.text import PathLike, plain
-from labkit.files.units import format_band, format_frequency
+from labkit.files.units import format_band
 from labkit.identify import wording
-from labkit.identify.match import MatchResult
-from labkit.identify.match_figure import match_figure
+from labkit.identify.match import MatchResult, findings, headline
 from labkit.report.drawing import plan_view
 from labkit.report.fullwave import FullWave, full_wave_for
 from labkit.report.plot_data import match_data
@@ -71,7 +67,7 @@ def report_files(result: MatchResult, figures: Sequence[str]) -> dict[str, str |
     if unknown := set(figures) - set(FORMATS):
         raise InputError(f"A figure cannot be saved as {min(unknown)!r}. Choose from {', '.join(FORMATS)}.")
     full_wave = full_wave_for(result)
-    figure, comparison = match_figure(result.matching, result.trace, full_wave.trace), _comparison(result, full_wave)
+    figure, comparison = result.plot(), result.display()
     document = result.to_dict() | {"antenna_file": antenna_document(result.antenna), "modes": result.modes.rows()}
     files: dict[str, str | bytes] = {"matches.csv": result.to_csv(), "modes.csv": result.modes.to_csv()}
     files["matches.tex"] = latex_text(comparison.headings, comparison.rows, comparison.numeric)
@@ -86,59 +82,26 @@ def report_files(result: MatchResult, figures: Sequence[str]) -> dict[str, str |
 def _page(result: MatchResult, full_wave: FullWave, comparison: Display, plot: str) -> str:
     matching = result.matching
     named = [f"{wording.shown_label(match)} at {short_frequency(match.dip)}" for match in result if match.label]
-    mixtures = [
-        text
-        for match in result
-        if result.model.name != "fullwave"
-        for text in wording.mixture(match, full_wave.shares.get(match.label or "", ()))
-    ]
     return render(
         "report.html",
         result=result,
         simulated=result.trace is not None and result.trace.simulated,
         written=now().strftime("%Y-%m-%d %H:%M"),
-        headline=wording.headline(matching),
+        headline=headline(result),
         summary=f"{listed(named)}." if named and 1 < len(result) <= 8 else "",
-        findings=wording.findings(result.antenna, matching, full_wave.hz if full_wave.trace else {}),
+        findings=findings(result),
         has_doubts=len(named) < max(len(result), 1) or any(match.confidence < wording.DOUBTFUL for match in result),
         plot=plot,
         plot_data=None if result.trace is None else match_data(result, full_wave.trace),
         comparison=comparison,
         full_wave=full_wave,
-        pictures=[
-            (picture.pattern.mode.label, inline_svg(picture.plot()), picture.display())
-            for picture in full_wave.pictures
-        ],
-        degeneracies=wording.degeneracies(matching) + mixtures,
+        pictures=[(picture.label, inline_svg(picture.plot()), picture.display()) for picture in full_wave.pictures],
+        degeneracies=wording.degeneracies(matching),
         dips=None if result.dips is None else result.dips.display(),
         view=plan_view(result.antenna),
         specification=specification(result.antenna),
         provenance=_provenance(result),
     )
-
-
-def _comparison(result: MatchResult, full_wave: FullWave) -> Display:
-    """The matching's table, with a second model's frequency and error after the first's."""
-    shown, other_hz, name = result.display(), full_wave.hz, "Full wave"
-    if result.model.name == "fullwave":
-        modes, _ = ModeSolver(result.antenna, Model()).several(
-            (match.mode.m, match.mode.n) for match in result if match.mode
-        )
-        other_hz, name = {mode.label: mode.frequency_hz for mode in modes}, "MTRT"
-    if not other_hz:
-        return shown
-    place, rows = shown.headings.index("Error") + 1, []
-    for match, row in zip(result, shown.rows, strict=True):
-        hz = other_hz.get(match.label or "")
-        cells = (
-            [format_frequency(hz), f"{100 * (hz / match.measured_hz - 1):+z.1f} %"]
-            if hz
-            else ["no dip" * bool(match.mode and full_wave.trace), ""]
-        )
-        rows.append([*row[:place], *cells, *row[place:]])
-    own = str(result.model).replace("full", "Full").replace("cavity", "Cavity")
-    headings = [*shown.headings[: place - 2], own, "Error", name, "Error", *shown.headings[place:]]
-    return replace(shown, headings=headings, rows=rows, numeric=range(1, len(headings) - 1))
 
 
 def _provenance(result: MatchResult) -> list[tuple[str, str]]:

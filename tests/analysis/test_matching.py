@@ -7,8 +7,8 @@ import pytest
 import labkit
 from analysis.dips.dip import Dip
 from analysis.matching.assignment import weigh_assignments
-from analysis.matching.match import match_dips
 from analysis.modes.mode import Model
+from labkit.identify.match import matched
 from labkit.studies.validation.labels import label_outcomes
 from tests.support.antennas import FR4, RO3006, TAPED, line, patch
 from tests.support.places import DATA
@@ -25,7 +25,7 @@ def labels(result):
 def test_the_published_labels():
     outcomes = label_outcomes(Model())
     assert len(outcomes) == 170
-    assert np.mean([one.agrees for one in outcomes]) >= 0.85
+    assert np.mean([one.agrees for one in outcomes]) >= 0.935
     assert np.mean([one.agrees for one in outcomes if not one.is_uniaxial]) >= 0.92
     # A neighbour within 1 % agrees, though confidence counts it as wrong: so agreement may exceed it.
     for low, high in ((0, 0.6), (0.6, 0.9), (0.9, 1.01)):
@@ -66,7 +66,8 @@ def test_two_modes_in_one_dip():
 def test_twins_make_one_dip_and_the_driven_one_names_it():
     result = at(patch(30, 30, 1, 4, feed=line(2, 10)), 2.42, 4.9)
     assert result[0].label == "WL01"
-    assert result[1].degeneracies == (("WL02", "exact"),)
+    ((twin, kind),) = result[1].degeneracies
+    assert ({result[1].label, twin}, kind) == ({"WL20", "WL02"}, "exact")
     assert result[1].confidence > 0.9
     assert result.missing == ()
 
@@ -98,11 +99,8 @@ def test_a_common_scale_is_found_and_predictions_stay_unscaled():
 
 def test_a_mode_with_a_null_at_the_feed_needs_a_weak_dip():
     def middle(depth_db):
-        return match_dips(
-            TAPED,
-            [Dip(2.986e9, depth_db=7), Dip(3.868e9, depth_db=depth_db), Dip(4.638e9, depth_db=14)],
-            Model(),
-        ).matches[1]
+        dips = [Dip(2.986e9, depth_db=7), Dip(3.868e9, depth_db=depth_db), Dip(4.638e9, depth_db=14)]
+        return matched(TAPED, Model(), dips).matches[1]
 
     assert (middle(1.5).label, middle(1.5).tentative) == ("WL11", True)
     assert middle(20).label is middle(None).label is None
@@ -125,5 +123,7 @@ def test_marginals_against_counting_every_matching():
             total += (weight := np.prod([odds[pair] for pair in pairs]))
             for pair in pairs:
                 exact[pair] += weight
-    stories, chances = weigh_assignments(odds[None], np.ones(1), np.ones((1, 3)))
+    stories, weights, log_total = weigh_assignments(list(odds[:, None]), np.ones(1), np.ones((3, 1)))
+    chances = weights[:, 0]
+    assert log_total == pytest.approx(np.log(total))
     assert np.einsum("p,pij->ij", chances, stories[:, :, None] == np.arange(4)) == pytest.approx(exact / total)

@@ -1,0 +1,1 @@
+"""Whether a trace is this antenna's, and if so how the antenna was really built (docs/verdict.md)."""

@@ -1,0 +1,40 @@
+"""Labels by the antenna as built, in which two close modes may have changed places."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from analysis.matching.match import Labels
+from analysis.modes.mode import FedDip
+
+_SAME_DIP = 0.025  # in ln f
+
+
+def nearest_dips(measured_hz: Sequence[float], dips: Sequence[FedDip]) -> dict[int, FedDip]:
+    """By the measured dips' places, one to one."""
+    distance = np.abs(np.log(np.divide.outer(measured_hz, [dip.frequency_hz for dip in dips])))
+    distance = np.minimum(distance, _SAME_DIP).reshape(len(measured_hz), len(dips))
+    pairs = zip(*linear_sum_assignment(distance**2), strict=True)
+    return {int(place): dips[other] for place, other in pairs if distance[place, other] < _SAME_DIP}
+
+
+def renamed(labels: Labels, as_built: Sequence[FedDip]) -> Labels:
+    names = [mode.label if mode else None for mode in labels.named]
+    modes, chances = {mode.label: mode for mode in labels.as_seen}, [dict(of_dip) for of_dip in labels.chances]
+    nearest = nearest_dips([dip.frequency_hz for dip in labels.dips], as_built)
+    for place, dip in nearest.items():
+        old, new = names[place], dip.label
+        if old is None or new is None or new == old or new not in modes:
+            continue
+        before = modes[old].fed
+        if old in dict(dip.shares) or (before and new in dict(before.shares)):
+            swap = {old: new, new: old}
+            names = [name and swap.get(name, name) for name in names]
+            chances = [{swap.get(name, name): chance for name, chance in of_dip.items()} for of_dip in chances]
+    for place, dip in nearest.items():
+        if dip.label and names[place] == dip.label:
+            modes[dip.label] = replace(modes[dip.label], fed=dip)
+    named = [modes[name] if name else None for name in names]
+    return labels._replace(as_seen=tuple(modes.values()), named=named, chances=chances)

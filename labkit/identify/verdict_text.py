@@ -1,0 +1,129 @@
+"""A verdict and its causes in plain words, the same on the terminal and on every page."""
+
+from collections.abc import Sequence
+
+from analysis.antenna import Antenna
+from analysis.errors import InputError, SolverError
+from analysis.fed.expected import modes_of
+from analysis.matching.result import Matching
+from analysis.modes.mode import Model
+from analysis.modes.predict import lowest_hz
+from analysis.verdict.judgement import Cause, Diagnosis, Judgement
+from analysis.verdict.telling import telling_sweep
+from labkit.display.result import listed
+from labkit.files.units import format_band, format_frequency, format_length, significant, with_error
+
+NAMES = {
+    "permittivity": "permittivity",
+    "permittivity_in_plane": "in-plane permittivity",
+    "loss_tangent": "loss tangent",
+    "etch": "etching error",
+    "feed_offset": "feed's offset",
+}
+_NUMBERS = ("permittivity", "permittivity_in_plane", "loss_tangent")
+
+
+def name_of(cause: str) -> str:
+    return NAMES.get(cause, cause)
+
+
+def size_of(cause: Cause) -> str:
+    if cause.cause in _NUMBERS:
+        return with_error(cause.value, cause.sigma)
+    return f"{with_error(1e3 * cause.value, 1e3 * cause.sigma)} mm"
+
+
+def cause_text(cause: Cause, slipped: str = "") -> str:
+    """A clause. `slipped` names the lengths whose unit is wrong."""
+    if cause.cause == "swapped":
+        return "width and length look swapped (the width is the side that the feed meets)"
+    if cause.cause == "units":
+        sizes = f"{format_length(cause.value)}, not {format_length(cause.drawn)}"
+        return f"check the units of {slipped}: {cause.quantity} looks like {sizes}"
+    if cause.cause == "etch":
+        return (
+            f"each edge has {'lost' if cause.value > 0 else 'gained'} {size_of(cause._replace(value=abs(cause.value)))}"
+        )
+    if cause.cause == "feed_offset" and not cause.drawn:
+        return f"the feed is {size_of(cause)} off centre"
+    drawn = f"{cause.drawn:g}" if cause.cause in _NUMBERS else format_length(cause.drawn)
+    return f"the {name_of(cause.cause)} is {size_of(cause)}, not {drawn}"
+
+
+def acting_text(judgement: Judgement, causes: Sequence[Cause]) -> str:
+    slip = judgement.evidence.slip if judgement.evidence else None
+    return "; ".join(cause_text(cause, slip.what if slip else "") for cause in causes)
+
+
+def verdict_line(judgement: Judgement, matching: Matching, has_trace: bool) -> str:
+    what, diagnosis = "this trace" if has_trace else "these dips", judgement.diagnosis
+    if judgement.verdict == "agrees":
+        return "Agrees: this is the antenna as drawn, within the model's error and ordinary tolerances."
+    if judgement.verdict == "explained" and diagnosis:
+        acting = [cause for cause in diagnosis.causes if cause.cause in diagnosis.acting]
+        return f"Explained: {'most likely ' * bool(diagnosis.rivals)}{acting_text(judgement, acting)}."
+    if judgement.verdict == "mismatch" and not matching.matches:
+        return "Mismatch: the trace has no dips, and this antenna should have some in this band."
+    if judgement.verdict == "mismatch":
+        return f"Mismatch: nothing plausible turns this antenna into {what}."
+    if not matching.matches:
+        return "Unknown: the sweep has no dips to judge by."
+    if judgement.remark and not any(mode.fed for mode in matching.modes):
+        return "Unknown: without the feed, the dips can be named but the antenna cannot be judged."
+    chance = percent(judgement.probability)
+    return f"Unknown: there is too little in {what} to judge by. It is this antenna with a chance of {chance}."
+
+
+def percent(chance: float) -> str:
+    """Never 100 %: nothing here is certain."""
+    return f"{min(100 * chance, 99):.0f} %"
+
+
+def reasons(antenna: Antenna, judgement: Judgement, matching: Matching) -> list[str]:
+    """What else it could be, and what to do next."""
+    found = []
+    if judgement.verdict == "explained" and judgement.diagnosis:
+        found += rivalry(judgement.diagnosis, matching)
+    if judgement.verdict == "mismatch" or not any(match.label for match in matching.matches):
+        found += _where_to_look(antenna, matching)
+    if judgement.doubts_units:
+        found.append(
+            "No likely antenna of these sizes has such dips. Check the units, in the antenna file and the trace."
+        )
+    elif judgement.verdict == "mismatch":
+        found.append(
+            "Check that the trace is of this antenna, then the antenna file, the connector and the calibration."
+        )
+    elif judgement.verdict == "unknown" and judgement.evidence:
+        found.append("A wider sweep, with the whole trace, would say more.")
+    return found + [judgement.remark] * bool(judgement.remark)
+
+
+def rivalry(diagnosis: Diagnosis, matching: Matching) -> list[str]:
+    causes, found = {cause.cause: cause for cause in diagnosis.causes}, []
+    named = [match.mode for match in matching.matches if match.mode]
+    for first, second in diagnosis.rivals:
+        sweep = telling_sweep(diagnosis.as_built, (first, second), named, matching.band_hz)
+        cure = "No wider sweep would: measure the patch and the board with callipers."
+        if sweep:
+            band = format_band(
+                float(significant(0.98 * sweep.start_hz, 2)), float(significant(1.02 * sweep.stop_hz, 2))
+            )
+            cure = f"A sweep from {band} would, since it takes in {sweep.label}."
+        found.append(
+            f"Or {cause_text(causes[second])} ({percent(causes[second].probability)}, against "
+            f"{percent(causes[first].probability)}). These dips cannot tell the {name_of(first)} from the "
+            f"{name_of(second)}. {cure}"
+        )
+    return found
+
+
+def _where_to_look(antenna: Antenna, matching: Matching) -> list[str]:
+    modes = [mode for mode in matching.modes if mode.fed]
+    if not modes:
+        try:
+            modes = [mode for mode in modes_of(antenna, Model(), 0, 2 * lowest_hz(antenna)).modes if mode.excited][:3]
+        except (InputError, SolverError):
+            return []
+    dips = [f"{format_frequency(mode.expected_hz or mode.frequency_hz)} ({mode.label})" for mode in modes[:6]]
+    return [f"As drawn, it should dip at {listed(dips + ['more'] * (len(modes) > 6))}."] * bool(dips)
