@@ -1,4 +1,4 @@
-"""Commands that name dips: modes, match, report and compare."""
+"""Commands that name dips: modes and match."""
 
 from pathlib import Path
 from typing import Any
@@ -8,8 +8,7 @@ import click
 import labkit
 from labkit.cli import options
 from labkit.cli.band_options import band_from, band_options, exit_status
-from labkit.cli.terminal import progress_bar, say, show, tell
-from labkit.files.output import json_text
+from labkit.cli.terminal import tell
 
 
 @click.command()
@@ -53,79 +52,3 @@ def match(antenna: Path, trace: str | None, at: tuple[float, ...], as_built: Pat
     elif result.as_built is not None:
         tell("--as-built FILE writes the antenna with this put in.")
     return exit_status(result.band)
-
-
-@click.command()
-@options.antenna_argument
-@click.argument("traces", nargs=-1)
-@options.at_option
-@click.option(
-    "--out",
-    type=options.PATH,
-    default="report",
-    show_default=True,
-    help="Folder for the page, its tables and its figure.",
-)
-@click.option(
-    "--figure",
-    "figures",
-    multiple=True,
-    default=["svg"],
-    show_default=True,
-    type=click.Choice(["svg", "pdf", "png"]),
-    help="Formats of the figure beside the page.",
-)
-@options.model_options
-@options.read_options
-@options.executor_options
-@options.json_option
-def report(
-    antenna: Path,
-    traces: tuple[str, ...],
-    at: tuple[float, ...],
-    out: Path,
-    figures: tuple[str, ...],
-    as_json: bool,
-    **rest: Any,
-) -> None:
-    """Write the model-versus-measurement report.
-
-    With several traces, each gets a folder of its own, and index.html lists them.
-    """
-    described, model, pool = labkit.load_antenna(antenna), options.model_from(rest), options.executor_from(rest)
-    loaded = [options.trace_from(trace, rest) for trace in traces]
-    if len(loaded) > 1 and not at:
-        with pool as executor, progress_bar("Reports") as progress:
-            index = labkit.write_reports(
-                described, loaded, out, model=model, figures=figures, executor=executor, progress=progress
-            )
-        say(json_text({"index": str(index)}) if as_json else f"Reports: {index}")
-        return
-    result = labkit.match(described, loaded[0] if loaded else None, at=at, model=model)
-    page = labkit.write_report(result, out, figures=figures)
-    show(result, as_json, report=str(page))
-    tell(f"Report: {page}")
-
-
-@click.command()
-@click.argument("traces", nargs=-1, required=True)
-@click.option("--antenna", type=options.PATH, help="Names the dips of traces that carry no antenna of their own.")
-@options.model_options
-@options.read_options
-@click.option(
-    "--out",
-    type=options.PATH,
-    default="comparison",
-    show_default=True,
-    help="Folder for comparison.csv and comparison.svg.",
-)
-@options.output_options
-def compare(traces: tuple[str, ...], antenna: Path | None, out: Path, **rest: Any) -> None:
-    """Overlay traces, and follow each mode across them.
-
-    Each of TRACES is a file, a run, or a folder of runs such as a campaign's.
-    """
-    outputs, model = options.outputs_from(rest), options.model_from(rest)
-    sources = [trace if Path(trace).is_dir() else options.trace_from(trace, rest) for trace in traces]
-    outputs |= {"csv": outputs["csv"] or out / "comparison.csv", "plot": outputs["plot"] or out / "comparison.svg"}
-    options.deliver(labkit.compare(*sources, antenna=antenna, model=model), **outputs)

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from labkit.cli import artwork, bench, board, fullwave, identify, start, studies, traces, upkeep
+from labkit.cli import artwork, bench, board, campaigns, fullwave, identify, report, start, studies, traces, upkeep
 from labkit.cli.terminal import tell
 from labkit.errors import InputError, InstrumentError, LabkitWarning, SolverError
 from labkit.version import __version__
@@ -17,13 +17,13 @@ from labkit.version import __version__
 BAD_INPUT, INSTRUMENT_FAULT, INTERRUPTED = 2, 3, 130
 _SECTIONS = {
     "Start": (start.demo, start.init, artwork.import_, start.simulate),
-    "Bench": (upkeep.doctor, bench.calibrate, upkeep.check, bench.measure, upkeep.campaign, upkeep.watch),
+    "Bench": (upkeep.doctor, bench.calibrate, upkeep.check, bench.measure, campaigns.campaign, campaigns.watch),
     "Traces and modes": (
         identify.modes,
         traces.dips,
         identify.match,
-        identify.report,
-        identify.compare,
+        report.report,
+        report.compare,
         traces.convert,
     ),
     "Full wave": (fullwave.predict, fullwave.pattern),
