@@ -11,9 +11,9 @@ import numpy as np
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
 from analysis.errors import InputError, SolverError
+from analysis.fed.lookup import labelled_modes
 from analysis.fed.model import FedModel, fed_model
 from analysis.modes.mode import FedDip, Mode, Model
-from analysis.modes.predict import ModeSolver
 from analysis.variation import value_of, varied
 
 _REACH = 2.5  # in sigmas, of the boards that are solved
@@ -78,8 +78,9 @@ class Batch:
         return Board(np.array([hz.get(mode.label, math.nan) for mode in self.modes]), s11)
 
     def _bare(self, antenna: Antenna) -> dict[str, float]:
-        wanted = [(mode.m, mode.n) for mode in self.modes if not mode.fed]
-        found = ModeSolver(antenna, self.bare_model).several(wanted)[0] if wanted else []
+        wanted = {mode.label: mode.frequency_hz for mode in self.modes if not mode.fed}
+        top_hz = max(wanted.values(), default=0) * (1 + 5 * self.scatter)
+        found, _ = labelled_modes(antenna, self.bare_model, list(wanted), top_hz)
         return {mode.label: mode.frequency_hz for mode in found}
 
     def _dips(self, drawn: FedModel, built: FedModel) -> dict[str, float]:

@@ -8,15 +8,15 @@ import numpy as np
 
 from analysis.antenna import Antenna
 from analysis.fed.expected import PULL, expectation_for, with_dips
+from analysis.fed.lookup import modes_named, resonance_of
 from analysis.fed.model import FedModel, fed_model, quick_reach, why_unfed
 from analysis.fed.radiation import fed_pattern
 from analysis.fullwave.ellipse import MOST_AXIAL_RATIO_DB
+from analysis.fullwave.field import Resonance
 from analysis.fullwave.modes import as_mode, resonances
 from analysis.fullwave.pattern import Pattern, bare_pattern
 from analysis.modes.limits import range_warnings
 from analysis.modes.mode import Mode, Model, Share
-from analysis.modes.predict import ModeSolver
-from analysis.modes.shapes import indices_of
 from analysis.trace import to_db
 from labkit.board.predict import radio_frequency
 from labkit.display.result import Display, Result, Row, listed
@@ -159,15 +159,15 @@ def _at_frequency(antenna: Antenna, hz: float) -> PatternResult:
 
 
 def _of_mode(antenna: Antenna, label: str) -> PatternResult:
-    (estimate,) = _estimates(antenna, [label])
+    (estimate,) = modes_named(antenna, [label])
     model, remark = expectation_for(antenna, [estimate])
-    resonance = resonances(antenna, [estimate]).get(estimate.label)
-    (mode,) = with_dips(antenna, [as_mode(estimate, resonance) if resonance else estimate], model)
+    bare = _bare_resonances(antenna, [estimate]).get(estimate.label)
+    (mode,) = with_dips(antenna, [bare[0] if bare else estimate], model)
     if model and mode.fed:
         return _fed_result(model, mode)
-    if resonance is None:
+    if bare is None:
         raise SolverError(f"{label} does not converge in the full-wave model. The board may be too thick for it.")
-    return PatternResult(antenna, bare_pattern(antenna, mode, resonance), mode.shares, remark or _why_bare(mode, model))
+    return PatternResult(antenna, bare_pattern(antenna, mode, bare[1]), mode.shares, remark or _why_bare(mode, model))
 
 
 def _why_bare(mode: Mode, model: FedModel | None) -> str:
@@ -179,23 +179,26 @@ def _why_bare(mode: Mode, model: FedModel | None) -> str:
 
 def patterns(antenna: Antenna, labels: Sequence[str], model: FedModel | None = None) -> list[PatternResult]:
     """Each mode at its dip in `model`, which is solved here if it is not given, or else bare if it converges."""
-    estimates = _estimates(antenna, labels)
+    estimates = modes_named(antenna, labels) if labels else []
     model = model or expectation_for(antenna, estimates).model
     modes = with_dips(antenna, estimates, model)
-    bare, found = resonances(antenna, [mode for mode in modes if not mode.fed]), []
+    bare, found = _bare_resonances(antenna, [mode for mode in modes if not mode.fed]), []
     for mode in modes:
         if model and mode.fed:
             found.append(_fed_result(model, mode))
-        elif resonance := bare.get(mode.label):
-            found.append(
-                PatternResult(antenna, bare_pattern(antenna, as_mode(mode, resonance), resonance), resonance.shares)
-            )
+        elif mode.label in bare:
+            found.append(PatternResult(antenna, bare_pattern(antenna, *bare[mode.label]), bare[mode.label][0].shares))
     return found
 
 
-def _estimates(antenna: Antenna, labels: Sequence[str]) -> list[Mode]:
-    solver = ModeSolver(antenna, Model())
-    return [solver.mode(*indices_of(antenna.patch, label)) for label in labels]
+def _bare_resonances(antenna: Antenna, estimates: Sequence[Mode]) -> dict[str, tuple[Mode, Resonance]]:
+    """By label, each as the full-wave model has it, with its current."""
+    if antenna.is_plain:
+        found = resonances(antenna, estimates)
+        return {
+            one.label: (as_mode(one, found[one.label]), found[one.label]) for one in estimates if one.label in found
+        }
+    return {mode.label: (mode, resonance_of(antenna, mode)) for mode in estimates}
 
 
 def _fed_result(model: FedModel, mode: Mode) -> PatternResult:

@@ -167,10 +167,13 @@ def tolerance(
     if not 10 <= samples <= _MOST_SAMPLES:
         raise InputError(f"{samples} boards cannot be drawn. Give 10 to {_MOST_SAMPLES:,}.")
     nominal = modes(antenna, stop, model=model)
+    model = nominal.model
     limits = {known_as(antenna, label): band_edges(window) for label, window in (windows or {}).items()}
     for label in limits.keys() - {mode.label for mode in nominal}:
-        indices_of(antenna.patch, label)
-        raise InputError(f"{label} lies above the stop frequency. Raise --stop.")
+        if antenna.is_plain:
+            indices_of(antenna.patch, label)  # its refusal says more
+        known = listed([mode.label for mode in nominal]) or "none"
+        raise InputError(f"{label} is not among the modes below the stop frequency ({known}). Raise --stop.")
     if not nominal.modes:
         raise InputError("No mode lies below the stop frequency. Raise --stop.")
     batch = Batch(antenna, antenna.tolerance.sigmas(), model, nominal.modes)

@@ -53,7 +53,7 @@ def convergence(antenna: Path, mode: str | None, model: str | None, **rest: Any)
     help="Once or twice. VALUES is first:last:count, or a list with commas.",
 )
 @click.option(
-    "--stop", type=options.FREQUENCY, help="Follow every mode that comes below this.  [default: the lowest six]"
+    "--stop", type=options.FREQUENCY, help="Follow every mode that comes below this.  [default: the lowest few]"
 )
 @click.option("--mode", "modes", multiple=True, metavar="LABEL", help="Follow this mode. Repeat it for each.")
 @click.option("--bare", is_flag=True, help="Leave out the feed and its dips, which is much quicker.")

@@ -85,6 +85,11 @@ def convergence(
 ) -> Convergence:
     """One mode, by default WL01 or TM11, solved ever more finely by `model`, by default both TRT and MTRT."""
     antenna = as_antenna(antenna)
+    if not antenna.is_plain:
+        raise InputError(
+            "This study refines TRT and MTRT, which take only plain rectangles and discs, without vias or an edge "
+            "feed. For any other shape, `predict --errors` gives each dip's change on a finer mesh."
+        )
     m, n = indices_of(antenna.patch, mode or ("TM11" if isinstance(antenna.patch, Disc) else "WL01"))
     has_walls = antenna.enclosure is not None and math.isfinite(antenna.enclosure.wall_gap)
     models = [as_model(model)] if model else [Model("trt")] * (not has_walls) + [Model("mtrt")]

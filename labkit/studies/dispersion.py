@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analysis.antenna import Antenna, LineFeed
+from analysis.antenna import Antenna, LineFeed, Outline
 from analysis.constants import HZ_PER_WAVENUMBER
 from analysis.modes.cutoffs import cutoff_finder, stack_of
 from analysis.modes.limits import range_warnings
@@ -127,6 +127,11 @@ def dispersion(
     The strip is as wide as the patch's "width" or "length", or as its "feed" line.
     """
     antenna, model = as_antenna(antenna), as_model(model)
+    if isinstance(antenna.patch, Outline):
+        raise InputError(
+            "patch.shape: dispersion is that of a straight strip of one width, and an outline names none. "
+            "Describe a rectangle of that width on the same board."
+        )
     if model.name not in _SOLVERS:
         raise InputError(f"The {model} model has no dispersion. Use mtrt or trt.")
     if not 2 <= points <= _MOST_POINTS:

@@ -9,6 +9,8 @@ from concurrent.futures import Executor
 import numpy as np
 
 from analysis.antenna import Antenna
+from analysis.fed.expected import bare_modes, model_for
+from analysis.fed.lookup import lowest_modes, modes_named
 from analysis.fed.model import why_unfed
 from analysis.modes.mode import Model
 from analysis.modes.predict import ModeSolver, predict_modes
@@ -21,11 +23,11 @@ from labkit.files import units
 from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.identify.modes import as_model
-from labkit.studies.sweep_point import PointSolver, solved_efficiencies, with_efficiencies
+from labkit.studies.sweep_point import Axes, PointSolver, solved_efficiencies, with_efficiencies
 from labkit.studies.sweep_result import SweepResult
 
 MOST_ANTENNAS, _MOST_ROWS = 20_000, 400_000
-_DEFAULT_MODES, _DEFAULT_STEPS = 6, 21
+_DEFAULT_MODES, _DEFAULT_OUTLINE_MODES, _DEFAULT_STEPS = 6, 3, 21
 _MANY_ANTENNAS = 500  # a minute or more
 _CLOSE = 0.03
 
@@ -46,37 +48,34 @@ def sweep(
     """Solve the antenna at every combination of the values in `vary`.
 
     Values are numbers in SI units, texts such as "5 mm", or one text "first:last:count". The modes followed are
-    those named in `modes`, or all that come below `stop`, or the lowest six. A failure costs only its own point.
+    those named in `modes`, or all that come below `stop`, or the lowest six (of an outline, three). A failure costs only its own point.
     `bare` leaves out the feed, and with it the expected dips, which is some fifty times quicker.
     """
-    antenna, model = as_antenna(antenna), as_model(model)
+    antenna = as_antenna(antenna)
+    model = model_for(antenna, as_model(model))
     axes = {(full := full_name(antenna, name)): _values(full, values) for name, values in vary.items()}
     if not 1 <= len(axes) == len(vary) <= 2:
         raise InputError("Vary one quantity or two different ones, such as --vary margin=30mm:0mm:31.")
     count = math.prod(map(len, axes.values()))
     if count > MOST_ANTENNAS:
         raise InputError(f"{count:,} antennas are over the limit of {MOST_ANTENNAS:,}. Take fewer steps.")
-    indices = (
-        list(dict.fromkeys(indices_of(antenna.patch, label) for label in modes))
-        if modes
-        else _followed(antenna, axes, model, stop)
-    )
-    if count * len(indices) > _MOST_ROWS:
+    labels, top_hz = _followed(antenna, axes, model, stop, modes)
+    if count * len(labels) > _MOST_ROWS:
         raise InputError(
-            f"{len(indices)} modes of {count:,} antennas are over the limit of {_MOST_ROWS:,} rows. Name fewer modes."
+            f"{len(labels)} modes of {count:,} antennas are over the limit of {_MOST_ROWS:,} rows. Name fewer modes."
         )
     combinations = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     reason = "the feed was left out" if bare else why_unfed(antenna)
     advice = f"Each of the {count:,} antennas is solved with its feed. To follow only bare resonances, give --bare."
     warn([advice] * (count > _MANY_ANTENNAS and not reason))
-    solver = PointSolver(antenna, model, tuple(indices), bare, _middle_if_close(antenna, axes))
+    solver = PointSolver(antenna, model, labels, top_hz, bare, _middle_if_close(antenna, axes))
     jobs = list(zip(combinations, solved_efficiencies(axes), strict=True))
     points = with_efficiencies(axes, mapped(solver.point, jobs, executor, progress))
     failures = [message for point in points for message in point.failures.values()]
     if not any(point.modes for point in points):
         raise InputError(f"No point of the sweep can be solved. {failures[0]}")
     doubts = _one_of_each_kind(doubt for point in points for doubt in point.warnings)
-    if reason and any(name.startswith("feed.") for name in axes):
+    if reason and antenna.is_plain and any(name.startswith("feed.") for name in axes):
         doubts.append(f"Varying the feed moves nothing here, because {reason}.")
     if failures:
         doubts.append(
@@ -84,7 +83,6 @@ def sweep(
             f"full. The first: {failures[0]}"
         )
     warn(doubts)
-    labels = tuple(label_of(antenna.patch, *pair) for pair in indices)
     remarks = _one_of_each_kind(point.remark for point in points if point.remark)
     return SweepResult(antenna, model, axes, labels, tuple(points), tuple(doubts), tuple(remarks))
 
@@ -97,7 +95,7 @@ def _one_of_each_kind(sentences: Iterable[str]) -> list[str]:
     return list(kinds.values())
 
 
-def _middle_if_close(antenna: Antenna, axes: Mapping[str, Sequence[float]]) -> Antenna | None:
+def _middle_if_close(antenna: Antenna, axes: Axes) -> Antenna | None:
     """Over a narrow range, a new mesh for each point would show as steps. One mesh then serves them all."""
     middles = {name: (min(values) + max(values)) / 2 for name, values in axes.items()}
     sizes = middles | {"etch": antenna.patch.length / 10}
@@ -134,8 +132,20 @@ def _values(name: str, given: Values) -> tuple[float, ...]:
 
 
 def _followed(
-    antenna: Antenna, axes: Mapping[str, Sequence[float]], model: Model, stop: float | str | None
-) -> list[tuple[int, int]]:
+    antenna: Antenna, axes: Axes, model: Model, stop: float | str | None, labels: Sequence[str] | None
+) -> tuple[tuple[str, ...], float]:
+    """Their labels and, if the antenna is not plain, the highest of their frequencies as drawn."""
+    if antenna.is_plain:
+        pairs = [indices_of(antenna.patch, label) for label in labels or ()] or _indices(antenna, axes, model, stop)
+        return tuple(label_of(antenna.patch, *pair) for pair in dict.fromkeys(pairs)), 0.0
+    if labels or stop is None:
+        found = modes_named(antenna, labels) if labels else lowest_modes(antenna, _DEFAULT_OUTLINE_MODES)
+    elif not (found := bare_modes(antenna, model, stop_hz := units.to_si(stop, units.FREQUENCY), stop_hz)):
+        raise InputError(f"No mode lies below {units.format_frequency(stop_hz)}. Raise --stop.")
+    return tuple(dict.fromkeys(mode.label for mode in found)), max(mode.frequency_hz for mode in found)
+
+
+def _indices(antenna: Antenna, axes: Axes, model: Model, stop: float | str | None) -> list[tuple[int, int]]:
     if stop is None:
         solver = ModeSolver(antenna, model)
         pairs = [(m, n) for m, n in itertools.product(range(_DEFAULT_MODES + 1), repeat=2) if solver.exists(m, n)]

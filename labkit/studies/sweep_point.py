@@ -11,16 +11,16 @@ import numpy as np
 from analysis.antenna import Antenna
 from analysis.arrays import Reals
 from analysis.fed.expected import Expectation, expectation_for, with_dips
+from analysis.fed.lookup import labelled_modes
 from analysis.modes.degeneracy import degeneracies_of
 from analysis.modes.limits import range_warnings
-from analysis.modes.mode import FedDip, Indices, Mode, Model
-from analysis.modes.predict import ModeSolver
-from analysis.modes.shapes import label_of
+from analysis.modes.mode import FedDip, Mode, Model
 from analysis.variation import varied
 from labkit.errors import InputError, SolverError
 
 Axes = Mapping[str, Sequence[float]]
 
+_ROOM = 1.1
 _PURE = 0.65  # of a dip's current
 _SOLVED_EFFICIENCIES = {1: 13, 2: 5}  # along each axis, by the number of axes
 _LEFT_OUT = "These are bare resonances, because the feed was left out. A feed moves them by several per cent."
@@ -70,26 +70,28 @@ class _Known:
 
 @dataclass(frozen=True)
 class PointSolver:
-    """With a `middle` antenna, every point is solved on its mesh."""
+    """With a `middle` antenna, every point is solved on its mesh. `top_hz` is the highest mode of an outline as drawn."""
 
     base: Antenna
     model: Model
-    indices: tuple[Indices, ...]
+    labels: tuple[str, ...]
+    top_hz: float
     is_bare: bool
     middle: Antenna | None
 
     def point(self, job: tuple[Mapping[str, float], bool]) -> SweepPoint:
         """For these values, with or without the efficiencies of the modes that make no dip."""
         values, has_efficiencies = job
-        labels = {label_of(self.base.patch, *pair): pair for pair in self.indices}
         try:
             antenna = varied(self.base, values)
-            found, errors = ModeSolver(antenna, self.model).several(self.indices)
-        except InputError as error:
-            return SweepPoint(values, {}, dict.fromkeys(labels, f"{str(error).rstrip('.')}."), ())
-        failures = {label: str(errors[pair]) for label, pair in labels.items() if pair in errors}
+            found, failures = self._modes(antenna, self.model)
+        except (InputError, SolverError) as error:
+            return SweepPoint(values, {}, dict.fromkeys(self.labels, f"{str(error).rstrip('.')}."), ())
         modes = {mode.label: replace(mode, degeneracies=degeneracies_of(mode, found)) for mode in found}
         doubts = tuple(range_warnings(antenna, self.model, max((mode.frequency_hz for mode in found), default=0.0)))
+        if not antenna.is_plain:  # its efficiencies come with its resonances
+            modes = {label: replace(mode, radiated=_Known(mode.efficiency)) for label, mode in modes.items()}
+            has_efficiencies = False
         if self.is_bare:
             return SweepPoint(values, modes, failures, doubts, _LEFT_OUT)
         fed, remark = self._expectation(antenna, found)
@@ -98,9 +100,16 @@ class PointSolver:
                 modes[label] = replace(mode, fed=dip, radiated=_Known(fed.efficiency(dip.frequency_hz)))
         return SweepPoint(values, modes, failures, doubts, remark, _bare_factors(antenna, found * has_efficiencies))
 
+    def _modes(self, antenna: Antenna, model: Model) -> tuple[list[Mode], dict[str, str]]:
+        """Resonances rise as the copper shrinks or the permittivity falls."""
+        old, new = self.base, antenna
+        shrinking = max(old.patch.width / new.patch.width, old.patch.length / new.patch.length)
+        rise = shrinking * math.sqrt(old.substrate.permittivity / new.substrate.permittivity)
+        return labelled_modes(antenna, model, self.labels, _ROOM * rise * self.top_hz)
+
     def _expectation(self, antenna: Antenna, modes: Sequence[Mode]) -> Expectation:
         if self.middle is not None:
-            fed, remark = _for_driven(self.middle, ModeSolver(self.middle, Model()).several(self.indices)[0])
+            fed, remark = _for_driven(self.middle, self._modes(self.middle, Model())[0])
             if fed is not None:
                 try:
                     return Expectation(fed.changed(antenna), remark)
@@ -111,7 +120,8 @@ class PointSolver:
 
 def _for_driven(antenna: Antenna, modes: Sequence[Mode]) -> Expectation:
     """A feed in the middle of the width cannot drive an odd m, so no band is solved for those."""
-    return expectation_for(antenna, [mode for mode in modes if mode.coupling or mode.m % 2 == 0])
+    driven = [mode for mode in modes if mode.coupling or mode.m % 2 == 0 or not antenna.is_plain]
+    return expectation_for(antenna, driven)
 
 
 def _bare_factors(antenna: Antenna, modes: Sequence[Mode]) -> dict[str, float]:
