@@ -48,8 +48,8 @@ def sweep(
     """Solve the antenna at every combination of the values in `vary`.
 
     Values are numbers in SI units, texts such as "5 mm", or one text "first:last:count". The modes followed are
-    those named in `modes`, or all that come below `stop`, or the lowest six (of an outline, three). A failure costs only its own point.
-    `bare` leaves out the feed, and with it the expected dips, which is some fifty times quicker.
+    those named in `modes`, or all that come below `stop`, or the lowest six (of an outline, three). A failure costs
+    only its own point. `bare` leaves out the feed, and with it the expected dips, which is much quicker.
     """
     antenna = as_antenna(antenna)
     model = model_for(antenna, as_model(model))

@@ -70,7 +70,7 @@ class _Known:
 
 @dataclass(frozen=True)
 class PointSolver:
-    """With a `middle` antenna, every point is solved on its mesh. `top_hz` is the highest mode of an outline as drawn."""
+    """With a `middle` antenna, every point is solved on its mesh. `top_hz` is an outline's highest mode."""
 
     base: Antenna
     model: Model
