@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from analysis.antenna import Antenna
+from analysis.arrays import Reals
 from analysis.fullwave.pattern import Pattern
 from labkit.board.current_figure import draw_current
 from labkit.display.canvas import BLUE, ORANGE
@@ -23,7 +24,7 @@ def pattern_figure(antenna: Antenna, pattern: Pattern) -> Figure:
 
     planes = figure.add_axes((0.40, -0.06, 0.59, 1.2), polar=True)
     top = 5 * np.ceil(pattern.directivity_dbi / 5)
-    for name, dbi, colour, style in _curves(pattern):
+    for name, dbi, colour, style in _curves(pattern, top - _RANGE_DB):
         planes.plot(np.radians(pattern.theta_deg), np.maximum(dbi, top - _RANGE_DB), style, color=colour, label=name)
     planes.set(theta_zero_location="N", theta_direction=-1, thetamin=-90, thetamax=90, ylim=(top - _RANGE_DB, top))
     planes.set_xticks(np.radians([-60, -30, 0, 30, 60]))
@@ -36,15 +37,23 @@ def pattern_figure(antenna: Antenna, pattern: Pattern) -> Figure:
     return figure
 
 
-def _curves(pattern: Pattern) -> list[tuple[str, np.ndarray, str, str]]:
-    """The whole field of a linear antenna, and each hand of a circular one."""
+def _curves(pattern: Pattern, floor_dbi: float) -> list[tuple[str, Reals, str, str]]:
+    """Each hand of a circular antenna. Of a linear one the whole field, and any cross-polar part that shows."""
     first, second = pattern.plane_names
-    if pattern.hand is None:
-        return [(first, pattern.e_plane_dbi, BLUE, "-"), (second, pattern.h_plane_dbi, ORANGE, "--")]
-    other = "left" if pattern.hand == "right" else "right"
-    return [
-        (f"{first}, {pattern.hand} hand", pattern.e_plane_co_dbi, BLUE, "-"),
-        (f"{first}, {other} hand", pattern.e_plane_cross_dbi, BLUE, ":"),
-        (f"{second}, {pattern.hand} hand", pattern.h_plane_co_dbi, ORANGE, "--"),
-        (f"{second}, {other} hand", pattern.h_plane_cross_dbi, ORANGE, ":"),
-    ]
+    planes = (
+        (first, pattern.e_plane_dbi, pattern.e_plane_co_dbi, pattern.e_plane_cross_dbi, BLUE, "-"),
+        (second, pattern.h_plane_dbi, pattern.h_plane_co_dbi, pattern.h_plane_cross_dbi, ORANGE, "--"),
+    )
+    curves = []
+    for turn, (name, whole, co, cross, colour, style) in zip((0, 90), planes, strict=True):
+        if pattern.hand:
+            other = "left" if pattern.hand == "right" else "right"
+            curves += [
+                (f"{name}, {pattern.hand} hand", co, colour, style),
+                (f"{name}, {other} hand", cross, colour, ":"),
+            ]
+            continue
+        curves.append((f"{name}, φ = {pattern.e_plane_phi_deg + turn:.0f}°", whole, colour, style))
+        if cross.max() > floor_dbi + 3:
+            curves.append((f"{name}, cross-polar", cross, colour, ":"))
+    return curves
