@@ -12,6 +12,8 @@ FEWEST_POINTS = 51
 _KAISER = 6.0  # 60 dB of rejection
 _REACH = 0.75  # of the band, to each side
 _MOST_ORDER = 40
+_BEGUN = 0.25  # of the strongest reflection: above the window's side lobes, and above a poor connector
+_LONGEST_LAG = 2.0  # edges
 RUNG_OUT = 0.005
 """The share of a resonance that a gate may cut off unnoticed."""
 
@@ -45,15 +47,32 @@ def edge_s(hz: Reals) -> float:
 
 
 def longest_s(hz: Reals) -> float:
-    """Time repeats itself every 1/Δf, and a gate must close before it opens again."""
-    return float((len(hz) - 1) / (hz[-1] - hz[0]) - 3 * edge_s(hz))
+    """A gate must close before it opens again, a period later."""
+    return period_s(hz) - 3 * edge_s(hz)
+
+
+def period_s(hz: Reals) -> float:
+    """Time repeats itself every 1/Δf."""
+    return float((len(hz) - 1) / (hz[-1] - hz[0]))
 
 
 def arrival_s(hz: Reals, s11: Complexes) -> float:
     """When the strongest reflection comes back. A little before zero stays negative, and does not wrap round."""
-    size, period_s = 1 << int(np.log2(16 * len(hz))), (len(hz) - 1) / (hz[-1] - hz[0])
-    share = np.argmax(np.abs(np.fft.ifft(s11 * np.kaiser(len(hz), 2), size))) / size
-    return float(((share + 0.1) % 1 - 0.1) * period_s)
+    echoes = _echoes(s11)
+    return float(((np.argmax(echoes) / len(echoes) + 0.1) % 1 - 0.1) * period_s(hz))
+
+
+def onset_s(hz: Reals, s11: Complexes) -> float:
+    """When the antenna begins to answer. Where wide dips fill the band, their ringing outweighs its first echo."""
+    echoes = _echoes(s11)
+    step_s = period_s(hz) / len(echoes)
+    before = echoes[np.argmax(echoes) - np.arange(round(_LONGEST_LAG * edge_s(hz) / step_s))]
+    return arrival_s(hz, s11) - step_s * float(np.flatnonzero(before >= _BEGUN * before[0])[-1])
+
+
+def _echoes(s11: Complexes) -> Reals:
+    """The size of the reflection over one period of time."""
+    return np.abs(np.fft.ifft(s11 * np.kaiser(len(s11), 2), 1 << int(np.log2(32 * len(s11)))))
 
 
 def gated(hz: Reals, s11: Complexes, gate: Gate) -> Complexes:

@@ -12,6 +12,7 @@ from analysis.cable import extension, gate
 from analysis.cable.extension import Extension
 from analysis.dips.detect import detect
 from analysis.trace import Trace, to_db
+from labkit.bench.gating import GateRequest, format_delay, gate_for
 from labkit.errors import InputError, warn
 from labkit.files import units
 from labkit.files.bench_file import BenchSetup
@@ -20,7 +21,6 @@ from labkit.files.load_trace import load_trace
 
 AUTO, OFF = "auto", "off"
 _LONGEST_DELAY_S = 1e-6
-_NOTICED = 0.03  # a share of a resonance: 0.3 dB of a 3 dB dip, but 2 dB of a 20 dB one
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class CableSteps:
     """`gate` is a span of round-trip times, or how long to stay open after the antenna's reflection arrives."""
 
     extension: Extension | str = OFF
-    gate: tuple[float, float] | float | str = OFF
+    gate: GateRequest = OFF
 
     def __bool__(self) -> bool:
         return (self.extension, self.gate) != (OFF, OFF)
@@ -119,7 +119,7 @@ def _loss_shape(trace: Trace) -> Any:
     return root * (trace.s11_db @ root) / (root @ root)
 
 
-def _gate_from(value: Any) -> tuple[float, float] | float | str:
+def _gate_from(value: Any) -> GateRequest:
     if word := _word(value):
         return word
     parts = value.split(":") if isinstance(value, str) else value if isinstance(value, tuple | list) else [value]
@@ -134,8 +134,8 @@ def _gate_from(value: Any) -> tuple[float, float] | float | str:
 def _trusted(found: Extension) -> Extension:
     if found.is_ambiguous:
         raise InputError(
-            f"The port extension cannot be estimated from this trace: it is {_shown(found.delay_s)}, give or take "
-            f"{_shown(found.doubt_s or 0)}. Sweep wider, gate out the ripple, or give the delay."
+            f"The port extension cannot be estimated from this trace: it is {format_delay(found.delay_s)}, give or "
+            f"take {format_delay(found.doubt_s or 0)}. Sweep wider, gate out the ripple, or give the delay."
         )
     return found
 
@@ -148,55 +148,22 @@ def _extended(trace: Trace, given: Extension | str) -> Trace:
             raise InputError(f"{len(trace)} points are too few to estimate a port extension. Give the delay.")
         given = _trusted(extension.estimated(hz, trace.s11, detect(trace).dips))
         doubts.append(
-            f"The port extension of {_shown(given.delay_s)} is estimated from the antenna's own trace. It reaches past "
-            f"the feed line to the resonator, and angles may be {720 * hz.mean() * (given.doubt_s or 0):.0f}° off."
+            f"The port extension of {format_delay(given.delay_s)} is estimated from the antenna's own trace. It "
+            "reaches past the feed line to the resonator, and angles may be "
+            f"{720 * hz.mean() * (given.doubt_s or 0):.0f}° off."
         )
     factor = given.factor(hz)
-    told = f"{_shown(given.delay_s)} one way" + f", and {given.loss_db:.2f} dB at 1 GHz" * bool(given.loss_db)
+    told = f"{format_delay(given.delay_s)} one way" + f", and {given.loss_db:.2f} dB at 1 GHz" * bool(given.loss_db)
     told += "" if given.doubt_s is None else " (estimated)" if doubts else " (from the bare cable)"
     uncertainty = None if trace.uncertainty is None else trace.uncertainty * np.abs(factor)
     return _changed(replace(trace, uncertainty=uncertainty), trace.s11 * factor, ("Port extension", told), doubts)
 
 
-def _gated(trace: Trace, given: tuple[float, float] | float | str) -> Trace:
-    hz, s11 = trace.frequency_hz, trace.s11
-    assert s11 is not None
-    if len(hz) < gate.FEWEST_POINTS or not gate.is_even(hz):
-        raise InputError(f"A time gate needs {gate.FEWEST_POINTS} or more evenly spaced points. Sweep again so.")
-    arrival_s, edge_s, longest_s = gate.arrival_s(hz, s11), gate.edge_s(hz), gate.longest_s(hz)
-    # Ripple spoils a dip's width, so the widths are read with the early reflections already gone.
-    early_gone = gate.gated(hz, s11, gate.Gate(arrival_s - edge_s / 4, arrival_s + longest_s))
-    dips = detect(Trace.from_complex(hz, early_gone)).dips
-    sharp = [dip for dip in dips if dip.bandwidth_hz]
-    if isinstance(given, str):
-        rings_s = max(map(gate.ringing_s, sharp), default=edge_s) if len(sharp) == len(dips) else longest_s
-        echo_s = arrival_s - edge_s  # the cable's second echo comes as long again after the first
-        given = min(echo_s if rings_s <= echo_s < 1.5 * rings_s else 1.5 * rings_s, longest_s)
-    span = gate.Gate(*given) if isinstance(given, tuple) else gate.Gate(arrival_s - edge_s / 4, arrival_s + given)
-    if span.stop_s - span.start_s > longest_s + edge_s:
-        raise InputError(
-            f"At this spacing a gate can be {_shown(longest_s)} long at most. Shorten it, or take more points."
-        )
-    doubts = [
-        f"The time gate widens the dip at {units.format_frequency(dip.frequency_hz)} and changes its depth: it cuts "
-        f"off {span.lost(dip, arrival_s):.0%} of its ringing. It needs {_shown(gate.ringing_s(dip))}, or no gate."
-        for dip in sharp
-        if span.lost(dip, arrival_s) > _NOTICED
-    ]
-    doubts += [
-        f"The time gate may widen the dip at {units.format_frequency(dip.frequency_hz)}, whose width is unknown."
-        for dip in dips
-        if not dip.bandwidth_hz and span.stop_s - arrival_s < longest_s
-    ]
-    if not span.start_s - edge_s / 4 <= arrival_s <= span.stop_s:
-        doubts.append(f"The time gate shuts out the strongest reflection, which arrives at {_shown(arrival_s)}.")
-    if span.start_s < edge_s:
-        doubts.append(
-            f"Over this band the time gate takes {_shown(edge_s)} to open, and the antenna answers after "
-            f"{_shown(max(arrival_s, 0))}, so a reflection at the port is not shut out. Sweep a wider band."
-        )
-    told = f"{_shown(span.start_s)} to {_shown(span.stop_s)}, there and back"
-    return _changed(trace, gate.gated(hz, s11, span), ("Time gate", told), doubts)
+def _gated(trace: Trace, given: GateRequest) -> Trace:
+    assert trace.s11 is not None
+    span, doubts = gate_for(trace.frequency_hz, trace.s11, given)
+    told = f"{format_delay(span.start_s)} to {format_delay(span.stop_s)}, there and back"
+    return _changed(trace, gate.gated(trace.frequency_hz, trace.s11, span), ("Time gate", told), doubts)
 
 
 def _changed(trace: Trace, s11: Any, detail: tuple[str, str], doubts: list[str]) -> Trace:
@@ -207,7 +174,3 @@ def _changed(trace: Trace, s11: Any, detail: tuple[str, str], doubts: list[str])
         details=(*trace.details, detail),
         warnings=(*trace.warnings, *doubts),
     )
-
-
-def _shown(seconds: float) -> str:
-    return f"{seconds * 1e12:z.0f} ps" if abs(seconds) < 1e-9 else f"{seconds * 1e9:.4g} ns"

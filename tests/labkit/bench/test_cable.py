@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.interpolate import CubicSpline
 
 import labkit
 from analysis.trace import Trace
@@ -115,3 +116,20 @@ def test_a_run_keeps_its_readings_and_the_bench_file_serves_every_command(cli, w
         assert extended.trace.s11 == pytest.approx(patch(hz, centre=0.7e9), abs=1e-6)
     assert (run.path / "raw.csv").read_text() == (plain.path / "raw.csv").read_text()
     assert labkit.load_trace(run.path / "with-cable.csv").s11 == pytest.approx(plain.trace.s11)
+
+
+@pytest.mark.parametrize("band_ghz", [(4, 6), (3.5, 4.7), (7, 8.5), (2, 9)])
+def test_a_gate_leaves_an_antenna_whose_wide_dips_fill_the_band_as_it_is(band_ghz):
+    """Their ringing is stronger than the antenna's first echo, which the gate must not cut."""
+    whole, hz = labkit.load_trace(DATA / "fr4_inf.s1p"), 1e9 * np.linspace(*band_ghz, 801)
+    antenna = CubicSpline(whole.frequency_hz, whole.s11)(hz)
+    for delay_s, connector in ((0, 0), (5e-9, 0.06)):
+        found = deembed(behind(antenna, delay_s, connector, hz), gate="auto")
+        assert np.abs(found.s11 - behind(antenna, delay_s, hz=hz).s11).max() < 0.01
+
+
+def test_a_gate_says_when_it_opens_too_late_or_lets_the_port_in_again():
+    whole, hz = labkit.load_trace(DATA / "fr4_inf.s1p"), np.linspace(7e9, 8.5e9, 151)
+    trace = behind(CubicSpline(whole.frequency_hz, whole.s11)(hz), 10e-9, 0.06, hz)
+    assert "cuts into" in deembed(trace, gate="21.4ns:35ns").warnings[0]
+    assert "comes round again" in deembed(trace, gate="85ns").warnings[0]
