@@ -12,12 +12,12 @@ from analysis.ground import ground_warnings
 from analysis.parts.polygons import Polygon, Region, polygons_of
 from analysis.recognise import as_rectangle
 from labkit.display.result import Display, Result, Row, counted
-from labkit.errors import InputError, warn
+from labkit.errors import warn
 from labkit.files.artwork.assembly import Found, assemble
-from labkit.files.artwork.feeds import Evidence
-from labkit.files.artwork.finding import UnclearError, find_feed
-from labkit.files.artwork.hints import FeedPlace, Hints, checked_hints
-from labkit.files.artwork.layers import Artwork, place
+from labkit.files.artwork.doubts import doubts_about
+from labkit.files.artwork.finding import find_feed
+from labkit.files.artwork.hints import FeedPlace, checked_hints
+from labkit.files.artwork.layers import place, reading
 from labkit.files.artwork.sources import load_artwork
 from labkit.files.text import PathLike
 from labkit.files.units import LENGTH, to_si
@@ -114,15 +114,11 @@ def import_artwork(
     path, substrate = Path(source), Substrate(permittivity, to_si(thickness, LENGTH), loss_tangent=loss_tangent)
     hints = checked_hints(substrate.thickness, feed, unit, layer)
     artwork = load_artwork(path, hints)
-    try:
-        found = assemble(*find_feed(artwork, hints), hints.thickness)
-        antenna = _antenna(found, substrate, name or path.resolve().stem)
-    except UnclearError as error:
-        raise UnclearError(f"{path}: {error}", error.surveys, error.candidates) from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    doubts = [*artwork.doubts, *found.face.layer.doubts, *_doubts(found, artwork, hints), *found.doubts]
-    doubts += ground_warnings(antenna)
+    with reading(str(path)):
+        survey, chosen = find_feed(artwork, hints)
+        found = assemble(survey, chosen, hints.thickness)
+        antenna = _antenna(found, substrate, name or path.resolve().stem or "patch")
+        doubts = [*doubts_about(found, survey, artwork, hints), *ground_warnings(antenna)]
     warn(doubts)
     notes = [*artwork.notes, *["A line of copper round the board is taken as its edge."] * found.face.had_frame]
     if plain := as_rectangle(antenna):
@@ -143,29 +139,6 @@ def _antenna(found: Found, substrate: Substrate, name: str) -> Antenna:
     return Antenna(
         substrate, patch, feed, name, conductor=Conductor(units.parse_conductivity("copper")), vias=vias, ground=ground
     )
-
-
-def _doubts(found: Found, artwork: Artwork, hints: Hints) -> list[str]:
-    feed, layer, doubts = found.feed, found.face.layer, []
-    if hints.feed is None and feed.evidence < Evidence.SHOWN:
-        doubts.append(
-            f"The feed is taken to be at {place(found.x, found.y)}: {feed.reason}. If it is not, give --feed."
-        )
-    if feed.kind == "probe" and feed.hole is None:
-        doubts.append("No hole in the artwork gives the probe's diameter. Check the one in the antenna file.")
-    if layer.side == "bottom":
-        doubts.append(
-            f"The antenna is on the back, {layer.name}, and keeps the artwork's coordinates. So the model is its "
-            "mirror image: S11 is the same, but the pattern is mirrored in x, and the hand of circular polarisation "
-            "is reversed."
-        )
-    if layer.side == "inner":
-        doubts.append(f"{layer.name} is an inner layer. Add the board above it to the antenna file, as a [cover].")
-    if len(artwork.layers) > 2 and found.ground_layer and artwork.form != "DXF":
-        doubts.append(
-            f"The board has inner layers. --thickness must be that from {layer.name} to {found.ground_layer}."
-        )
-    return doubts
 
 
 def _metres(millimetres: float) -> float:

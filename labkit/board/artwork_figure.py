@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch, PathPatch
 from matplotlib.path import Path
@@ -58,6 +59,15 @@ def unclear_figure(surveys: Sequence[Survey], candidates: Sequence[Candidate]) -
         box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": BLUE}
         panels[0].annotate(str(number), (one.x, one.y), (7, 7), textcoords="offset points", color=BLUE, bbox=box)
     return _finished(figure, keys)
+
+
+def unit_figure(lines: Sequence[np.ndarray], choices: Sequence[str]) -> Figure:
+    figure = new_figure(6.0)
+    axes = styled(figure.add_subplot(), "x, in the file's own numbers", "y")
+    axes.set_title("What is the unit?", loc="left", fontsize=10)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.add_collection(LineCollection([line[:, :2] for line in lines], color=INK, linewidth=0.7))
+    return _finished(figure, [Patch(color="none", label=choice) for choice in choices])
 
 
 def _panels(titles: list[str], board: Region) -> tuple[Figure, list[Axes]]:

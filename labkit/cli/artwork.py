@@ -33,10 +33,11 @@ def import_(
     usually its program's default.
     """
     from labkit.board.artwork import import_artwork
-    from labkit.board.artwork_figure import unclear_figure
+    from labkit.board.artwork_figure import unclear_figure, unit_figure
     from labkit.display.canvas import save_figure
     from labkit.files.antenna_file import save_antenna
     from labkit.files.artwork.finding import UnclearError
+    from labkit.files.artwork.scale import UnitError
 
     _check_outputs(artwork, out, plot, force)
     drawing = plot or out.with_name(f"{out.stem}.artwork.png")
@@ -44,6 +45,9 @@ def import_(
         result = import_artwork(artwork, loss_tangent=loss_tangent or 0.0, **rest)
     except UnclearError as error:
         drawn = save_figure(unclear_figure(error.surveys, error.candidates), drawing)
+        raise InputError(f"{error}\nSee the drawing: {drawn}") from None
+    except UnitError as error:
+        drawn = save_figure(unit_figure(error.lines, error.choices), drawing)
         raise InputError(f"{error}\nSee the drawing: {drawn}") from None
     if loss_tangent is None:
         warn(["Without --loss-tangent the board has no loss, and the dips' depths will be wrong. FR4 has about 0.02."])

@@ -26,6 +26,7 @@ class Found:
 
     face: Face
     feed: Candidate
+    kept: list[Piece]
     fed: Region
     x: float
     y: float
@@ -48,7 +49,7 @@ def assemble(survey: Survey, feed: Candidate, thickness: float) -> Found:
     for x, y in face.layer.crossings:
         if any(piece.shape.dwithin(shapely.Point(x, y), DETAIL) for piece in kept):
             raise InputError(f"a polygon crosses itself at {place(x, y)}. Redraw it, with its points in order.")
-    found = Found(face, feed, feed.piece.shape, feed.x, feed.y)
+    found = Found(face, feed, kept, feed.piece.shape, feed.x, feed.y)
     shapes = [_drilled(piece, found) for piece in kept]
     if feed.end:
         shapes[0], end = squared_off(shapes[0], feed.end)
@@ -57,15 +58,14 @@ def assemble(survey: Survey, feed: Candidate, thickness: float) -> Found:
     if feed.kind == "edge":
         found.x, found.y = shapely.shortest_line(found.fed.boundary, shapely.Point(found.x, found.y)).coords[0]
     found.left_out = [piece.shape for piece in face.pieces if piece not in kept]
-    _find_ground(found)
-    _doubt_neighbours(found, survey, kept, thickness)
+    _find_ground(found, thickness)
     return found
 
 
 def _parasites(survey: Survey, feed: Candidate, thickness: float) -> list[Piece]:
     """Pieces near enough to couple and large enough to resonate, each reached from the fed one."""
     face, fed = survey.face, feed.piece
-    free = [piece for piece in _neighbours(face, feed) if not piece.is_pour]
+    free = [piece for piece in neighbours(face, feed) if not piece.is_pour]
     beside = [piece for piece in face.patches if piece.shape.dwithin(fed.shape, 3 * thickness)]
     patch = fed if fed in face.patches else max([fed, *beside], key=lambda piece: piece.width)
     reach = max(3 * thickness, 0.35 * patch.width)
@@ -77,7 +77,7 @@ def _parasites(survey: Survey, feed: Candidate, thickness: float) -> list[Piece]
     return kept[1:]
 
 
-def _neighbours(face: Face, feed: Candidate) -> list[Piece]:
+def neighbours(face: Face, feed: Candidate) -> list[Piece]:
     """The other pieces, but for an edge connector's ground pads."""
     launch = disc(feed.x, feed.y, 2 * _LAUNCH if feed.end else 0)
     pads = [piece for piece in face.weighed if launch.covers(piece.shape) and piece not in face.patches]
@@ -148,7 +148,7 @@ def _places(holes: list[Hole]) -> str:
     return "; ".join(place(hole.x, hole.y) for hole in holes[:4]) + f" and {len(holes) - 4} more" * (len(holes) > 4)
 
 
-def _find_ground(found: Found) -> None:
+def _find_ground(found: Found, thickness: float) -> None:
     face, ground = found.face, found.face.ground_under(found.feed.piece)
     boards = [board for board in pieces_of(face.outline) if board.intersects(found.fed)] if face.outline else []
     if not boards and ground:
@@ -166,9 +166,9 @@ def _find_ground(found: Found) -> None:
     bare = found.board.difference(ground[1])
     rim = found.board.difference(swollen(found.board, -_PULL_BACK))
     gaps = merged([wide_parts(bare, _PULL_BACK).intersection(found.board), wide_parts(bare.difference(rim), 0.15)])
-    # Clearances and tracks far from the antenna do nothing to it.
-    near = found.copper.convex_hull.buffer(0.2 * found.feed.piece.width)
-    gaps = [shell(gap) for gap in pieces_of(gaps) if gap.intersects(near) or gap.area > 0.02 * found.board.area]
+    # Small clearances beside the copper do nothing to the antenna.
+    least = max((4 * thickness) ** 2, 0.005 * found.board.area)
+    gaps = [shell(gap) for gap in pieces_of(gaps) if gap.intersects(found.copper) or gap.area > least]
     gaps = sorted(gaps, key=lambda gap: -gap.area)[:100]
     found.gaps = [cleaned(part, _GROUND_DETAIL) for gap in gaps for part in _apart_from(gap, ground[1])]
 
@@ -181,25 +181,3 @@ def _apart_from(gap: Region, plane: Region) -> list[Region]:
     left, bottom, right, top = gap.bounds
     halves = shapely.box(left, bottom, x, top), shapely.box(x, bottom, right, top)
     return [shell(part) for half in halves for part in pieces_of(ring.intersection(half))]
-
-
-def _doubt_neighbours(found: Found, survey: Survey, kept: list[Piece], thickness: float) -> None:
-    feed = found.feed
-    others = [one for one in survey.best if one.piece is feed.piece and one != feed and one.evidence > Evidence.HINT]
-    if ports := [one for one in others if one.end]:
-        found.doubts.append(f"The line that ends at {place(ports[0].x, ports[0].y)} is left open, with no load.")
-    if feed.piece not in survey.face.patches and not any(piece in survey.face.patches for piece in kept):
-        found.doubts.append("The fed copper is narrow, and no patch lies beside it. Check --feed in the drawing.")
-    body = wide_parts(found.copper, 0.45 * max(piece.width for piece in kept))
-    for piece in _neighbours(survey.face, feed):
-        if (
-            piece not in kept
-            and span(piece.shape) > 0.4 * feed.piece.width
-            and body.dwithin(piece.shape, 2 * thickness)
-        ):
-            what = "A ground pour or a frame" if piece.is_pour else "Other copper"
-            found.doubts.append(
-                f"{what} lies {body.distance(piece.shape):.2g} mm from the patch, and is left out. "
-                "It may move the dips."
-            )
-            break

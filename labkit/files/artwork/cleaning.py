@@ -18,13 +18,16 @@ def without_hairlines(copper: Region) -> Region:
 def cleaned(piece: Region, detail: float = DETAIL) -> Region:
     """One piece of copper, still in one piece and with its area. Where that fails, less is taken out."""
     detail = min(detail, span(piece) / 100)
+    # A thermal relief may be drawn far too narrow to etch.
+    holes = [ring for ring in piece.interiors if not shapely.Polygon(ring).buffer(-detail).is_empty]
+    piece = shapely.Polygon(piece.exterior, holes)
     for size in (detail, detail / 3, detail / 10):
         smooth = wide_parts(swollen(swollen(piece, size / 2), -size / 2), size)
         if len(pieces_of(smooth)) != 1:
             continue
         (smooth,) = pieces_of(smooth)
-        holes = [_straightened(ring, size) for ring in smooth.interiors]
-        simple = shapely.Polygon(_straightened(smooth.exterior, size), holes)
+        outer, *inner = (_straightened(ring, size) for ring in (smooth.exterior, *smooth.interiors))
+        simple = shapely.Polygon(outer, inner)
         if simple.is_valid and abs(simple.area / piece.area - 1) < _AREA_CHANGE:
             return simple
     return max(pieces_of(shapely.set_precision(piece, _GRID)), key=lambda part: part.area, default=piece)

@@ -12,18 +12,30 @@ from labkit.files.artwork.dxf import Drawing, Sketch
 from labkit.files.artwork.hints import Hints
 from labkit.files.artwork.layers import Artwork, Hole, HoleRole, Layer, Side
 from labkit.files.artwork.limits import Budget
-from labkit.files.artwork.loops import Loops, loops_of, nested
+from labkit.files.artwork.loops import LARGEST_COAX, Loops, loops_of, nested
 from labkit.files.artwork.scale import drawing_unit
-from labkit.files.artwork.shapes import HAIRLINE, Canvas, is_convex, is_round, merged, span, stroked, swollen
+from labkit.files.artwork.shapes import (
+    HAIRLINE,
+    Canvas,
+    check_near,
+    is_convex,
+    is_round,
+    merged,
+    span,
+    stroked,
+    swollen,
+)
 
 _BY_NAME = {
     "other": r"defpoints|dim|dims|dimensions?|te?xt|notes?|annot\w*|title\w*|\w*(silk|mask|paste)\w*"
     r"|fab|crtyd|dwgs|cmts|cent(er|re)\w*|construction|hidden|air\w*|vacuum|rad(iation)? ?box",
     "holes": r"drills?|holes?|vias?|probe|pins?|shorts?|coax\w*",
     "bottom": r"ground\w*|gnd\w*|bot|bottom\w*|back|b cu",
+    "cut": r"slots?|cut ?outs?",
+    "board": r"board\w*|sub|substrat\w*|dielectric|fr ?4|rogers|ro ?\d{4}\w*|duroid|taconic|edge cuts",
     "top": r"top\w*|front|f cu|copper|cu|pec|metal|patch\w*|antenna\w*",
-    "board": r"edge|outline|board\w*|profile|sub|substrat\w*|dielectric|fr ?4|rogers|ro ?\d{4}\w*|duroid|taconic|pcb",
 }
+_BOARD_AT_LAST = r"\b(edge|outline|profile|pcb)\b"
 _SAME_HEIGHT = 0.09  # mm: the two faces of a sheet of copper
 
 
@@ -39,6 +51,9 @@ class _Sheet:
     bands: list[tuple[list[Point], float]] = field(default_factory=list)
 
 
+_Read = list[tuple[_Sheet, Loops]]
+
+
 def drawn_artwork(drawing: Drawing, hints: Hints) -> Artwork:
     named = set(re.split(r"\s*\+\s*", hints.layer or "")) | {hints.layer}
     roles = {name: "top" if name in named else _role_of(name) for name in drawing.layers}
@@ -48,19 +63,18 @@ def drawn_artwork(drawing: Drawing, hints: Hints) -> Artwork:
         artwork.doubts.append(f"Its {', '.join(drawing.unread)} entities are not read. Export any copper as polylines.")
     if not used:
         raise InputError(" ".join(["it has no lines or fills.", *artwork.doubts]))
-    unit = drawing_unit(np.vstack([sketch.points for sketch in used.values()]), drawing.unit, hints, artwork)
+    unit = drawing_unit([line for sketch in used.values() for line in sketch.lines], drawing.unit, hints, artwork)
     sheets = [sheet for name, sketch in used.items() for sheet in _sheets(name, roles[name], sketch, unit)]
     budget = Budget()
     read = [(sheet, loops) for sheet in sheets if (loops := _loops(sheet, budget)).extent]
     if not read:
         raise InputError("its lines enclose no area. Close the outlines, to within 0.02 mm, and export it again.")
-    read = _without_board(read, artwork)
+    read = _without_board(_without_holes(read, artwork), artwork, hints)
+    cuts = [loops.extent for sheet, loops in read if sheet.role == "cut"]
+    cuts *= any(sheet.role in ("top", "unknown") for sheet, _ in read)
     for sheet, loops in read:
-        if sheet.role == "holes" and all(map(is_round, loops.rings)):
-            role: HoleRole = "via" if re.search(r"via|short", sheet.name, re.IGNORECASE) else "circle"
-            artwork.holes += [Hole(ring.centroid.x, ring.centroid.y, span(ring), role) for ring in loops.rings]
-        else:
-            _add_layer(artwork, sheet, loops, hints)
+        if not (cuts and sheet.role == "cut"):
+            _add_layer(artwork, sheet, loops, merged(cuts), hints)
     _join_layers(artwork, hints)
     artwork.layers.sort(key=lambda layer: layer.side == "bottom")
     return artwork
@@ -68,7 +82,10 @@ def drawn_artwork(drawing: Drawing, hints: Hints) -> Artwork:
 
 def _role_of(name: str) -> str:
     words = re.sub(r"[\W_]+", " ", name.lower()[:200])
-    return next((role for role, word in _BY_NAME.items() if re.search(rf"\b({word})\d*\b", words)), "unknown")
+    roles = [role for role, word in _BY_NAME.items() if re.search(rf"\b({word})\d*\b", words)]
+    if "top" in roles and roles[0] in ("cut", "holes"):  # such as "slot patch"
+        return "top"
+    return roles[0] if roles else "board" if re.search(_BOARD_AT_LAST, words) else "unknown"
 
 
 def _sheets(name: str, role: str, sketch: Sketch, unit: float) -> list[_Sheet]:
@@ -85,6 +102,7 @@ def _sheets(name: str, role: str, sketch: Sketch, unit: float) -> list[_Sheet]:
         return heights.setdefault(level, _Sheet(name, role, level))
 
     def flat(points: np.ndarray) -> list[Point]:
+        check_near(points * unit)
         return [(x, y) for x, y in (points[:, :2] * unit).tolist()]
 
     for path in sketch.paths:
@@ -121,10 +139,25 @@ def _band(path: list[Point], width: float) -> Region:
     return shapely.LineString(path).buffer(width / 2, cap_style="flat", join_style="mitre")
 
 
-def _without_board(read: list[tuple[_Sheet, Loops]], artwork: Artwork) -> list[tuple[_Sheet, Loops]]:
+def _without_holes(read: _Read, artwork: Artwork) -> _Read:
+    """Takes out the layers that have only circles: by their name, or since those are small."""
+    whole = merged(loops.extent for _, loops in read)
+    rest = []
+    for sheet, loops in read:
+        circles = sorted(loops.rings or pieces_of(loops.fill), key=span)
+        small = span(circles[-1]) <= min(LARGEST_COAX, span(whole) / 5)
+        if all(map(is_round, circles)) and (small or (sheet.role == "holes" and len(read) > 1)):
+            role: HoleRole = "via" if re.search(r"via|short", sheet.name, re.IGNORECASE) else "circle"
+            artwork.holes += [Hole(ring.centroid.x, ring.centroid.y, span(ring), role) for ring in circles]
+        else:
+            rest.append((sheet, loops))
+    return rest
+
+
+def _without_board(read: _Read, artwork: Artwork, hints: Hints) -> _Read:
     """Takes out the layer that is the board: by its name, or as one convex loop round all the others."""
     everything = merged(loops.extent for sheet, loops in read if sheet.role != "bottom")
-    solid = [one for one in read if one[0].role not in ("holes", "bottom")]
+    solid = [one for one in read if one[0].role not in ("cut", "bottom")]
 
     def is_board(sheet: _Sheet, loops: Loops) -> bool:
         others = [other.extent for _, other in solid if other is not loops]
@@ -132,6 +165,8 @@ def _without_board(read: list[tuple[_Sheet, Loops]], artwork: Artwork) -> list[t
             return False
         if sheet.role == "board":
             return any(one.role != "board" for one, _ in solid)
+        if hints.feed and not merged(others).dwithin(shapely.Point(hints.feed), 2):
+            return False
         inner = [ring for ring in loops.rings if 0.02 < ring.area / loops.extent.area < 0.98]
         holds_all = is_convex(loops.extent) and swollen(loops.extent, 0.1).covers(everything)
         return holds_all and not inner and any(other.area > 0.03 * loops.extent.area for other in others)
@@ -145,7 +180,7 @@ def _without_board(read: list[tuple[_Sheet, Loops]], artwork: Artwork) -> list[t
     return [one for one in read if not any(one[0] is board for board, _ in boards)]
 
 
-def _add_layer(artwork: Artwork, sheet: _Sheet, loops: Loops, hints: Hints) -> None:
+def _add_layer(artwork: Artwork, sheet: _Sheet, loops: Loops, cut: Region, hints: Hints) -> None:
     side: Side = "bottom" if sheet.role == "bottom" else "inner" if sheet.role == "inner" else "top"
     inside = loops.within_board() if side == "top" else None
     if inside and artwork.outline is not None:
@@ -154,10 +189,9 @@ def _add_layer(artwork: Artwork, sheet: _Sheet, loops: Loops, hints: Hints) -> N
     elif inside and loops.is_board(inside, hints.feed):
         artwork.outline, loops = loops.extent, inside
         artwork.notes.append(f"The outermost line of the layer {sheet.name} is taken as the board's edge.")
-    if side == "top":
-        artwork.holes += loops.circles
+    artwork.holes += loops.circles if side == "top" else []
     doubts = (f"Some lines on the layer {sheet.name} enclose nothing, and are left out.",) * loops.has_strays
-    copper = loops.copper if side == "top" else loops.with_circles_cut()
+    copper = loops.copper.difference(cut) if side == "top" else loops.with_circles_cut()
     artwork.layers.append(Layer(sheet.name, side, copper, crossings=tuple(loops.canvas.crossings), doubts=doubts))
 
 

@@ -18,7 +18,7 @@ _BINARY = b"AutoCAD Binary DXF"
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 9: "mil", 13: "um"}
 _CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE")
 _UNREAD = ("REGION", "3DSOLID", "BODY", "MESH", "SURFACE", "ACAD_PROXY_ENTITY")
-_MOST_LINES = 5 * MOST_VERTICES
+_MOST_LINES = 3 * MOST_VERTICES
 _MOST_ENTITIES = MOST_VERTICES // 8
 _CURVE_ERROR = 1e-4  # of a curve's own size, since the unit is not known yet
 
@@ -32,8 +32,8 @@ class Sketch:
     bands: list[tuple[np.ndarray, float]] = field(default_factory=list)
 
     @property
-    def points(self) -> np.ndarray:
-        return np.vstack([*self.paths, *(ring for fill in self.fills for ring in fill), *(at for at, _ in self.bands)])
+    def lines(self) -> list[np.ndarray]:
+        return [*self.paths, *(ring for fill in self.fills for ring in fill), *(path for path, _ in self.bands)]
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def _read(data: bytes) -> Drawing:
             unread.add(kind)
         elif not entity.dxf.get("invisible", 0):
             sketch = _sketch(entity, budget)
-            if sketch.paths or sketch.fills or sketch.bands:
+            if sketch.lines:
                 layers[layer].paths += sketch.paths
                 layers[layer].fills += sketch.fills
                 layers[layer].bands += sketch.bands

@@ -59,12 +59,16 @@ def _edge(piece: Piece, end: End, evidence: Evidence, reason: str) -> Candidate:
     return Candidate(piece, "edge", end.x, end.y, evidence, reason, end=end)
 
 
+def _described(hole: Hole) -> str:
+    return f"a {hole.diameter:.3g} mm {'circle' if hole.role == 'circle' else 'hole'}"
+
+
 def _at_holes(piece: Piece, face: Face) -> list[Candidate]:
     holes = [hole for hole in piece.holes if hole.role != "bare"]
     states = [face.is_grounded(hole, piece) for hole in holes]
     found = []
     for hole, grounded in sorted(zip(holes, states, strict=True), key=lambda one: bool(one[1]))[:_MOST_MARKS]:
-        what = f"a {hole.diameter:.3g} mm {'circle' if hole.role == 'circle' else 'hole'}"
+        what = _described(hole)
         if grounded is False:
             evidence, reason = Evidence.SHOWN, f"{what}, clear of the ground"
         elif hole.role == "via" or (grounded and len(holes) > 1 and hole.role != "circle"):
@@ -81,7 +85,7 @@ def _at_pads(piece: Piece, face: Face) -> list[Candidate]:
     found = []
     small = [pad for pad in piece.pads if pad.role != "ground" and pad.shape.area < 0.1 * piece.shape.area]
     for pad in sorted(small, key=lambda pad: pad.role == "plain")[:_MOST_MARKS]:
-        centre, label = pad.shape.centroid, pad.label or f"a {'connector’s ' * (pad.role == 'connector')}pad"
+        centre, label = pad.shape.centroid, pad.label or f"a {'connector ' * (pad.role == 'connector')}pad"
         if any(pad.shape.intersects(shapely.Point(hole.x, hole.y)) for hole in piece.holes):
             continue
         if is_round(pad.shape) and not pad.label:
@@ -126,7 +130,12 @@ def _stands_out(piece: Piece, end: End) -> bool:
 def given_feed(point: Point, piece: Piece, candidates: list[Candidate], thickness: float) -> Candidate:
     """What a place that the user names stands for: a candidate near it, the copper's edge, or else a probe."""
     reach = min(max(2.0, thickness), 0.25 * piece.width + 0.5)
+    # A mere hint at a probe does not overrule the user.
+    candidates = [one for one in candidates if one.end or one.hole or one.evidence > Evidence.HINT]
     near = [one for one in candidates if _apart(one, point) <= (max(reach, one.size) if one.end else reach)]
+    for hole in piece.holes:
+        if math.dist(point, (hole.x, hole.y)) < max(hole.diameter / 2, 0.3) and not any(one.hole for one in near):
+            return Candidate(piece, "probe", hole.x, hole.y, Evidence.SHOWN, _described(hole), hole=hole)
     # A connector's pin lies some way along its line.
     near = near or [one for one in candidates if one.end and _on_last_stretch(one.end, point)]
     if near:

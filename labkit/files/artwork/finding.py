@@ -108,6 +108,8 @@ def _is_ground(survey: Survey, surveys: list[Survey]) -> bool:
         patch = other.patches[0].shape
         if patch.area < _PLANE * other.board.area and own.area < 0.1 * patch.area:
             return True
+        if face.pieces[0].is_pour and 2 * face.patches[0].width < other.patches[0].width:
+            return True
         is_plane = own.convex_hull.area > _PLANE * face.board.area or own.covers(patch.centroid)
         larger = own.convex_hull.area / patch.convex_hull.area
         if is_plane and (larger > 1.1 or (larger > 0.9 and face.layer.side == "bottom")):

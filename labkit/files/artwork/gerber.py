@@ -46,6 +46,7 @@ class Plot:
     marks: list[Mark]
     crossings: list[Point]
     negative: bool
+    stated_unit: str | None
 
 
 @dataclass(frozen=True)
@@ -63,13 +64,14 @@ class _Block:
 
 
 def plot_gerber(text: str, budget: Budget, unit: float | None = None) -> Plot:
-    """`unit`, in millimetres, overrules the file's."""
+    """`unit`, in millimetres, overrules the file's. With neither, its numbers are left as they are."""
     plotter = _Plotter(budget, unit)
     for line, extended, command in commands(text):
         with reading(f"line {line}"):
             (plotter.configure if extended else plotter.obey)(command)
         if plotter.ended:
-            return Plot(plotter.blocks[0].marks, plotter.canvas.crossings, plotter.negative)
+            stated = {1.0: "mm", _INCH: "in"}.get(plotter.stated_unit)
+            return Plot(plotter.blocks[0].marks, plotter.canvas.crossings, plotter.negative, stated)
     raise InputError("it has no end mark (M02), so it was cut off. Export or copy it again.")
 
 
@@ -89,9 +91,7 @@ class _Plotter:
 
     @property
     def unit(self) -> float:
-        if not (unit := self.given_unit or self.stated_unit):
-            raise InputError("the file states no unit. Give --unit mm or --unit in.")
-        return unit
+        return self.given_unit or self.stated_unit or 1.0
 
     def configure(self, command: str) -> None:
         code, rest = command[:2], command[2:]

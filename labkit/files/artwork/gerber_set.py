@@ -6,13 +6,15 @@ from pathlib import PurePosixPath
 
 import shapely
 
-from analysis.parts.polygons import Region
+from analysis.parts.polygons import Region, pieces_of
 from labkit.errors import InputError
 from labkit.files.artwork.excellon import is_excellon, read_excellon
 from labkit.files.artwork.gerber import Mark, Plot, plot_gerber
 from labkit.files.artwork.gerber_syntax import file_function, is_gerber
+from labkit.files.artwork.hints import Hints, mm_in
 from labkit.files.artwork.layers import Artwork, Hole, HoleRole, Layer, Pad, PadRole, Side, reading
 from labkit.files.artwork.limits import MOST_HOLES, Budget, past
+from labkit.files.artwork.scale import drawing_unit
 from labkit.files.artwork.shapes import Canvas, board_within, is_convex, is_round, merged, span, swollen
 
 _BY_SUFFIX = {
@@ -20,13 +22,13 @@ _BY_SUFFIX = {
     "bottom": r"gbl|sol|bot",
     "inner": r"g\d+|gp\d+|gl\d+|g\dl|ly\d+|in\d+",
     "outline": r"gko|gm1|gml|gm|dim|oln|out",
-    "other": r"g[tb][sopa]|gm\d+|g[dg]\d+|gp[tb]|st[cs]|pl[cs]|cr[cs]|s[msp][tb]|gdl|gdd",
+    "other": r"g[tb][sopa]|gm\d+|g[dg]\d+|gp[tb]|st[cs]|pl[cs]|cr[cs]|s[msp][tb]|as[tb]|drd|gdl|gdd",
 }
 # A project's own name comes first in a file's, so the last of these words decides.
 _BY_WORD = {
     "other": r"\w*(mask|silk|paste|legend|overlay|stencil)\w*|fab|crtyd|courtyard|adhes\w*|assembly|user|drawings?"
     r"|comments?|document\w*|map|margin|guide",
-    "outline": r"\w*outline\w*|edge|cuts|profile|contour|boundary|dimension",
+    "outline": r"\w*outline\w*|edges?$|cuts|profile|contour|boundary|dimension",
     "drill": r"drills?|n?pth",
     "top": r"top(layer|copper)?|front|f cu|l1",
     "bottom": r"bot|bottom(layer|copper)?|back|b cu|gnd|ground\w*",
@@ -51,34 +53,26 @@ def role_of(name: str, text: str) -> str:
     for role, suffixes in _BY_SUFFIX.items():
         if re.fullmatch(suffixes, path.suffix[1:]):
             return role
-    words = re.sub(r"[\W_]+", " ", path.stem[-200:])
+    words = re.sub(r"[\W_]+|(?<=[a-z\d])(?=[A-Z][a-z])", " ", PurePosixPath(name).stem[-200:]).lower()
     found = [(hit.end(), role) for role, word in _BY_WORD.items() for hit in re.finditer(rf"\b({word})\b", words)]
     found.sort()
     # "soldermask_top" is a mask, whatever its last word.
-    if any(role == "other" and len(words) - end <= len(" bottom layer") for end, role in found):
+    if any(
+        role == "other" and re.fullmatch(r"( (top|bot|bottom|front|back|layer))*", words[end:]) for end, role in found
+    ):
         return "other"
     return found[-1][1] if found else "other" if function else "unknown"
 
 
-def read_gerbers(files: Mapping[str, str], unit: float | None, layer: str | None) -> Artwork:
-    """From each file's name and text. A file that `layer` names is copper, whatever it seems to be."""
-    roles = {name: role_of(name, text) for name, text in files.items() if is_gerber(text)}
-    for name, role in roles.items():
-        if role not in _SIDES and layer in (name, PurePosixPath(name).name):
-            roles[name] = "unknown"
-    if not _SIDES.keys() & roles.values():
-        raise InputError(
-            f"no Gerber file looks like a copper layer. If one is, give --layer with its name: {', '.join(roles)}."
-        )
-    if {"top", "bottom"} <= set(roles.values()):
-        roles = {name: role for name, role in roles.items() if role != "unknown" or (layer and name.endswith(layer))}
-    budget, plots = Budget(), {}
-    for name, role in roles.items():
-        if role != "other":
-            with reading(name):
-                plots[name] = plot_gerber(files[name], budget, unit)
-    artwork = Artwork("Gerber", [], _outline(plots, roles))
-    for name in sorted((name for name in plots if roles[name] in _SIDES), key=lambda one: _depth(one, roles, files)):
+def read_gerbers(files: Mapping[str, str], hints: Hints) -> Artwork:
+    """From each file's name and text."""
+    roles, artwork = _roles(files, hints.layer), Artwork("Gerber", [])
+    coppers = sorted((name for name in roles if roles[name] in _SIDES), key=lambda one: _depth(one, roles, files))
+    plots, budget = _plots(files, roles, None), Budget()
+    if unit := _corrected_unit({name: plots[name] for name in coppers}, hints, artwork):
+        plots = _plots(files, roles, unit)
+    artwork.outline = _outline(plots, roles)
+    for name in coppers:
         _check_not_solid(name, plots[name])
         negative = plots[name].negative or "FilePolarity,Negative" in files[name][:5000]
         with reading(name):
@@ -87,6 +81,47 @@ def read_gerbers(files: Mapping[str, str], unit: float | None, layer: str | None
         artwork.holes += _holes(name, plots[name], file_function(files[name]))
     _add_drill_files(artwork, {name: text for name, text in files.items() if not is_gerber(text) and is_excellon(text)})
     return artwork
+
+
+def _roles(files: Mapping[str, str], layer: str | None) -> dict[str, str]:
+    """Of the files that matter. One that `layer` names is copper, whatever it seems to be."""
+    roles = {name: role_of(name, text) for name, text in files.items() if is_gerber(text)}
+    named = [name for name in roles if layer in (name, *_aliases(name))]
+    roles |= {name: "unknown" for name in named if roles[name] not in _SIDES and layer != PurePosixPath(name).stem}
+    if not _SIDES.keys() & roles.values():
+        raise InputError(
+            f"No Gerber file looks like a copper layer. If one is, give --layer with its name: {', '.join(roles)}."
+        )
+    unwanted = ("other", "unknown") if {"top", "bottom"} <= set(roles.values()) else ("other",)
+    return {name: role for name, role in roles.items() if role not in unwanted or (name in named and role != "other")}
+
+
+def _aliases(name: str) -> tuple[str, str]:
+    return PurePosixPath(name).name, PurePosixPath(name).stem
+
+
+def _plots(files: Mapping[str, str], roles: Mapping[str, str], unit: float | None) -> dict[str, Plot]:
+    budget, plots = Budget(), {}
+    for name in roles:
+        with reading(name):
+            plots[name] = plot_gerber(files[name], budget, unit)
+    return plots
+
+
+def _corrected_unit(coppers: Mapping[str, Plot], hints: Hints, artwork: Artwork) -> float | None:
+    """None if the files' own unit will do."""
+    name, plot = max(coppers.items(), key=lambda one: span(_everything(one[1])))
+    if not (pieces := pieces_of(_everything(plot))):
+        return None
+    own = mm_in(plot.stated_unit or "mm")
+    with reading(name):
+        lines = [shapely.get_coordinates(piece.exterior) / own for piece in pieces]
+        unit = drawing_unit(lines, plot.stated_unit, hints, artwork)
+    return None if unit == own else unit
+
+
+def _everything(plot: Plot) -> Region:
+    return shapely.GeometryCollection([mark.shape for mark in plot.marks])
 
 
 def _depth(name: str, roles: Mapping[str, str], files: Mapping[str, str]) -> tuple[int, list[int]]:
@@ -100,7 +135,11 @@ def _outline(plots: Mapping[str, Plot], roles: Mapping[str, str]) -> Region | No
         with reading(name):
             paths = [mark.path for mark in plot.marks if roles[name] == "outline" or mark.function == "profile"]
             boards.append(board_within(paths))
-    return max(filter(None, boards), key=lambda board: board.area, default=None)
+    # A mechanical layer may also hold a drawing's frame, so the closest fit is taken.
+    copper = shapely.GeometryCollection([_everything(plots[name]) for name in plots if roles[name] in _SIDES]).envelope
+    fitting = [board for board in boards if board and board.envelope.intersection(copper).area > 0.8 * copper.area]
+    largest = max(filter(None, boards), key=lambda board: board.area, default=None)
+    return min(fitting, key=lambda board: board.area, default=largest)
 
 
 def _layer(name: str, role: str, plot: Plot, negative: bool, outline: Region | None, budget: Budget) -> Layer:
@@ -115,8 +154,7 @@ def _layer(name: str, role: str, plot: Plot, negative: bool, outline: Region | N
         for mark in marks
         if mark.dark != negative and (mark.kind == "flash" or mark.function in _PAD_ROLES)
     ]
-    aliases = (PurePosixPath(name).name, PurePosixPath(name).stem)
-    return Layer(name, _SIDES[role], copper, tuple(pads), tuple(plot.crossings), aliases=aliases)
+    return Layer(name, _SIDES[role], copper, tuple(pads), tuple(plot.crossings), aliases=_aliases(name))
 
 
 def _check_not_solid(name: str, plot: Plot) -> None:

@@ -10,6 +10,7 @@ from labkit.files.artwork.limits import MOST_VERTICES, past
 _START = re.compile(r"\S")
 _FORMAT = re.compile(r"FS([LTD]?)([AI]?)[NG\d]*X(\d)(\d)Y(\d)(\d)[DM\d]*")
 _FUNCTION = re.compile(r"FileFunction[,:] ?([^*%\n]{1,100})")
+_PROSE = re.compile(r"(?=[^\n%]{0,200}[a-z])(?![* ]{0,200}G04)[^\n%]{1,200}\n")
 _MOST_COMMANDS = 2 * MOST_VERTICES
 
 
@@ -34,6 +35,8 @@ def commands(text: str) -> Iterator[tuple[int, bool, str]]:
         end = text.find("%" if extended else "*", found.start() + extended)
         if end < 0:
             return
+        if text.startswith("G04", found.start()):
+            end = _comment_end(text, found.start(), end)
         body, at = text[found.start() + extended : end].strip(), end + 1
         if re.match(r"G0?4(?!\d)|G04", body):
             # Programs hide attributes in comments, for old readers' sake.
@@ -46,6 +49,14 @@ def commands(text: str) -> Iterator[tuple[int, bool, str]]:
             yield line, True, re.sub(r"\s", "", re.sub(r"\*\s{0,20}0 [^*]*", "", body))
         elif body:
             yield line, False, re.sub(r"\s", "", body)
+
+
+def _comment_end(text: str, start: int, star: int) -> int:
+    """Some programs leave out a comment's closing star, and some put stars in it."""
+    if (unclosed := text.find("\n%", start, star)) >= 0:
+        return unclosed
+    rest = _PROSE.match(text, star)
+    return rest.end() - 1 if rest else star
 
 
 @dataclass(frozen=True)

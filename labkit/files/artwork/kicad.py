@@ -19,6 +19,7 @@ _CONNECTOR = re.compile(r"sma(?![a-z])|coax|u[._]?fl|mmcx|mcx|bnc|ipex|launch", 
 _GROUND = re.compile(r"/?([adp]?gnd\w*|ground|earth|0v)", re.IGNORECASE)
 _FIRST_UNSTROKED = 20210101  # older files keep a zone's fill shrunk by half its least thickness, and stroke it
 _DEFAULT_DRILL = 0.4
+_MOST_UNFILLED = 500
 
 
 @dataclass(eq=False)
@@ -36,11 +37,11 @@ class _Copper:
 
 
 def is_kicad(text: str) -> bool:
-    return re.match(r"\s*(#[^\n]*\n\s*)*\(\s*(kicad_pcb|footprint|module)\s", text[:5000]) is not None
+    return re.match(r"(?:\s*+#[^\n]*+)*+\s*\(\s*(kicad_pcb|footprint|module)\s", text[:5000]) is not None
 
 
 def read_kicad(text: str) -> Artwork:
-    root = parse_tree(text[re.search(r"^[ \t]*\(", text, re.MULTILINE).start() :])  # type: ignore[union-attr]
+    root = parse_tree(re.sub(r"\A(?:\s*+#[^\n]*+)*+", "", text))
     board = _Board(root)
     if root.kind == "kicad_pcb":
         board.read(root, (0.0, 0.0), 0.0)
@@ -67,6 +68,7 @@ class _Board:
         self.edges: list[list[Point]] = []
         self.holes: list[Hole] = []
         self.zones: list[Node] = []
+        self.keepouts: list[Node] = []
 
     def read(self, owner: Node, at: Point, degrees: float) -> None:
         """What a board or a footprint holds."""
@@ -76,8 +78,10 @@ class _Board:
                     self._read_graphic(node, at, degrees)
                 elif node.kind == "via":
                     self._read_via(node)
-                elif node.kind == "zone":
+                elif node.kind == "zone" and not node["keepout"]:
                     self.zones.append(node)
+                elif node.kind == "zone" and node["keepout"]["copperpour"].word() == "not_allowed":
+                    self.keepouts.append(node)
                 elif node.kind in ("gr_text", "fp_text", "gr_text_box"):
                     for layer in self._layers_of(node):
                         layer.doubts.append(
@@ -175,15 +179,16 @@ class _Board:
         for (shape, _), other in zip(layer.canvas.shapes, layer.nets, strict=True):
             if other != net:
                 pour.paint(grown(shape, clearance), dark=False)
-        for other_zone in self.zones:
-            if other_zone["keepout"]["copperpour"].word() == "not_allowed" and layer in self._layers_of(other_zone):
-                pour.paint(area(other_zone), dark=False)
+        for keepout in self.keepouts:
+            if layer in self._layers_of(keepout):
+                pour.paint(area(keepout), dark=False)
         return pour.image()
 
     def artwork(self, form: str) -> Artwork:
         outline = board_within(self.edges)
-        zones = [zone for zone in self.zones if not zone["keepout"]]
-        for zone in sorted(zones, key=lambda one: (not one["filled_polygon"], -one["priority"].number(default=0))):
+        if len(self.keepouts) + sum(not zone["filled_polygon"] for zone in self.zones) > _MOST_UNFILLED:
+            raise past("unfilled zones and keep-outs", _MOST_UNFILLED)
+        for zone in sorted(self.zones, key=lambda one: (not one["filled_polygon"], -one["priority"].number(default=0))):
             with reading("a zone"):
                 self._read_zone(zone, outline)
         layers = []

@@ -65,7 +65,8 @@ def reading(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{name}{', ' if str(error).startswith('line ') else ': '}{error}") from None
+        error.args = (f"{name}{', ' if str(error).startswith('line ') else ': '}{error}",)
+        raise
     except (ArithmeticError, LookupError, TypeError, ValueError, ShapelyError) as error:
         raise InputError(f"{name}: a value is missing or makes no sense. Export the artwork again.") from error
 

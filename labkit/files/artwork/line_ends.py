@@ -27,11 +27,11 @@ class End:
 def body_width(piece: Region) -> float:
     """The diameter of the largest disc that fits in it. Pinholes do not count."""
     holes = [ring for ring in piece.interiors if shapely.Polygon(ring).area > 0.01 * piece.area]
-    rough = shapely.Polygon(piece.exterior, holes).simplify(span(piece) / 2000)
+    rough = shapely.Polygon(piece.exterior, holes).simplify(piece.area / piece.length / 20)
     low, high = 0.0, math.sqrt(piece.area / math.pi) * 1.1
-    for _ in range(9):
+    for _ in range(8):
         middle = (low + high) / 2
-        low, high = (low, middle) if rough.buffer(-middle, quad_segs=3).is_empty else (middle, high)
+        low, high = (low, middle) if rough.buffer(-middle, quad_segs=2).is_empty else (middle, high)
     return low + high
 
 

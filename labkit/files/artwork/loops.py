@@ -10,11 +10,11 @@ import shapely
 from analysis.parts.polygons import Point, Region, pieces_of
 from labkit.files.artwork.layers import Hole
 from labkit.files.artwork.limits import MOST_LOOPS, MOST_NESTING, Budget, check_crossings, past
-from labkit.files.artwork.line_ends import NARROW, body_width, ends_at_edge
+from labkit.files.artwork.line_ends import NARROW, body_width, ends_at_edge, line_ends
 from labkit.files.artwork.shapes import Canvas, disc, faces, is_convex, is_round, merged, shell, span, swollen
 
 _LARGEST_PIN = 3.2
-_LARGEST_COAX = 5.0  # the insulator of an SMA connector is 4.1 mm across
+LARGEST_COAX = 5.0  # the insulator of an SMA connector is 4.1 mm across
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Loops:
     @cached_property
     def _pins(self) -> tuple[list[Hole], list[Region]]:
         """The small circles in the copper, and the other rings."""
-        largest = min(_LARGEST_COAX, span(self.extent) / 5)
+        largest = min(LARGEST_COAX, span(self.extent) / 5)
         small = sorted((ring for ring in self.rings if span(ring) <= largest and is_round(ring)), key=span)
         if not small:
             return [], self.rings
@@ -77,21 +77,25 @@ class Loops:
         inner = Loops([ring for ring in self.rings if ring not in outer], self.fill, self.canvas, self.has_strays)
         if not outer or not 0.005 < inner.extent.area / self.extent.area < 0.95:
             return None
-        return inner if is_convex(self.extent) or self.fill.area > 0.9 * inner.extent.area else None
+        return inner
 
     def is_board(self, inner: "Loops", feed: Point | None) -> bool:
         """A loop in a rectangle is a patch on its board, or a slot in a patch. The feed tells which."""
         main = max(pieces_of(inner.copper), key=lambda piece: piece.area, default=None)
         if main is None:
             return False
-        if self.fill or ends_at_edge(main, self.extent, 0.5, NARROW * body_width(main)):
+        widest = NARROW * body_width(main)
+        if self.fill or ends_at_edge(main, self.extent, 0.5, widest):
             return True
         if feed is not None:
+            if any(math.dist(feed, (hole.x, hole.y)) < hole.diameter for hole in self.circles):
+                return False
             point = shapely.Point(feed)
             return bool(inner.extent.distance(point) < min(0.5, self.extent.boundary.distance(point)))
         if any(main.contains(shapely.Point(hole.x, hole.y)) for hole in inner.circles):
             return True
-        return len(self.circles) != 1 and main.area > 0.1 * self.extent.area
+        like_a_patch = main.area > 0.1 * self.extent.area or bool(line_ends(main, widest))
+        return len(self.circles) != 1 and is_convex(self.extent) and like_a_patch
 
 
 def loops_of(paths: Sequence[Sequence[Point]], canvas: Canvas) -> Loops:

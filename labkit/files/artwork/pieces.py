@@ -34,9 +34,12 @@ class Face:
 
     def __init__(self, artwork: Artwork, layer: Layer) -> None:
         self.layer = layer
-        copper, frame = _without_frame(without_hairlines(layer.copper), artwork.outline)
-        self.had_frame, self.outline = frame is not None, artwork.outline or frame
-        if self.outline is not None and copper.intersects(self.outline):
+        copper, outline = without_hairlines(layer.copper), artwork.outline
+        if outline is not None and copper.intersection(outline).area < 0.3 * copper.area:
+            outline = None
+        copper, frame = _without_frame(copper, outline)
+        self.had_frame, self.outline = frame is not None, outline or frame
+        if self.outline is not None:
             copper = _on_board(copper, self.outline)
         shapes = sorted(pieces_of(copper), key=lambda shape: -shape.area)
         if len(shapes) > MOST_PIECES:
@@ -71,8 +74,11 @@ class Face:
     def ground_under(self, piece: Piece) -> tuple[Layer, Region] | None:
         """The nearest layer with a plane behind the piece, and that plane."""
         if piece not in self._grounds:
-            under = (one for one in self._behind if one[1].intersection(piece.shape).area > 0.5 * piece.shape.area)
-            self._grounds[piece] = next(under, max(self._behind, key=lambda one: one[1].area, default=None))
+            largest = max(self._behind, key=lambda one: one[1].area, default=None)
+            # A patch on an inner layer is no plane.
+            planes = [one for one in self._behind if largest and one[1].area > 0.6 * largest[1].area]
+            under = (one for one in planes if one[1].intersection(piece.shape).area > 0.5 * piece.shape.area)
+            self._grounds[piece] = next(under, largest)
         return self._grounds[piece]
 
     def is_grounded(self, hole: Hole, piece: Piece) -> bool | None:
@@ -87,7 +93,8 @@ class Face:
         edge, hull = self.board.boundary, piece.shape.convex_hull
         along = edge.intersection(piece.shape.simplify(0.1).buffer(_PULL_BACK, quad_segs=2)).length / edge.length
         others = [other.shape for other in self.weighed[:20] if other is not piece]
-        holds = any(hull.covers(other.centroid) and other.area > 0.03 * hull.area for other in others)
+        inside = [other for other in others if hull.covers(other.centroid) and other.area > 0.003 * hull.area]
+        holds = bool(inside) and piece.shape.area < 0.98 * hull.area
         vias = sum(hole.role != "bare" and self.is_grounded(hole, piece) is True for hole in piece.holes[:50])
         earthed = vias >= 3 or any(pad.role == "ground" for pad in piece.pads)
         if self.outline is None and not self._behind:

@@ -5,7 +5,6 @@ import numpy as np
 from labkit.errors import InputError
 from labkit.files.artwork.hints import Hints
 from labkit.files.artwork.layers import Artwork
-from labkit.files.artwork.shapes import check_near
 
 _MM = {"mm": 1.0, "in": 25.4, "mil": 0.0254, "um": 1e-3, "m": 1e3, "cm": 10.0, "ft": 304.8}
 _GUESSED = ("mm", "in", "mil", "um", "m")
@@ -13,37 +12,47 @@ _LARGEST = 600.0  # mm: about the largest panel that is made
 _LARGEST_ON_TRUST = 300.0  # for a header that names another unit than mm, when mm fits too
 
 
-def drawing_unit(points: np.ndarray, stated: str | None, hints: Hints, artwork: Artwork) -> float:
+class UnitError(InputError):
+    """The unit is unclear. It has the drawing's lines in their own numbers, and the choices."""
+
+    def __init__(self, fact: str, lines: list[np.ndarray], choices: list[str]) -> None:
+        super().__init__("\n  ".join([f"the unit is unclear. {fact}. Give one:", *choices]))
+        self.lines, self.choices = lines, choices
+
+
+def drawing_unit(lines: list[np.ndarray], stated: str | None, hints: Hints, artwork: Artwork) -> float:
     """In millimetres. Anything that it assumes goes into the artwork's doubts."""
-    unit = hints.unit_mm or _MM[_chosen(points[:, :2], stated, hints, artwork)]
-    check_near(points * unit)
-    return unit
-
-
-def _chosen(points: np.ndarray, stated: str | None, hints: Hints, artwork: Artwork) -> str:
+    points = np.vstack(lines)[:, :2]
     low, high = points.min(axis=0), points.max(axis=0)
 
-    def size(unit: str) -> str:
-        return " × ".join(f"{side:.4g}" for side in (high - low) * _MM[unit]) + " mm"
+    def size(unit: float) -> str:
+        return " × ".join(f"{side:.4g}" for side in (high - low) * unit) + " mm"
 
-    def fits(unit: str, largest: float = _LARGEST) -> bool:
-        return bool(min(6 * hints.thickness, 10) <= max(high - low) * _MM[unit] <= largest)
+    def fits(unit: float, largest: float = _LARGEST) -> bool:
+        return bool(min(4 * hints.thickness, 8) <= max(high - low) * unit <= largest)
 
-    def holds_feed(unit: str) -> bool:
-        feed = np.array(hints.feed)
-        return bool(np.all((low * _MM[unit] - 2 <= feed) & (feed <= high * _MM[unit] + 2)))
+    def holds_feed(unit: float) -> bool:
+        return hints.feed is None or bool(np.all((low * unit - 2 <= hints.feed) & (hints.feed <= high * unit + 2)))
 
-    if stated and fits(stated, 3 * _LARGEST if stated == "mm" else _LARGEST_ON_TRUST if fits("mm") else _LARGEST):
-        artwork.notes.append(f"Its header gives the unit as {stated}, which makes the drawing {size(stated)}.")
-        return stated
-    possible = [unit for unit in dict.fromkeys([*_GUESSED, stated or "mm"]) if fits(unit)]
-    likely = possible if hints.feed is None else [unit for unit in possible if holds_feed(unit)]
-    fact = f"header says {stated}, which would make it {size(stated)}" if stated else "file states no unit"
+    own = _MM.get(stated or "", 0.0)
+    if hints.unit_mm:
+        if fits(hints.unit_mm, 3 * _LARGEST) or not fits(own):
+            return hints.unit_mm
+        artwork.doubts.append(
+            f"--unit would make the artwork {size(hints.unit_mm)}, so it is read in its own unit, {stated}."
+        )
+        return own
+    doubtful = artwork.form == "DXF" and stated != "mm"
+    if fits(own, 3 * _LARGEST if not doubtful else _LARGEST_ON_TRUST if fits(1.0) else _LARGEST):
+        artwork.notes += [f"Its header gives the unit as {stated}, which makes the drawing {size(own)}."] * doubtful
+        return own
+    possible = [unit for unit in dict.fromkeys([*_GUESSED, stated or "mm"]) if fits(_MM[unit])]
+    likely = [unit for unit in possible if holds_feed(_MM[unit])]
+    fact = f"The file says {stated}, which would make it {size(own)}" if stated else "The file states no unit"
     if len(likely) == 1 and (hints.feed is not None or not stated):
         artwork.doubts.append(
-            f"The drawing's {fact}. It is read in {likely[0]}, as {size(likely[0])}, since no other unit suits "
+            f"{fact}. It is read in {likely[0]}, as {size(_MM[likely[0]])}, since no other unit suits "
             f"{'this board' if hints.feed is None else 'the board and --feed'}. If that is wrong, give --unit."
         )
-        return likely[0]
-    choices = "".join(f"\n  --unit {unit:<4} makes it {size(unit)}" for unit in possible or _GUESSED)
-    raise InputError(f"the unit is unclear. The {fact}. Give one:{choices}")
+        return _MM[likely[0]]
+    raise UnitError(fact, lines, [f"--unit {unit}  makes it {size(_MM[unit])}" for unit in possible or _GUESSED])

@@ -132,8 +132,10 @@ def _join_ends(lines: list[np.ndarray]) -> None:
 
 def board_within(paths: Sequence[Sequence[Point]]) -> Region | None:
     """The board, or the boards of a panel, that the lines of an outline layer enclose."""
-    found = faces(paths)
-    return merged(map(shell, found)) if found else None
+    found = merged(map(shell, faces(paths)))
+    hull = shapely.multipoints([point for path in paths for point in path] or np.empty((0, 2))).convex_hull
+    # An outline with a gap in it encloses nothing, or only the board's holes.
+    return found if found.area > 0.05 * hull.area else hull if hull.area else None
 
 
 class Canvas:

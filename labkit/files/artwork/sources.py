@@ -47,7 +47,7 @@ def load_artwork(path: Path, hints: Hints) -> Artwork:
     if by_form["gerber"]:
         try:
             texts = {file.name: file.text for file in files if file.form in ("gerber", "drill")}
-            artwork = read_gerbers(texts, hints.unit_mm, hints.layer)
+            artwork = read_gerbers(texts, hints)
         except SolidCopperError as error:
             if len(designs) != 1:
                 raise
