@@ -62,5 +62,7 @@ def _check_outputs(artwork: Path, out: Path, plot: Path | None, force: bool) -> 
         raise InputError(f"{out} is a folder. Give --out a file's name, such as {out / 'antenna.toml'}.")
     if artwork.resolve() == out.resolve() or (plot and plot.resolve() in (artwork.resolve(), out.resolve())):
         raise InputError("The artwork, --out and --plot must be different files.")
+    if out.is_file() and out.suffix.lower() != ".toml" and artwork.resolve() in out.resolve().parents:
+        raise InputError(f"{out} is part of the artwork. Choose another --out.")
     if out.exists() and not force:
         raise InputError(f"{out} exists already. Choose another --out, or give --force.")

@@ -19,7 +19,7 @@ def cleaned(piece: Region, detail: float = DETAIL) -> Region:
     """One piece of copper, still in one piece and with its area. Where that fails, less is taken out."""
     detail = min(detail, span(piece) / 100)
     # A thermal relief may be drawn far too narrow to etch.
-    holes = [ring for ring in piece.interiors if not shapely.Polygon(ring).buffer(-detail).is_empty]
+    holes = [ring for ring in piece.interiors if not shapely.Polygon(ring).buffer(-1.2 * detail).is_empty]
     piece = shapely.Polygon(piece.exterior, holes)
     for size in (detail, detail / 3, detail / 10):
         smooth = wide_parts(swollen(swollen(piece, size / 2), -size / 2), size)

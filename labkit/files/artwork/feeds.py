@@ -137,10 +137,11 @@ def given_feed(point: Point, piece: Piece, candidates: list[Candidate], thicknes
         if math.dist(point, (hole.x, hole.y)) < max(hole.diameter / 2, 0.3) and not any(one.hole for one in near):
             return Candidate(piece, "probe", hole.x, hole.y, Evidence.SHOWN, _described(hole), hole=hole)
     # A connector's pin lies some way along its line.
-    near = near or [one for one in candidates if one.end and _on_last_stretch(one.end, point)]
+    place = shapely.Point(point)
+    on_copper = shapely.shortest_line(piece.shape, place).coords[0]
+    near = near or [one for one in candidates if one.end and _on_last_stretch(one.end, on_copper)]
     if near:
         return min(near, key=lambda one: _apart(one, point))
-    place = shapely.Point(point)
     if piece.shape.contains(place) and piece.shape.boundary.distance(place) > min(0.3, piece.width / 20):
         return Candidate(piece, "probe", *point, Evidence.SHOWN, "as given")
     x, y = shapely.shortest_line(piece.shape.boundary, place).coords[0]
@@ -149,4 +150,4 @@ def given_feed(point: Point, piece: Piece, candidates: list[Candidate], thicknes
 
 def _on_last_stretch(end: End, point: Point) -> bool:
     offset = (complex(*point) - complex(end.x, end.y)) / end.outward
-    return abs(offset.imag) < end.width and -min(5.0, 3 * end.width) < offset.real < 3.0
+    return abs(offset.imag) < end.width and -min(5.0, 3 * end.width) < offset.real < end.width

@@ -15,7 +15,7 @@ from labkit.files.text import excerpt
 
 _MOST_LISTED = 12
 _FEED_REACH = 3.0  # how far off the copper a feed may be given
-_PLANE = 0.7  # a piece that covers this share of the board is a ground, if another layer has a patch
+_PLANE = 0.7  # a piece that covers this share of the board is like a ground plane
 
 
 @dataclass
@@ -81,7 +81,9 @@ def _chosen_face(artwork: Artwork, hints: Hints) -> Survey:
     outer = [layer for layer in layers if layer.side != "inner"] or layers
     surveys = [_survey(artwork, layer, hints) for layer in outer[:_MOST_LISTED]]
     likely = [one for one in surveys if one.face.patches] or surveys
-    likely = [one for one in likely if not _is_ground(one, likely)] or likely
+    faces = [one.face for one in likely if one.face.patches]
+    grounds = [one for one in faces for two in faces if one.layer.side != two.layer.side and _is_ground(one, two)]
+    likely = [one for one in likely if one.face not in grounds] or likely
     if len(likely) > 1 and hints.feed is not None:
         point = shapely.Point(hints.feed)
         likely = [one for one in likely if any(piece.shape.dwithin(point, 1) for piece in one.candidates)] or likely
@@ -97,24 +99,21 @@ def _chosen_face(artwork: Artwork, hints: Hints) -> Survey:
     raise UnclearError(f"the antenna could be on {len(likely)} layers. Give one:{choices}{joining}", likely, [])
 
 
-def _is_ground(survey: Survey, surveys: list[Survey]) -> bool:
-    """Whether it is the plane behind a patch on the other side, or has only specks beside that patch."""
-    face = survey.face
-    others = [one.face for one in surveys if one.face.layer.side != face.layer.side and one.face.patches]
-    if not face.patches:
-        return bool(others)
-    own = face.patches[0].shape
-    for other in others:
-        patch = other.patches[0].shape
-        if patch.area < _PLANE * other.board.area and own.area < 0.1 * patch.area:
-            return True
-        if face.pieces[0].is_pour and 2 * face.patches[0].width < other.patches[0].width:
-            return True
-        is_plane = own.convex_hull.area > _PLANE * face.board.area or own.covers(patch.centroid)
-        larger = own.convex_hull.area / patch.convex_hull.area
-        if is_plane and (larger > 1.1 or (larger > 0.9 and face.layer.side == "bottom")):
-            return patch.area > 0.005 * own.area and other.patches[0].width > 0.03 * span(own)
-    return False
+def _is_ground(face: Face, other: Face) -> bool:
+    """Whether it is the ground of a patch on the other side, with at most pads and tracks of its own."""
+    own, patch = face.patches[0], other.patches[0]
+    fills, other_fills = (one.shape.convex_hull.area > _PLANE * face.board.area for one in (own, patch))
+    larger = own.shape.convex_hull.area / patch.shape.convex_hull.area
+    if fills and other_fills:
+        return bool(larger > (0.9 if face.layer.side == "bottom" else 1 / 0.9))
+    if fills:
+        return bool(own.shape.convex_hull.area > 0.9 * other.pieces[0].shape.convex_hull.area)
+    if other_fills:
+        return not _is_ground(other, face)
+    if own.shape.area < 0.1 * patch.shape.area or (face.pieces[0].is_pour and 2 * own.width < patch.width):
+        return True
+    behind = own.shape.intersection(patch.shape).area > 0.9 * patch.shape.area
+    return bool(behind and 1.1 < larger < 10 and not other.pieces[0].is_pour)
 
 
 def _named(layers: list[Layer], name: str) -> Layer:

@@ -22,7 +22,7 @@ from labkit.files.text import decode, read_bytes
 
 _FORMS = "a KiCad board or footprint, Gerber (RS-274X) or DXF"
 _NEVER_ARTWORK = re.compile(
-    r"(^|/)(\.|__MACOSX/|[^/]*-backups/|_autosave)|(-bak|\.(bak|pdf|png|jpe?g|svg|ste?p|stl|wrl|cst|aedt|csv|s\dp|xlsx?"
+    r"(^|/)(\.(?!\./)|__MACOSX/|[^/]*-backups/|_autosave)|(-bak|\.(bak|pdf|png|jpe?g|svg|ste?p|stl|wrl|cst|aedt|csv|s\dp|xlsx?"
     r"|docx?|html?|md|py|pcbdoc|schdoc|kicad_(sch|pro|prl|sym)|gbrjob|mp4|exe|7z|rar))$",
     re.IGNORECASE,
 )
