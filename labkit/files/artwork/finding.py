@@ -107,7 +107,8 @@ def _is_ground(face: Face, other: Face) -> bool:
     if fills and other_fills:
         return bool(larger > (0.9 if face.layer.side == "bottom" else 1 / 0.9))
     if fills:
-        return bool(own.shape.convex_hull.area > 0.9 * other.pieces[0].shape.convex_hull.area)
+        is_track = other.pieces[0].is_pour and other.layer.side == "bottom" and patch.width < 0.25 * span(patch.shape)
+        return not is_track and own.shape.convex_hull.area > 0.9 * other.pieces[0].shape.convex_hull.area
     if other_fills:
         return not _is_ground(other, face)
     if own.shape.area < 0.1 * patch.shape.area or (face.pieces[0].is_pour and 2 * own.width < patch.width):
