@@ -17,6 +17,7 @@ from labkit.files.artwork.shapes import disc, is_convex, merged, shell, span, sw
 _MOST_PARASITES = 64
 _LAUNCH = 8.0  # a connector's pads lie within this of its pin
 _GROUND_DETAIL = 0.1
+_WIDEST_COAX = 7.5
 _PULL_BACK = 1.2  # a plane stops short of the board's edge by up to this
 
 
@@ -169,8 +170,14 @@ def _find_ground(found: Found, thickness: float) -> None:
     # Small clearances beside the copper do nothing to the antenna.
     least = max((4 * thickness) ** 2, 0.005 * found.board.area)
     gaps = [shell(gap) for gap in pieces_of(gaps) if gap.intersects(found.copper) or gap.area > least]
-    gaps = sorted(gaps, key=lambda gap: -gap.area)[:100]
+    gaps = sorted((gap for gap in gaps if not _is_connectors(gap, found)), key=lambda gap: -gap.area)[:100]
     found.gaps = [cleaned(part, _GROUND_DETAIL) for gap in gaps for part in _apart_from(gap, ground[1])]
+
+
+def _is_connectors(gap: Region, found: Found) -> bool:
+    """The clearance round a probe is the mouth of its coaxial line, and no slot."""
+    mouth = disc(found.x, found.y, max(_WIDEST_COAX, 4 * found.feed.size))
+    return found.feed.kind == "probe" and gap.intersects(shapely.Point(found.x, found.y)) and mouth.covers(gap)
 
 
 def _apart_from(gap: Region, plane: Region) -> list[Region]:

@@ -160,7 +160,7 @@ def _layer(name: str, role: str, plot: Plot, negative: bool, outline: Region | N
 def _check_not_solid(name: str, plot: Plot) -> None:
     """Field solvers export every solid, and the substrate then hides the antenna."""
     regions = sorted((mark for mark in plot.marks if mark.kind == "region"), key=lambda mark: -mark.shape.area)
-    if len(regions) < 2 or len(regions) < len(plot.marks) or not all(mark.dark for mark in regions):
+    if len(regions) < 2 or len(regions) < len(plot.marks) or not all(one.dark and not one.function for one in regions):
         return
     cover = regions[0].shape
     hidden = [mark.shape for mark in regions[1:] if swollen(cover, 0.01).covers(mark.shape)]
