@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -23,7 +24,7 @@ _COPPER, _PARASITE, _LEFT_OUT, _BOARD = "#d98544", "#f0cd8a", "#cfd4da", "#f1f7f
 
 def found_figure(found: Found, name: str) -> Figure:
     figure, (axes,) = _panels([f"{name}: layer {found.face.layer.name}"], found.face.board)
-    keys = [
+    keys: list[Artist | None] = [
         _area(axes, [found.board] if found.board else [], "Board", facecolor=_BOARD, edgecolor=GREEN),
         _area(axes, found.left_out, "Copper left out", facecolor=_LEFT_OUT, edgecolor=GREY),
         _area(axes, [found.fed], "Fed copper", facecolor=_COPPER, edgecolor=INK),
@@ -48,7 +49,7 @@ def unclear_figure(surveys: Sequence[Survey], candidates: Sequence[Candidate]) -
     for axes, survey in zip(panels, surveys, strict=False):
         face = survey.face
         others = [piece.shape for piece in face.pieces if piece not in survey.candidates]
-        keys = [
+        keys: list[Artist | None] = [
             _area(axes, [face.outline] if face.outline else [], "Board", facecolor=_BOARD, edgecolor=GREEN),
             _area(axes, others, "Other copper", facecolor=_LEFT_OUT, edgecolor=GREY),
             _area(axes, [one.shape for one in survey.candidates], "Possible antenna", facecolor=_COPPER, edgecolor=INK),
@@ -93,7 +94,7 @@ def _area(axes: Axes, shapes: Iterable[Region], label: str, **style: Any) -> Pat
     return patch
 
 
-def _finished(figure: Figure, keys: list[Any]) -> Figure:
+def _finished(figure: Figure, keys: Sequence[Artist | None]) -> Figure:
     for axes in figure.axes:
         axes.autoscale_view()
     figure.legend(handles=[key for key in keys if key], loc="outside lower center", ncols=3, frameon=False)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from analysis.antenna import Antenna, ProbeFeed
+from analysis.antenna import Antenna, ProbeFeed, Via
 from labkit.board.house.drawing import drawing_svg
 from labkit.board.house.footprint import footprint
 from labkit.board.house.gerber import gerber_zip
@@ -48,10 +48,10 @@ def _to_cut(antenna: Antenna) -> tuple[list[_Rim], list[tuple[str, float, float,
     if antenna.ground or math.isfinite(antenna.substrate.margin):
         regions["BOARD"] = layout.board
     rims = [(layer, rim[:-1], dark) for layer, region in regions.items() for rim, dark in painted(region)]
-    pins = [antenna.feed] if isinstance(antenna.feed, ProbeFeed) else []
+    pins: list[ProbeFeed | Via] = [antenna.feed] if isinstance(antenna.feed, ProbeFeed) else []
     circles = [
         ("DRILL" if pin is antenna.feed else "VIAS", 1e3 * pin.x, 1e3 * pin.y, 500 * pin.diameter)
-        for pin in (*pins, *antenna.vias)
+        for pin in pins + list(antenna.vias)
     ]
     return rims, circles, shapely.GeometryCollection(list(regions.values())).bounds
 

@@ -109,7 +109,7 @@ def _marked_points(layout: Layout) -> list[np.ndarray]:
     """The probe, the copper's extremes, its corners with the longest sides first, and the vias."""
     points = shapely.get_coordinates(layout.copper)
     extremes = [points[pick(points[:, axis])] for axis in (0, 1) for pick in (np.argmin, np.argmax)]
-    corners = []
+    corners: list[tuple[float, np.ndarray]] = []
     for rim, _ in painted(layout.copper):
         after = np.diff(rim @ [1, 1j])
         before = np.roll(after, 1)

@@ -60,13 +60,13 @@ def _pads(layout: Layout) -> Iterator[str]:
 
 
 def _custom_pad(number: str, piece: Region, anchor: Region, layout: Layout) -> str:
-    size = min(1.4 * anchor.distance(piece.boundary), 3.0)
+    size = min(1.98 * anchor.distance(piece.boundary), 3.0)
     parts = _whole(affinity.translate(piece, -anchor.x, -anchor.y))
     primitives = "".join(f"\n      (gr_poly {_points(part)} (width 0) (fill yes))" for part in parts)
     layers = '"F.Cu"' if layout.is_masked else '"F.Cu" "F.Mask"'
     return (
         f'(pad "{number}" smd custom (at {_at(anchor.x, anchor.y)}) (size {size:.6f} {size:.6f}) (layers {layers})\n'
-        f"    (options (clearance outline) (anchor rect))\n    (primitives{primitives}))"
+        f"    (options (clearance outline) (anchor circle))\n    (primitives{primitives}))"
     )
 
 

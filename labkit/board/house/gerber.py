@@ -107,7 +107,7 @@ def _drill_file(layout: Layout) -> str:
     lines = ["M48", f"; #@! TF.FileFunction,{_PLATED}", "FMAT,2", "METRIC"]
     for number, (diameter, purpose) in enumerate(tools, 1):
         lines += [f"; #@! TA.AperFunction,Plated,PTH,{purpose}", f"T{number:02}C{diameter:.3f}"]
-    lines += ["%", "G90", "G05"]
+    lines += ["%", "G05"]
     for number, drills in enumerate(tools.values(), 1):
         lines += [f"T{number:02}", *(f"X{drill.x:z.4f}Y{drill.y:z.4f}" for drill in drills)]
     return "\n".join([*lines, "M30", ""])

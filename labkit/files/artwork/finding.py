@@ -80,7 +80,7 @@ def _chosen_face(artwork: Artwork, hints: Hints) -> Survey:
         return _survey(artwork, _named(layers, hints.layer), hints)
     outer = [layer for layer in layers if layer.side != "inner"] or layers
     surveys = [_survey(artwork, layer, hints) for layer in outer[:_MOST_LISTED]]
-    likely = [one for one in surveys if one.face.patches] or surveys
+    likely = [one for one in surveys if not all(map(_is_pad, one.face.patches))] or surveys
     faces = [one.face for one in likely if one.face.patches]
     grounds = [one for one in faces for two in faces if one.layer.side != two.layer.side and _is_ground(one, two)]
     likely = [one for one in likely if one.face not in grounds] or likely
@@ -97,6 +97,10 @@ def _chosen_face(artwork: Artwork, hints: Hints) -> Survey:
     )
     joining = "\nTo take several as one, join their names with +." * (artwork.form == "DXF")
     raise UnclearError(f"the antenna could be on {len(likely)} layers. Give one:{choices}{joining}", likely, [])
+
+
+def _is_pad(piece: Piece) -> bool:
+    return any(span(piece.shape) < 2 * hole.diameter + 1 for hole in piece.holes)
 
 
 def _is_ground(face: Face, other: Face) -> bool:

@@ -11,6 +11,7 @@ from analysis.parts.polygons import Point, Region, pieces_of
 from labkit.files.artwork.shapes import span
 
 NARROW = 0.45  # a line is narrower than this share of the widest copper that it feeds
+_WIDEST_LINE = 4  # in lengths of its pad
 _SQUARE = math.radians(25)  # how far from parallel a line's sides may be
 
 
@@ -124,7 +125,12 @@ def end_at_pad(piece: Region, pad: Region) -> End | None:
     box = np.array(pad.minimum_rotated_rectangle.exterior.coords) @ [1, 1j]
     axes = [side / abs(side) for side in np.diff(box)] if pad.area > 0.8 * pad.minimum_rotated_rectangle.area else []
     outward = max(axes, key=lambda axis: (away / axis).real, default=away / abs(away))
-    return end_towards(piece, (centre.real, centre.imag), outward, 1.5 * size)
+    end = end_towards(piece, (centre.real, centre.imag), outward, 1.5 * size)
+    if end is None or end.width < _WIDEST_LINE * size:
+        return end
+    # On a patch's own edge, the connector is where its pad is.
+    tip = centre + outward * ((complex(end.x, end.y) - centre) / outward).real
+    return End(tip.real, tip.imag, end.outward, size)
 
 
 def _is_flat(piece: Region, end: End) -> bool:

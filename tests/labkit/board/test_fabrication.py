@@ -125,7 +125,8 @@ def test_gerbonara_reads_the_board(name):
 def test_the_import_gives_the_antenna_back_unmirrored(name, file):
     antenna = ANTENNAS[name]
     write_board_files(antenna, "out")
-    result, feed = imported(f"out/{file}"), antenna.feed
+    feed, is_unclear = antenna.feed, antenna.vias and file != "gerbers.zip"  # a footprint has no ground to tell by
+    result = imported(f"out/{file}", feed=(feed.x, feed.y) if is_unclear else None)
     back = result.antenna
     assert_same(scaled(back.patch.region, 1e3), antenna, slack=2e-3)
     place = (feed.offset, -antenna.patch.length / 2 - feed.length) if isinstance(feed, LineFeed) else (feed.x, feed.y)
