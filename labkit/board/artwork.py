@@ -1,6 +1,6 @@
 """An antenna from its artwork."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ from labkit.files.artwork.doubts import doubts_about
 from labkit.files.artwork.finding import find_feed
 from labkit.files.artwork.hints import FeedPlace, checked_hints
 from labkit.files.artwork.layers import place, reading
+from labkit.files.artwork.mask import mask_of
 from labkit.files.artwork.sources import load_artwork
 from labkit.files.text import PathLike
 from labkit.files.units import LENGTH, to_si
@@ -105,11 +106,12 @@ def import_artwork(
     unit: str | None = None,
     layer: str | None = None,
     name: str | None = None,
+    mask: bool = False,
 ) -> ImportedArtwork:
     """From a KiCad board or footprint, Gerber (a file, a folder or a zip) or DXF.
 
-    `feed` is a place such as "0mm,15mm", or x and y in metres. Raises InputError, with the choices, where the
-    artwork leaves the feed, the unit or the layer unclear.
+    `feed` is a place such as "0mm,15mm", or x and y in metres. `mask` adds the solder mask, if it covers the patch.
+    Raises InputError, with the choices, where the artwork leaves the feed, the unit or the layer unclear.
     """
     path, substrate = Path(source), Substrate(permittivity, to_si(thickness, LENGTH), loss_tangent=loss_tangent)
     hints = checked_hints(substrate.thickness, feed, unit, layer)
@@ -117,14 +119,24 @@ def import_artwork(
     with reading(str(path)):
         survey, chosen = find_feed(artwork, hints)
         found = assemble(survey, chosen, hints.thickness)
-        antenna = _antenna(found, substrate, name or path.resolve().stem or "patch")
-        doubts = [*doubts_about(found, survey, artwork, hints), *ground_warnings(antenna)]
+        over, mask_notes, mask_doubts = mask_of(found, mask)
+        antenna = replace(_antenna(found, substrate, name or path.resolve().stem or "patch"), over=over)
+        doubts = [
+            *doubts_about(found, survey, artwork, hints),
+            *mask_doubts,
+            *map(_with_cure, ground_warnings(antenna)),
+        ]
     warn(doubts)
     notes = [*artwork.notes, *["A line of copper round the board is taken as its edge."] * found.face.had_frame]
+    notes += mask_notes
     if plain := as_rectangle(antenna):
         shape = "disc" if isinstance(plain.patch, Disc) else "rectangle"
         notes.append(f"The copper is a plain {shape}, so `labkit modes` and the faster solver take it too.")
     return ImportedArtwork(antenna, artwork.form, tuple(notes), tuple(doubts), found)
+
+
+def _with_cure(warning: str) -> str:
+    return warning if "--solver openems" in warning else f"{warning} `--solver openems` solves the board as it is."
 
 
 def _antenna(found: Found, substrate: Substrate, name: str) -> Antenna:

@@ -18,6 +18,7 @@ from labkit.errors import InputError, warn
 @click.option("--feed", metavar="X,Y", help="Where the antenna is fed, such as 0mm,15mm, with y upwards.")
 @click.option("--unit", metavar="UNIT", help="The artwork's unit: mm, in, mil, um, cm or m.")
 @click.option("--layer", metavar="NAME", help="The layer, or the Gerber file, that has the antenna.")
+@click.option("--mask", is_flag=True, help="Add the solder mask as a layer, if it covers the patch.")
 @click.option("--name", help="The antenna's name.  [default: the artwork's]")
 @click.option("--out", type=options.PATH, default="antenna.toml", show_default=True, help="The new antenna file.")
 @click.option("--force", is_flag=True, help="Replace the antenna file that is there.")

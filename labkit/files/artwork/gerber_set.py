@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
 
 import shapely
@@ -10,6 +12,7 @@ from analysis.parts.polygons import Region, pieces_of
 from labkit.errors import InputError
 from labkit.files.artwork.excellon import is_excellon, read_excellon
 from labkit.files.artwork.gerber import Mark, Plot, plot_gerber
+from labkit.files.artwork.gerber_names import mask_side, role_of
 from labkit.files.artwork.gerber_syntax import file_function, is_gerber
 from labkit.files.artwork.hints import Hints, mm_in
 from labkit.files.artwork.layers import Artwork, Hole, HoleRole, Layer, Pad, PadRole, Side, reading
@@ -17,51 +20,12 @@ from labkit.files.artwork.limits import MOST_HOLES, Budget, past
 from labkit.files.artwork.scale import drawing_unit
 from labkit.files.artwork.shapes import Canvas, board_within, is_convex, is_round, merged, span, swollen
 
-_BY_SUFFIX = {
-    "top": r"gtl|cmp|top",
-    "bottom": r"gbl|sol|bot",
-    "inner": r"g\d+|gp\d+|gl\d+|g\dl|ly\d+|in\d+",
-    "outline": r"gko|gm1|gml|gm|dim|oln|out",
-    "other": r"g[tb][sopa]|gm\d+|g[dg]\d+|gp[tb]|st[cs]|pl[cs]|cr[cs]|s[msp][tb]|as[tb]|drd|gdl|gdd",
-}
-# A project's own name comes first in a file's, so the last of these words decides.
-_BY_WORD = {
-    "other": r"\w*(mask|silk|paste|legend|overlay|stencil)\w*|fab|crtyd|courtyard|adhes\w*|assembly|user|drawings?"
-    r"|comments?|document\w*|map|margin|guide",
-    "outline": r"\w*outline\w*|edges?$|cuts|profile|contour|boundary|dimension",
-    "drill": r"drills?|n?pth",
-    "top": r"top(layer|copper)?|front|f cu|l1",
-    "bottom": r"bot|bottom(layer|copper)?|back|b cu|gnd|ground\w*",
-    "inner": r"in\d+ cu|inner\w*|mid\d+|l[2-9]",
-}
 _SIDES: dict[str, Side] = {"top": "top", "unknown": "top", "inner": "inner", "bottom": "bottom"}
 _PAD_ROLES: dict[str, PadRole] = {"connectorpad": "connector", "smdpad": "part", "componentpad": "part"}
 
 
 class SolidCopperError(InputError):
     """The substrate was exported as copper."""
-
-
-def role_of(name: str, text: str) -> str:
-    """One of top, inner, bottom, outline, drill, other and unknown."""
-    if function := file_function(text):
-        if function[0] == "copper":
-            return "top" if "top" in function else "bottom" if "bot" in function else "inner"
-        if function[0] != "other":
-            return {"profile": "outline", "plated": "drill", "nonplated": "drill"}.get(function[0], "other")
-    path = PurePosixPath(name.lower())
-    for role, suffixes in _BY_SUFFIX.items():
-        if re.fullmatch(suffixes, path.suffix[1:]):
-            return role
-    words = re.sub(r"[\W_]+|(?<=[a-z\d])(?=[A-Z][a-z])", " ", PurePosixPath(name).stem[-200:]).lower()
-    found = [(hit.end(), role) for role, word in _BY_WORD.items() for hit in re.finditer(rf"\b({word})\b", words)]
-    found.sort()
-    # "soldermask_top" is a mask, whatever its last word.
-    if any(
-        role == "other" and re.fullmatch(r"( (top|bot|bottom|front|back|layer))*", words[end:]) for end, role in found
-    ):
-        return "other"
-    return found[-1][1] if found else "other" if function else "unknown"
 
 
 def read_gerbers(files: Mapping[str, str], hints: Hints) -> Artwork:
@@ -76,7 +40,13 @@ def read_gerbers(files: Mapping[str, str], hints: Hints) -> Artwork:
         _check_not_solid(name, plots[name])
         negative = plots[name].negative or "FilePolarity,Negative" in files[name][:5000]
         with reading(name):
-            artwork.layers.append(_layer(name, roles[name], plots[name], negative, artwork.outline, budget))
+            layer = _layer(name, roles[name], plots[name], negative, artwork.outline, budget)
+        # A set may have been plotted twice, with other suffixes.
+        if not any(one.side == layer.side != "inner" and one.copper == layer.copper for one in artwork.layers):
+            mask = next((one for one in files if one not in roles and mask_side(one, files[one]) == layer.side), None)
+            artwork.layers.append(
+                replace(layer, openings=partial(_openings, mask, files[mask], unit) if mask else None)
+            )
     for name in (name for name in plots if roles[name] == "drill"):
         artwork.holes += _holes(name, plots[name], file_function(files[name]))
     _add_drill_files(artwork, {name: text for name, text in files.items() if not is_gerber(text) and is_excellon(text)})
@@ -155,6 +125,13 @@ def _layer(name: str, role: str, plot: Plot, negative: bool, outline: Region | N
         if mark.dark != negative and (mark.kind == "flash" or mark.function in _PAD_ROLES)
     ]
     return Layer(name, _SIDES[role], copper, tuple(pads), tuple(plot.crossings), aliases=_aliases(name))
+
+
+def _openings(name: str, text: str, unit: float | None) -> Region:
+    with reading(name):
+        canvas = Canvas(budget := Budget())
+        canvas.shapes = [(mark.shape, mark.dark) for mark in plot_gerber(text, budget, unit).marks if mark.shape.area]
+        return canvas.image()
 
 
 def _check_not_solid(name: str, plot: Plot) -> None:

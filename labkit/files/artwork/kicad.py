@@ -65,6 +65,7 @@ class _Board:
             raise past("layers", MOST_LAYERS)
         names = [(row.word(), row.word(2)) for row in rows] or [("F.Cu", ""), ("B.Cu", "")]
         self.layers = [_Copper(name, (alias,), Canvas(self.budget)) for name, alias in names]
+        self.masks = {side: Canvas(self.budget) for side in ("F", "B")}
         self.edges: list[list[Point]] = []
         self.holes: list[Hole] = []
         self.zones: list[Node] = []
@@ -98,7 +99,7 @@ class _Board:
         pads = list(node.children("pad"))
         texts = node.children("property", "fp_text")
         label = next((text.word(1) for text in texts if text.word().lower() == "reference"), "")
-        role: PadRole = "part" if len({pad.word() for pad in pads}) > 1 else "plain"
+        role: PadRole = "part" if len({pad.word() for pad in pads} - {""}) > 1 else "plain"
         if _CONNECTOR.search(node.word()):
             role = "connector"
         for pad in pads:
@@ -112,6 +113,8 @@ class _Board:
             self._drill(Hole(*centre, min(sizes), "bare" if kind == "np_thru_hole" else "pin"))
         if kind == "np_thru_hole" and node["size"].number() <= max(sizes, default=0):
             return
+        for mask in [] if self._layers_of(node) else self._masks_of(node):
+            mask.paint(_placed(pad_shapes(node, node.word(2), mask)[0], centre, node["at"].number(2, 0)))
         for layer in self._layers_of(node):
             inner = layer not in (self.layers[0], self.layers[-1])
             stack = node["padstack"].children("layer")
@@ -125,12 +128,15 @@ class _Board:
                 for shape in pad_shapes(own, own["shape"].word() or node.word(2), layer.canvas)
             )
             layer.paint(whole, net)
-            if not soldered.is_empty:
+            for side, outer in (("F", self.layers[0]), ("B", self.layers[-1])):
+                if layer is outer and self.masks[side] in self._masks_of(node):
+                    self.masks[side].shapes.append((whole, True))
+            if node.word() and not soldered.is_empty:  # a pad without a number is only copper
                 layer.pads.append(Pad(soldered, "ground" if _GROUND.fullmatch(net) else role, label))
 
     def _read_graphic(self, node: Node, at: Point, degrees: float) -> None:
         layers, is_edge = self._layers_of(node), "Edge.Cuts" in self._layer_names(node)
-        if not (layers or is_edge) or len(path := path_of(node)) < 2:
+        if not (layers or is_edge or self._masks_of(node)) or len(path := path_of(node)) < 2:
             return
         self.budget.spend(len(path))
         path = list(_placed(shapely.LineString(path), at, degrees).coords)
@@ -138,6 +144,8 @@ class _Board:
             self.edges.append(path)
         for layer in layers:
             layer.paint(graphic_shape(node, path, layer.canvas), self._net(node))
+        for mask in self._masks_of(node):
+            mask.paint(graphic_shape(node, path, mask))
 
     def _read_via(self, node: Node) -> None:
         x, y = node["at"].point
@@ -156,6 +164,8 @@ class _Board:
         fills, stated = list(zone.children("filled_polygon")), zone["filled_areas_thickness"].word()
         is_stroked = stated == "yes" if stated else self.version < _FIRST_UNSTROKED
         pen = zone["min_thickness"].number(default=0) * is_stroked
+        for mask in self._masks_of(zone):
+            mask.paint(mask.filled(points_of(zone["polygon"])))
         for fill in fills:
             points = points_of(fill)
             for layer in self._layers_of(fill if fill["layer"] else zone):
@@ -195,7 +205,8 @@ class _Board:
         for layer in self.layers:
             side: Side = "top" if layer is self.layers[0] else "bottom" if layer is self.layers[-1] else "inner"
             found = tuple(layer.pads), tuple(layer.canvas.crossings), tuple(dict.fromkeys(layer.doubts))
-            layers.append(Layer(layer.name, side, layer.canvas.image(), *found, layer.aliases))
+            openings = None if side == "inner" else self.masks["F" if side == "top" else "B"].image
+            layers.append(Layer(layer.name, side, layer.canvas.image(), *found, layer.aliases, openings))
         return Artwork(form, layers, outline, self.holes)
 
     def _net(self, node: Node) -> str:
@@ -204,6 +215,10 @@ class _Board:
 
     def _layer_names(self, node: Node) -> list[str]:
         return node["layers"].words or node["layer"].words[:1]
+
+    def _masks_of(self, node: Node) -> list[Canvas]:
+        names = set(self._layer_names(node))
+        return [mask for side, mask in self.masks.items() if names & {f"{side}.Mask", "*.Mask", "F&B.Mask"}]
 
     def _layers_of(self, node: Node) -> list[_Copper]:
         names = set(self._layer_names(node))

@@ -1,6 +1,6 @@
 """What every reader gives: layers of copper, holes and the board's outline."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
@@ -34,7 +34,10 @@ class Hole:
 
 @dataclass(frozen=True)
 class Layer:
-    """`crossings` are where a polygon crossed itself, and `doubts` are told if the layer is used."""
+    """`crossings` are where a polygon crossed itself, and `doubts` are told if the layer is used.
+
+    `openings` reads where the solder mask on that side is open.
+    """
 
     name: str
     side: Side
@@ -43,6 +46,7 @@ class Layer:
     crossings: tuple[Point, ...] = ()
     doubts: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    openings: Callable[[], Region] | None = None
 
 
 @dataclass

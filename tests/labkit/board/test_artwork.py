@@ -71,7 +71,7 @@ def test_real_boards(public, source, is_unclear):
     ("source", "area", "words"),
     [
         ("bravo_disc/Antena Parche Circular.dxf", 125.88, "hole under the patch"),
-        ("bravo_disc", 125.88, "hole under the patch"),
+        ("bravo_disc", 125.88, "--solver openems"),
         ("m3_rocket", 7955.6, "no ground layer"),
         ("torvergata_pifa", 554.59, "tight margin"),
         ("hugo_wifi", 1210.44, "solid copper"),

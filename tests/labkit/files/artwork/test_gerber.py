@@ -11,7 +11,7 @@ from labkit.errors import InputError
 from labkit.files.artwork.apertures import evaluate
 from labkit.files.artwork.excellon import read_excellon
 from labkit.files.artwork.gerber import plot_gerber
-from labkit.files.artwork.gerber_set import role_of
+from labkit.files.artwork.gerber_names import role_of
 from labkit.files.artwork.limits import Budget
 from labkit.files.artwork.shapes import Canvas
 from tests.support.artwork import BOARD, at, gerber, gerbonara_bounds, regions
