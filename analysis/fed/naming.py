@@ -64,10 +64,19 @@ def labels_by_shares(shares: Sequence[Sequence[Share]], least: float = _LEAST_SH
         for dip, mode in zip(*linear_sum_assignment(table, maximize=True), strict=True)
         if table[dip, mode] > least
     }
-    # Where two modes mix evenly, the mesh must not decide: as among bare modes, the larger m takes the lower dip.
     for lower, upper in itertools.combinations(sorted(chosen), 2):
         first, second = chosen[lower], chosen[upper]
-        loss = table[lower, first] + table[upper, second] - table[lower, second] - table[upper, first]
-        if loss < _EVEN_MIX and (indices_in(names[second]) or ()) > (indices_in(names[first]) or ()):
+        if naming_margin(shares[lower], shares[upper], names[first], names[second]) < 0:
             chosen[lower], chosen[upper] = second, first
     return [names[chosen[dip]] if dip in chosen else None for dip in range(len(shares))]
+
+
+def naming_margin(lower: Sequence[Share], upper: Sequence[Share], first: str, second: str) -> float:
+    """By how much of the two dips' shares the lower is `first` and the upper `second`, rather than the reverse.
+
+    Where two modes mix evenly, the mesh must not decide: as among bare modes, the larger m takes the lower dip.
+    """
+    low, high = dict(lower), dict(upper)
+    margin = low.get(first, 0) + high.get(second, 0) - low.get(second, 0) - high.get(first, 0)
+    indices = indices_in(first) or (), indices_in(second) or ()
+    return margin + _EVEN_MIX * ((indices[0] > indices[1]) - (indices[0] < indices[1]))

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from statistics import geometric_mean
+from statistics import NormalDist, geometric_mean
 from typing import NamedTuple
 
 from analysis.antenna import Antenna
 from analysis.dips.dip import Dip
 from analysis.fed.expected import bare_modes, expectation_for, with_dips
+from analysis.fed.naming import naming_margin
 from analysis.matching.priors import FAINT_DB
 from analysis.matching.result import Match, Matching
 from analysis.modes.degeneracy import (
@@ -26,6 +27,7 @@ from analysis.modes.predict import ModeSolver, highest_frequency, lowest_hz
 
 _RIVAL_PROBABILITY = 0.15
 _LINE_TOLERANCE = 0.04
+_SHARE_ERROR = 0.25  # in the margin between two names, for half a per cent in the aspect of the patch
 
 
 class Labels(NamedTuple):
@@ -134,6 +136,7 @@ def _named(
     dip: Dip, drawn: Mode, mode: Mode, modes: Sequence[Mode], named: Sequence[Mode], chances: Mapping[str, float]
 ) -> Match:
     confidence = sum(chances.get(other.label, 0) for other in modes if other is mode or are_twins(mode, other))
+    confidence *= _chance_of_its_name(mode, modes)
     degeneracies, shares = list(degeneracies_of(mode, [mode])), dict(mode.fed.shares if mode.fed else mode.shares)
     for other in modes:
         if other is mode or other.is_of_feed:
@@ -165,6 +168,17 @@ def _named(
         drawn.fed,
         mode.fed.shares if mode.fed else mode.shares,
     )
+
+
+def _chance_of_its_name(mode: Mode, modes: Sequence[Mode]) -> float:
+    """Two dips that mix two modes evenly change names when the board changes a little."""
+    chance = 1.0
+    for other in modes:
+        if mode.fed and other.fed and other is not mode and dict(mode.fed.shares).get(other.label, 0) > MIXING_SHARE:
+            lower, upper = sorted((mode.fed, other.fed), key=lambda fed: fed.frequency_hz)
+            margin = naming_margin(lower.shares, upper.shares, str(lower.label), str(upper.label))
+            chance = min(chance, 1.0 if are_twins(mode, other) else NormalDist(0, _SHARE_ERROR).cdf(abs(margin)))
+    return chance
 
 
 def _are_close(first: Dip, second: Dip) -> bool:

@@ -25,7 +25,7 @@ _KINDS_OF_BOARD = (
     (0.04, 0.070, 0.0, 0.0),
     (0.06, 0.009, 0.04, 0.0),
     (0.06, 0.009, 0.0, 0.04),
-    (0.08, 0.025, 0.03, 0.03),
+    (0.08, 0.035, 0.03, 0.03),
 )
 _COMMON_STEP, _ASPECT_STEP = 0.005, 0.0125
 _SIBLINGS = 0.5  # one other antenna in six is a like patch, within 35 % in size and 25 % in aspect

@@ -11,9 +11,11 @@ from scipy.special import log_ndtr, softmax
 
 from analysis.antenna import Antenna, Disc, LineFeed, ProbeFeed, Tolerance
 from analysis.arrays import Reals
+from analysis.modes.predict import lowest_hz
 from analysis.variation import value_of, varied
 
 PERMITTIVITY, IN_PLANE, LOSS, OFFSET = "permittivity", "permittivity_in_plane", "loss_tangent", "feed_offset"
+_SKIN_DEPTH_AT_1_HZ = 0.066  # of copper, in metres
 _UNBIASED = 0.3  # a sigma of the permittivity's log that is wide enough to pull at nothing
 
 
@@ -61,7 +63,10 @@ def quantities_of(antenna: Antenna, is_woken: bool = False, in_plane: bool = Fal
         return Quantity(name, key, value_of(antenna, key), ordinary, faults, form.get("unit"), bool(form.get("even")))
 
     # A file without a loss tangent more likely left it out than describes a board without loss.
-    lossier = (0.1, 0.012) if board.loss_tangent else (0.6, 0.015)
+    lossier = (0.1, max(0.012, 0.8 * board.loss_tangent)) if board.loss_tangent else (0.6, 0.015)
+    # Real copper is no fault, though the file has perfect metal. It acts as a loss tangent of its depth over h.
+    skin_depth = _SKIN_DEPTH_AT_1_HZ / math.sqrt(lowest_hz(antenna)) * math.isinf(antenna.conductor.conductivity)
+    usual_loss = math.hypot(0.2 * board.loss_tangent + 5e-4, skin_depth / board.thickness)
     found = [
         of(
             PERMITTIVITY,
@@ -82,7 +87,7 @@ def quantities_of(antenna: Antenna, is_woken: bool = False, in_plane: bool = Fal
             unit=side,
         ),
         of("thickness", "substrate.thickness", limits.thickness / 3 / board.thickness or 0.04, (0.03, 0.35)),
-        of(LOSS, "substrate.loss_tangent", 0.15 * board.loss_tangent + 5e-4, lossier, unit=1),
+        of(LOSS, "substrate.loss_tangent", usual_loss, lossier, unit=1),
     ]
     if key := offset_key(antenna):
         if is_woken:

@@ -8,15 +8,16 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from analysis.arrays import Complexes, Reals
+from analysis.dips.dip import Dip
 from analysis.matching.priors import own_error
 from analysis.trace import Trace
-from analysis.verdict.causes import Likelihood
+from analysis.verdict.causes import LOSS, Likelihood
 from analysis.verdict.linear import Linearised
 from analysis.verdict.lines import EXTERNAL, LOG_HZ, TURN, UNLOADED, half_widths, poles_and_zeros
 
 SHARED_ERROR = 0.005  # of the fed model, in all of one antenna's frequencies together
-_CUT_BOARD_ERROR = 0.007
-_SHAPE_ERRORS = (0.2, 0.12, 0.2)  # of a line: ln of its coupling, the turn of its circle, ln of its own loss
+_CUT_BOARD_ERROR, _CUT_BOARD_SHAPE = 0.007, 1.5
+_SHAPE_ERRORS = (0.17, 0.12, 0.15)  # of a line: ln of its coupling, the turn of its circle, ln of its own loss
 _WOKEN_ERROR = 0.7
 _CABLE_LOSS = (0.1, 0.4)  # mean and sigma, in ln |Γ|² at the top of the band. It goes as the root of the frequency
 _CALIBRATION_ERRORS = (0.06, 0.04, 0.04, 0.03, 0.03, 0.02, 0.02)  # cosines across the band, in ln |Γ|²
@@ -28,20 +29,27 @@ _USUAL_STRAIN = 2.0  # four errors a line, at half a unit each
 
 class CurveFit(NamedTuple):
     """`misfit` is what the fit leaves of the trace's swing, from 0 to about 1. `strain` is the cost of its errors
-    in log odds, beyond what is usual for so many lines."""
+    in log odds, beyond what is usual for so many lines. `cable_db` is the fitted return loss of cable and calibration
+    alone, at the top of the band. `cost` compares two fits of one trace."""
 
     seen: Likelihood
     misfit: float
     strain: float
+    cable_db: float
+    cost: float
 
 
 def shared_error(near: Linearised) -> float:
+    return math.hypot(SHARED_ERROR, _CUT_BOARD_ERROR * _is_cut(near))
+
+
+def _is_cut(near: Linearised) -> bool:
     board = near.model.antenna.substrate
-    return math.hypot(SHARED_ERROR, _CUT_BOARD_ERROR * (board.margin < 3 * board.thickness))
+    return board.margin < 3 * board.thickness
 
 
-def fit_curve(trace: Trace, near: Linearised, start: Reals, dips_hz: Sequence[tuple[float, float]]) -> CurveFit | None:
-    """From the changes in `start`. Each pair in `dips_hz` is a dip of `near`, and the measured one that it is.
+def fit_curve(trace: Trace, near: Linearised, start: Reals, pairs: Sequence[tuple[float, Dip]]) -> CurveFit | None:
+    """From the changes in `start`. Each of `pairs` is where `near` dips, and the measured dip that this is.
 
     None if too little of the trace lies in the model's band.
     """
@@ -49,7 +57,7 @@ def fit_curve(trace: Trace, near: Linearised, start: Reals, dips_hz: Sequence[tu
     if observed is None:
         return None
     problem = _Problem(near, *observed)
-    x = problem.start(start, dips_hz)
+    x = problem.start(start, pairs)
     damping, scale = 1e-3, 1.0
     for step in range(_MOST_STEPS):
         residual, jacobian = problem.linearised(x)
@@ -82,7 +90,8 @@ def fit_curve(trace: Trace, near: Linearised, start: Reals, dips_hz: Sequence[tu
     strain = float((_TAIL + 1) * np.log1p(x[count:] ** 2 / _TAIL).sum() / 2)
     lines = near.shape.lines[:, LOG_HZ]
     in_sweep = ((observed[0][0] < lines) & (lines < observed[0][-1])).sum()
-    return CurveFit(seen, misfit, strain - _USUAL_STRAIN * (in_sweep + 3))
+    cost = strain + float((_TAIL + 1) * problem.spans @ np.log1p((residual / problem.noise) ** 2 / _TAIL) / 2)
+    return CurveFit(seen, misfit, strain - _USUAL_STRAIN * (in_sweep + 3), problem.cable_db(x), cost)
 
 
 def _observed(trace: Trace, near: Linearised) -> tuple[Reals, Reals, Reals] | None:
@@ -113,15 +122,19 @@ class _Problem:
         self.noise = _RIPPLE * (0.3 + 0.7 * np.sqrt(power))
         self.widest = np.array([one.widest for one in near.quantities])
         lines, antenna = near.shape.lines, near.model.antenna
+        shape_errors = np.multiply(_SHAPE_ERRORS, _CUT_BOARD_SHAPE if _is_cut(near) else 1)
         self._errors = np.array(
             [
-                (own_error(antenna, math.exp(line[LOG_HZ]), 0.5 / float(half_widths(line))), *_SHAPE_ERRORS)
+                (own_error(antenna, math.exp(line[LOG_HZ]), 0.5 / float(half_widths(line))), *shape_errors)
                 for line in lines
             ]
         )
         for quantity, slopes in zip(near.quantities, near.slopes, strict=True):
             if quantity.is_even:  # any other asymmetry wakes the same modes, in other proportions
                 self._errors[np.abs(slopes[:, EXTERNAL]) > 0.5 * np.abs(lines[:, EXTERNAL]), 1] = _WOKEN_ERROR
+        # More loss in the board makes a line wider, and the model of it no less certain.
+        place = [one.name for one in near.quantities].index(LOSS)
+        self._drawn_loss = lines[:, UNLOADED] - max(near.origin[place], 0) * near.slopes[place, :, UNLOADED]
         self._first = len(self.widest) + 1
         self._bench = self._first + self._errors.size
         self._root = np.exp((log_hz - log_hz[-1]) / 2)
@@ -129,14 +142,25 @@ class _Problem:
         cosines = np.cos(np.outer(across, range(len(_CALIBRATION_ERRORS)))) * _CALIBRATION_ERRORS
         self._gains = np.column_stack((-_CABLE_LOSS[1] * self._root, cosines))
 
-    def start(self, changes: Reals, dips_hz: Sequence[tuple[float, float]]) -> Reals:
+    def start(self, changes: Reals, pairs: Sequence[tuple[float, Dip]]) -> Reals:
         x = np.zeros(self._bench + self._gains.shape[1])
         x[: len(changes)] = changes / self.widest
         lines, moved = self._near.shape.lines, self._lines(x)
-        for expected, measured in dips_hz:
+        for expected, measured in pairs:
             line = int(np.argmin(np.abs(lines[:, LOG_HZ] - math.log(expected))))
-            left = math.log(measured / expected) - (moved[line, LOG_HZ] - lines[line, LOG_HZ])
-            x[self._first + 4 * line] = left / self._errors[line, 0]
+            left = math.log(measured.frequency_hz / expected) - (moved[line, LOG_HZ] - lines[line, LOG_HZ])
+            first = self._first + 4 * line
+            x[first] = left / self._errors[line, 0]
+            # The magnitude is the same if feed and loss change places. Only the phase says which side a dip is on.
+            external, unloaded, drawn = moved[line, EXTERNAL], moved[line, UNLOADED], self._drawn_loss[line]
+            other_side = "under" if external > unloaded else "over"
+            if measured.coupling == other_side and measured.loaded_q and min(external, unloaded, drawn) > 0:
+                floor = 10 ** (-(measured.depth_db or 0) / 20) * (1 if other_side == "over" else -1)
+                wanted = np.array([1 + floor, 1 - floor]) / (4 * measured.loaded_q)
+                x[first + 1] = math.log(wanted[0] / external) / self._errors[line, 1]
+                x[first + 3] = (
+                    math.log1p(max((wanted[1] - unloaded) / min(unloaded, drawn), -0.9)) / self._errors[line, 3]
+                )
         return x
 
     def _lines(self, x: Reals) -> Reals:
@@ -146,16 +170,21 @@ class _Problem:
         lines = near.shape.lines + np.tensordot(changes, near.slopes, 1)
         errors = x[..., self._first : self._bench].reshape(*x.shape[:-1], -1, 4) * self._errors
         external = (lines[..., EXTERNAL] + 1j * lines[..., TURN]) * np.exp(errors[..., 1] + 1j * errors[..., 2])
-        drawn = near.shape.lines[:, UNLOADED]
+        drawn = self._drawn_loss
         unloaded = np.maximum(lines[..., UNLOADED], np.minimum(drawn, 0.1 * drawn))
         log_hz = lines[..., LOG_HZ] + errors[..., 0] + shared_error(near) * x[..., self._first - 1, None]
-        unloaded = unloaded + np.abs(unloaded) * np.expm1(errors[..., 3])
+        unloaded = unloaded + np.minimum(np.abs(unloaded), np.abs(drawn)) * np.expm1(errors[..., 3])
         return np.stack((log_hz, external.real, external.imag, unloaded), axis=-1)
+
+    def _log_gain(self, x: Reals) -> Reals:
+        return self._gains @ x[self._bench :] - _CABLE_LOSS[0] * self._root
+
+    def cable_db(self, x: Reals) -> float:
+        return -10 / math.log(10) * float(np.mean(self._log_gain(x) / self._root))
 
     def _predicted(self, x: Reals, poles: Complexes, zeros: Complexes) -> Reals:
         resonant = np.prod(np.abs((1 - self._hz / zeros) / (1 - self._hz / poles)) ** 2, axis=1)
-        gain = np.exp(self._gains @ x[self._bench :] - _CABLE_LOSS[0] * self._root)
-        return gain * self._near.shape.background(self._log_hz) * resonant
+        return np.exp(self._log_gain(x)) * self._near.shape.background(self._log_hz) * resonant
 
     def residual(self, x: Reals) -> Reals:
         with np.errstate(all="ignore"):  # a wild trial step is simply refused

@@ -1,7 +1,7 @@
 """From dips and a trace to labels, a verdict and its causes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from analysis.matching.match import Labels
 from analysis.modes.mode import Model
 from analysis.trace import Trace
 from analysis.variation import varied
-from analysis.verdict.causes import LOSS, PERMITTIVITY, Likelihood, Quantity, quantities_of
+from analysis.verdict.causes import LOSS, PERMITTIVITY, Likelihood, Quantity, explanations, quantities_of
 from analysis.verdict.curve_fit import CurveFit, fit_curve
 from analysis.verdict.dip_fit import fit_dips
 from analysis.verdict.hypotheses import Seen, model_over
@@ -29,6 +29,7 @@ _USUAL_MISFIT, _MISFIT_COST = 0.2, 25.0
 _STRAIN_COST = 0.5  # the dips have paid for the other half already
 # The model is solved again on a coarse lattice only, so that sweep after sweep of one board shares its solutions.
 _COMMON_LATTICE, _ASPECT_LATTICE = 0.03, 0.03
+_CLOSE_MISFIT, _FARTHER = 0.07, 1.6
 
 
 class Judged(NamedTuple):
@@ -76,7 +77,8 @@ def judge(
         as_built = fitted.nearest if hasty else model_over(diagnosis.as_built, seen.band_hz)
         labels = renamed(labels, as_built.dips) if as_built else labels
     verdict: Verdict = "explained" if diagnosis.acting else "agrees"
-    return Judged(Judgement(verdict, probability, evidence, diagnosis, misfit, remark), labels)
+    cable_db = curve.cable_db if curve else None
+    return Judged(Judgement(verdict, probability, evidence, diagnosis, misfit, remark, cable_db=cable_db), labels)
 
 
 class _Fitted(NamedTuple):
@@ -100,7 +102,7 @@ def _fitted(antenna: Antenna, odds: Odds, seen: Seen, trace: Trace | None, in_pl
 
     assert best.candidates.fed.model is not None
     band = best.candidates.fed.model.band_hz
-    named = [(mode, dip.frequency_hz) for mode, dip in zip(best.named, seen.dips, strict=True) if mode and mode.fed]
+    measured = [(mode, dip) for mode, dip in zip(best.named, seen.dips, strict=True) if mode and mode.fed]
     if trace is not None:
         common, aspect = best.assignment.common, best.assignment.aspect
         origin = _changes(
@@ -109,16 +111,41 @@ def _fitted(antenna: Antenna, odds: Odds, seen: Seen, trace: Trace | None, in_pl
             _ASPECT_LATTICE * round(aspect / _ASPECT_LATTICE),
             best.more_loss,
         )
-        try:
+        start = np.array(_changes(quantities, common, aspect, best.more_loss))
+
+        def fitted_about(origin: tuple[float, ...]) -> _Fitted | None:
             near = linearised(basis, band, quantities, origin)
+            pairs = [(dip.frequency_hz, one) for mode, one in measured if (dip := near.model.dip_of(mode.label))]
+            pairs = [(hz, one) for hz, one in pairs if abs(math.log(one.frequency_hz / hz)) < 0.04]
+            curve = fit_curve(trace, near, np.where([one.is_even for one in quantities], origin, start), pairs)
+            return curve and _Fitted(evidence(curve.seen), curve, near.model)
+
+        try:
+            first = fitted_about(origin)
         except (InputError, SolverError):
-            near = linearised(basis, band, quantities, (0.0,) * len(quantities))
-        pairs = [(dip.frequency_hz, hz) for mode, hz in named if (dip := near.model.dip_of(mode.label))]
-        pairs = [(expected, hz) for expected, hz in pairs if abs(math.log(hz / expected)) < 0.04]
-        if curve := fit_curve(trace, near, np.array(_changes(quantities, common, aspect, best.more_loss)), pairs):
-            return _Fitted(evidence(curve.seen), curve, near.model)
+            first = fitted_about(origin := (0.0,) * len(quantities))
+        if first:
+            return _with_better_offset(first, origin, fitted_about) if best.is_woken else first
     near = linearised(basis, band, quantities, (0.0,) * len(quantities))
+    named = [(mode, dip.frequency_hz) for mode, dip in measured]
     return _Fitted(evidence(fit_dips(named, near, 0.1 if best.is_fed else 0.5)), None, near.model)
+
+
+def _with_better_offset(
+    first: _Fitted, origin: tuple[float, ...], fitted_about: Callable[[tuple[float, ...]], _Fitted | None]
+) -> _Fitted:
+    """The trace follows an offset far from linearly, so a poor guess of it is made again."""
+    quantities = first.evidence.quantities
+    place = next(place for place, one in enumerate(quantities) if one.is_even)
+    change = explanations(quantities, first.evidence.seen)[0].changes[place]
+    assert first.curve is not None
+    if change < 0.7 and first.curve.misfit < _CLOSE_MISFIT:
+        return first
+    try:
+        second = fitted_about((*origin[:place], _FARTHER**2 - 1, *origin[place + 1 :]))
+    except (InputError, SolverError):
+        return first
+    return second if second and second.curve and second.curve.cost < first.curve.cost else first
 
 
 def _changes(quantities: Sequence[Quantity], common: float, aspect: float, more_loss: float) -> tuple[float, ...]:

@@ -1,5 +1,6 @@
 """The verdict, and the causes behind it."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -15,7 +16,7 @@ from analysis.verdict.mistakes import Slip
 Verdict = Literal["agrees", "explained", "mismatch", "unknown"]
 VERDICTS: tuple[Verdict, ...] = ("agrees", "explained", "mismatch", "unknown")
 
-_WORTH_NAMING = 0.1
+_WORTH_NAMING, _WORTH_SUSPECTING = 0.1, 0.25
 _LEAST_FOR_AGREEMENT = 0.3
 
 
@@ -53,13 +54,15 @@ class Evidence:
 class Diagnosis:
     """`causes` come likeliest first. Those in `acting` explain the trace together, and lead to `as_built`.
 
-    Each pair in `rivals` is one of them, and another cause that the trace cannot tell from it.
+    Each pair in `rivals` is one of them, and another cause that the trace cannot tell from it. `suspects` may act
+    as well, but the trace can do without them.
     """
 
     causes: tuple[Cause, ...]
     acting: tuple[str, ...]
     rivals: tuple[tuple[str, str], ...]
     as_built: Antenna
+    suspects: tuple[Cause, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +70,7 @@ class Judgement:
     """`probability` is that the dips are this antenna's, as drawn or as built. `misfit` is of the whole trace, 0 to 1.
 
     `remark` says why the feed is left out, if it is. `doubts_units` is set if the drawing is far from any such dips.
+    `cable_db` is the return loss that the cable adds at the top of the sweep, as fitted to an accepted trace.
     """
 
     verdict: Verdict
@@ -76,6 +80,7 @@ class Judgement:
     misfit: float | None = None
     remark: str = ""
     doubts_units: bool = False
+    cable_db: float | None = None
 
     @property
     def causes(self) -> tuple[Cause, ...]:
@@ -86,7 +91,7 @@ def diagnose(evidence: Evidence, free: Collection[str] = ()) -> Diagnosis:
     """The quantities named in `free` are fitted, whether or not the trace calls for it."""
     found = explanations(evidence.quantities, evidence.seen, free)
     best = found[0] if found[0].faults or found[0].chance >= _LEAST_FOR_AGREEMENT else found[1]
-    causes, rivals = [], []
+    causes, rivals, suspects = [], [], []
     for place, one in enumerate(evidence.quantities):
         having = [explanation for explanation in found if one.name in explanation.faults]
         chance = sum(explanation.chance for explanation in having) * (evidence.offset_chance if one.is_even else 1)
@@ -95,6 +100,8 @@ def diagnose(evidence: Evidence, free: Collection[str] = ()) -> Diagnosis:
             shown = best if one.name in best.faults else next(e for e in having if stood_in_for[0] not in e.faults)
             causes.append(_cause(evidence, place, shown, chance))
             rivals += [(name, one.name) for name in stood_in_for if one.name not in best.faults]
+        elif chance > _WORTH_SUSPECTING:
+            suspects.append(_cause(evidence, place, having[0], chance))
     causes.sort(key=lambda one: (-round(one.probability, 2), -abs(one.value - one.drawn) / (one.sigma or 1)))
     acting = [one.cause for one in causes if one.cause in best.faults]
     if slip := evidence.slip:
@@ -108,7 +115,7 @@ def diagnose(evidence: Evidence, free: Collection[str] = ()) -> Diagnosis:
         as_built = built(evidence.basis, evidence.quantities, changes)
     except InputError:
         as_built = evidence.basis  # such as a feed pushed off the patch: the causes still say what was found
-    return Diagnosis(tuple(causes), tuple(acting), tuple(rivals), as_built)
+    return Diagnosis(tuple(causes), tuple(acting), tuple(rivals), as_built, tuple(suspects))
 
 
 def _chance_without(having: Sequence[Explanation], name: str) -> float:
@@ -118,4 +125,6 @@ def _chance_without(having: Sequence[Explanation], name: str) -> float:
 def _cause(evidence: Evidence, place: int, shown: Explanation, chance: float) -> Cause:
     one, change = evidence.quantities[place], float(shown.changes[place])
     sigma = one.sigma(change, float(np.sqrt(shown.covariance[place, place])))
+    if one.is_even:  # the connector's own asymmetry wakes the same modes
+        sigma = math.hypot(sigma, 0.1 * one.value(change))
     return Cause(one.name, 0.0 if one.is_even else one.drawn, one.bounded(change), sigma, min(chance, 1.0), one.key)

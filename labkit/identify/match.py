@@ -128,6 +128,7 @@ class MatchResult(Result):
             "causes": [cause._asdict() for cause in self.causes],
             "probability": self.judgement.probability,
             "misfit": self.judgement.misfit,
+            "cable_loss_db": self.judgement.cable_db,
             "summary": [headline(self), *findings(self)],
             "as_built": self.as_built and antenna_document(self.as_built),
             "antenna": self.antenna.name,

@@ -9,7 +9,7 @@ from analysis.matching.result import Matching
 from analysis.modes.mode import Model
 from analysis.modes.predict import lowest_hz
 from analysis.verdict.judgement import Cause, Diagnosis, Judgement
-from analysis.verdict.telling import telling_sweep
+from analysis.verdict.telling import TellingSweep, telling_sweep
 from labkit.display.result import listed
 from labkit.files.units import format_band, format_frequency, format_length, significant, with_error
 
@@ -20,6 +20,7 @@ NAMES = {
     "etch": "etching error",
     "feed_offset": "feed's offset",
 }
+_NOTABLE_CABLE_DB = 1.5
 _NUMBERS = ("permittivity", "permittivity_in_plane", "loss_tangent")
 
 
@@ -84,6 +85,16 @@ def reasons(antenna: Antenna, judgement: Judgement, matching: Matching) -> list[
     found = []
     if judgement.verdict == "explained" and judgement.diagnosis:
         found += rivalry(judgement.diagnosis, matching)
+    if judgement.verdict in ("agrees", "explained") and judgement.diagnosis:
+        found += [
+            f"There is a chance of {percent(cause.probability)} that {cause_text(cause)}."
+            for cause in judgement.diagnosis.suspects
+        ]
+    if (judgement.cable_db or 0) > _NOTABLE_CABLE_DB:
+        found.append(
+            f"Cable loss or a poor calibration adds about {judgement.cable_db:.1f} dB to the return loss at the top of "
+            "the sweep, and is allowed for. The antenna's own dips are that much shallower."
+        )
     if judgement.verdict == "mismatch" or not any(match.label for match in matching.matches):
         found += _where_to_look(antenna, matching)
     if judgement.doubts_units:
@@ -100,22 +111,25 @@ def reasons(antenna: Antenna, judgement: Judgement, matching: Matching) -> list[
 
 
 def rivalry(diagnosis: Diagnosis, matching: Matching) -> list[str]:
-    causes, found = {cause.cause: cause for cause in diagnosis.causes}, []
+    """A sentence for each cause that could stand in for others, and then what would tell them apart."""
+    causes, found, cures = {cause.cause: cause for cause in diagnosis.causes}, [], []
     named = [match.mode for match in matching.matches if match.mode]
-    for first, second in diagnosis.rivals:
-        sweep = telling_sweep(diagnosis.as_built, (first, second), named, matching.band_hz)
-        cure = "No wider sweep would: measure the patch and the board with callipers."
-        if sweep:
-            band = format_band(
-                float(significant(0.98 * sweep.start_hz, 2)), float(significant(1.02 * sweep.stop_hz, 2))
-            )
-            cure = f"A sweep from {band} would, since it takes in {sweep.label}."
-        found.append(
-            f"Or {cause_text(causes[second])} ({percent(causes[second].probability)}, against "
-            f"{percent(causes[first].probability)}). These dips cannot tell the {name_of(first)} from the "
-            f"{name_of(second)}. {cure}"
-        )
-    return found
+    for rival in dict.fromkeys(second for _, second in diagnosis.rivals):
+        replaced = [first for first, second in diagnosis.rivals if second == rival]
+        names = listed([f"the {name_of(name)} ({percent(causes[name].probability)})" for name in replaced])
+        found.append(f"Or, in place of {names}, {cause_text(causes[rival])} ({percent(causes[rival].probability)}).")
+        sweeps = (telling_sweep(diagnosis.as_built, (name, rival), named, matching.band_hz) for name in replaced)
+        cures.append(_cure(next(filter(None, sweeps), None), [rival, *replaced]))
+    return found + list(dict.fromkeys(cures))
+
+
+def _cure(sweep: TellingSweep | None, causes: Sequence[str]) -> str:
+    start = f"This sweep cannot tell {listed(sorted(f'the {name_of(name)}' for name in causes))} apart."
+    if sweep is None:
+        measurable = {"width", "length", "radius", "etch", "thickness", "feed_offset"} & set(causes)
+        return f"{start} No wider one would" + (": measure the antenna with callipers." if measurable else ".")
+    band = format_band(float(significant(0.98 * sweep.start_hz, 2)), float(significant(1.02 * sweep.stop_hz, 2)))
+    return f"{start} One from {band} would, since it takes in {sweep.label}."
 
 
 def _where_to_look(antenna: Antenna, matching: Matching) -> list[str]:

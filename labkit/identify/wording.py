@@ -45,7 +45,13 @@ def findings(matching: Matching) -> list[str]:
     found, strays = [], [short_frequency(match.dip) for match in matching.matches if not (match.label or match.note)]
     if strays:
         found.append(f"No mode fits the {'dip' if len(strays) == 1 else 'dips'} at {_at_most(strays)}.")
-    for match in matching.matches:
+    woken = [match for match in matching.matches if match.mode and not match.mode.excited and not match.tentative]
+    if woken:
+        labels, theirs = listed([str(match.label) for match in woken]), ("its dip means", "their dips mean")
+        found.append(
+            f"The feed as drawn does not excite {labels}, so {theirs[len(woken) > 1]} that something is off centre."
+        )
+    for match in (match for match in matching.matches if match not in woken):
         at = short_frequency(match.dip)
         if match.note and match.label:
             found.append(f"{match.label} at {at} is tentative. {match.note}" if match.tentative else match.note)
