@@ -30,7 +30,7 @@ class ReferenceCutoff(NamedTuple):
     radiation_q: float
 
 
-def _rows(name: str) -> list[dict[str, str]]:
+def rows_of(name: str) -> list[dict[str, str]]:
     with (DATA / name).open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
@@ -58,7 +58,7 @@ def _resonance(row: dict[str, str]) -> Resonance:
 
 def measurements(table: str) -> list[Measurement]:
     """`table` is "edge_fed", "rectangular" or "disc"."""
-    groups = itertools.groupby(_rows(f"{table}_patches.csv"), _antenna)
+    groups = itertools.groupby(rows_of(f"{table}_patches.csv"), _antenna)
     return [Measurement(antenna, [_resonance(row) for row in rows]) for antenna, rows in groups]
 
 
@@ -78,5 +78,5 @@ def reference_cutoffs() -> list[ReferenceCutoff]:
             1e9 * float(row["frequency_ghz"]),
             float(row["radiation_q"]),
         )
-        for row in _rows("strip_cutoffs.csv")
+        for row in rows_of("strip_cutoffs.csv")
     ]
