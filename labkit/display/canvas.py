@@ -6,12 +6,11 @@ import warnings
 from pathlib import Path
 
 import matplotlib
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from analysis.arrays import Reals
+from labkit.display.thinning import drawn_points as drawn_points
 from labkit.errors import InputError
 from labkit.files.output import write_file
 from labkit.files.text import PathLike, plain
@@ -19,7 +18,6 @@ from labkit.files.text import PathLike, plain
 INK, BLUE, ORANGE, GREEN, GREY = "#1c2530", "#1b5fa8", "#c2500a", "#1a8a5a", "#7b8591"
 PALETTE = (BLUE, ORANGE, GREEN, "#8c4bb0", "#b08b00", "#c2347c", "#0f8b9b", "#5c5c5c")
 FORMATS = ("svg", "pdf", "png")
-_MOST_DRAWN_POINTS = 4000
 
 
 def new_figure(height: float = 4.6, width: float = 9.2) -> Figure:
@@ -49,18 +47,6 @@ def literal(text: str, longest: int = 90) -> str:
     text = " ".join(plain(text).split())
     text = text if len(text) <= longest else "…" + text[1 - longest :]
     return (" " * text.startswith("_") + text).replace("$", r"\$")
-
-
-def drawn_points(values: Reals) -> np.ndarray:
-    """Indices that look like the whole curve: the lowest and highest of each sliver."""
-    if len(values) <= _MOST_DRAWN_POINTS:
-        return np.arange(len(values))
-    size = -(-2 * len(values) // _MOST_DRAWN_POINTS)
-    slivers = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
-    starts = size * np.arange(len(slivers))
-    return np.unique(
-        np.concatenate((starts + slivers.argmin(axis=1), starts + slivers.argmax(axis=1), [0, len(values) - 1]))
-    )
 
 
 def figure_bytes(figure: Figure, form: str) -> bytes:

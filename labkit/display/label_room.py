@@ -1,23 +1,21 @@
 """Finding room for labels where no curve and no other label is."""
 
-import numpy as np
-from matplotlib.axes import Axes
+from collections.abc import Iterable
 
-_CELL = 2.0  # in points
-_LAYOUT_SLACK = 0.92  # the axes may still shrink when the figure is laid out
+import numpy as np
+from numpy.typing import ArrayLike
+
+_CELL = 2.0
 
 
 class Room:
-    """A map of the axes, in cells, on which everything drawn so far is taken."""
+    """A map of a plot, in cells, on which `paths` are taken. Sizes are in points, and places in shares of `size`."""
 
-    def __init__(self, axes: Axes) -> None:
-        axes.get_xlim(), axes.get_ylim()  # settles limits that are still automatic
-        self._to_axes = axes.transData - axes.transAxes
-        size = np.array(axes.bbox.size) * 72 / axes.figure.dpi * _LAYOUT_SLACK
-        self._cells = np.maximum(size / _CELL, 2).astype(int)
+    def __init__(self, size: ArrayLike, paths: Iterable[np.ndarray]) -> None:
+        self._cells = np.maximum(np.asarray(size) / _CELL, 2).astype(int)
         self._taken = np.zeros(self._cells, bool)
-        for line in axes.lines:
-            self._take_path((line.get_transform() - axes.transAxes).transform(np.asarray(line.get_xydata())))
+        for path in paths:
+            self._take_path(path)
 
     def _take_path(self, points: np.ndarray) -> None:
         points = np.clip(points[np.isfinite(points).all(axis=1)], -1, 2) * self._cells
@@ -29,10 +27,10 @@ class Room:
         inside = (x >= 0) & (x < self._cells[0]) & (y >= 0) & (y < self._cells[1])
         self._taken[x[inside], y[inside]] = True
 
-    def claim(self, point: tuple[float, float], width: float, height: float) -> tuple[float, float, bool] | None:
-        """The free place nearest to just under a data point, for a label of this size in points.
+    def claim(self, point: ArrayLike, width: float, height: float) -> tuple[float, float, bool] | None:
+        """The free place nearest to just under a point, for a label of this size.
 
-        Gives its centre as shares of the axes, and whether it needs a leader. None where there is no room.
+        Gives its centre, and whether it needs a leader. None where there is no room.
         """
         wide, high = int(width / _CELL) + 2, int(height / _CELL) + 2
         sums = np.pad(self._taken.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
@@ -40,7 +38,7 @@ class Room:
         left, bottom = np.nonzero(covered == 0)
         if not len(left):
             return None
-        anchor = self._to_axes.transform(point)
+        anchor = np.asarray(point)
         x, y = anchor * self._cells
         aside, drop = left + wide / 2 - x, y - 2 - (bottom + high)
         cost = np.hypot(1.6 * aside, np.where(drop < 0, 3 * drop, drop))

@@ -10,10 +10,10 @@ from analysis.arrays import Complexes
 from analysis.dips.datasheet import MATCHED_DB
 from analysis.trace import Trace
 from labkit.display.canvas import BLUE, GREY, INK, literal
+from labkit.display.thinning import spread_along
 
 _GRID = (0.2, 0.5, 1.0, 2.0, 5.0)
 _GRID_COLOUR = "#d5dae1"
-_MOST_DRAWN_POINTS = 4000
 
 
 def smith_chart(axes: Axes, reference_ohm: float = 50.0) -> Axes:
@@ -60,7 +60,7 @@ def draw_locus(
     if reference_ohm is not None:
         offset = (reference_ohm - trace.reference_ohm) / (reference_ohm + trace.reference_ohm)
         gamma = (gamma - offset) / (1 - offset * gamma)
-    shown = gamma[_spread_along(gamma)]
+    shown = gamma[spread_along(gamma)]
     (line,) = axes.plot(shown.real, shown.imag, **{"color": BLUE, "linewidth": 1.3, **style})
     for hz, text in marks:
         if trace.frequency_hz[0] <= hz <= trace.frequency_hz[-1]:
@@ -70,11 +70,3 @@ def draw_locus(
                 literal(text), (point.real, point.imag), (5, 4), textcoords="offset points", fontsize=8, color=INK
             )
     return True
-
-
-def _spread_along(gamma: Complexes) -> np.ndarray:
-    """Indices evenly spaced along the curve, so that a narrow resonance keeps its loop."""
-    if len(gamma) <= _MOST_DRAWN_POINTS:
-        return np.arange(len(gamma))
-    travelled = np.concatenate(([0], np.cumsum(np.abs(np.diff(gamma)))))
-    return np.unique(np.searchsorted(travelled, np.linspace(0, travelled[-1], _MOST_DRAWN_POINTS)))

@@ -16,6 +16,7 @@ from labkit.display.label_room import Room
 from labkit.files.units import frequency_unit
 
 _FONT_SIZE = 9
+_LAYOUT_SLACK = 0.92  # the axes may still shrink when the figure is laid out
 
 
 def dips_figure(trace: Trace, found: Detection) -> Figure:
@@ -80,10 +81,10 @@ def mark_dips(axes: Axes, dips: Sequence[Dip], labels: Sequence[str], size: floa
         face = colour if dip.loaded_q or dip.s11_db is None else "white"
         axes.plot(*point, "o", color=colour, markersize=5, markerfacecolor=face)
         marks.append((point, f"{label.replace('none', 'no mode')}\n{short_frequency(dip)}".strip()))
-    room = Room(axes)
+    room, to_shares = _room_in(axes), (axes.transData - axes.transAxes).transform
     for point, text in sorted(marks, key=lambda mark: mark[0][1]):
         lines = text.splitlines()
-        place = room.claim(point, 0.62 * _FONT_SIZE * max(map(len, lines)), 1.2 * _FONT_SIZE * len(lines))
+        place = room.claim(to_shares(point), 0.62 * _FONT_SIZE * max(map(len, lines)), 1.2 * _FONT_SIZE * len(lines))
         if place is None:
             continue  # no room: the table has it
         leader = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 4}
@@ -99,3 +100,9 @@ def mark_dips(axes: Axes, dips: Sequence[Dip], labels: Sequence[str], size: floa
             arrowprops=leader if place[2] else None,
             bbox={"facecolor": "none", "edgecolor": "none", "pad": 1},
         ).set_in_layout(False)
+
+
+def _room_in(axes: Axes) -> Room:
+    axes.get_xlim(), axes.get_ylim()  # settles limits that are still automatic
+    paths = [(line.get_transform() - axes.transAxes).transform(np.asarray(line.get_xydata())) for line in axes.lines]
+    return Room(np.array(axes.bbox.size) * 72 / axes.figure.dpi * _LAYOUT_SLACK, paths)

@@ -266,7 +266,10 @@ def _keys_of(table: str, part: Any) -> dict[str, Any]:
 
 def save_antenna(antenna: Antenna, path: PathLike, *, overwrite: bool = False) -> Path:
     """Write an antenna file that `load_antenna` reads back."""
+    return write_file(Path(path), antenna_text(antenna), overwrite)
 
+
+def antenna_text(antenna: Antenna) -> str:
     def entry(key: str, value: object) -> str:
         if isinstance(value, list):
             return f"{key} = {toml_polygons(value)}\n"
@@ -278,7 +281,7 @@ def save_antenna(antenna: Antenna, path: PathLike, *, overwrite: bool = False) -
     for table, content in document.items():
         heading, several = (f"[[{table}]]", content) if isinstance(content, list) else (f"[{table}]", [content])
         text += "".join(f"\n{heading}\n" + "".join(entry(*pair) for pair in keys.items()) for keys in several)
-    return write_file(Path(path), text, overwrite)
+    return text
 
 
 def as_antenna(antenna: Antenna | PathLike) -> Antenna:

@@ -66,7 +66,7 @@ def match_figure(
 
 
 def _draw_model(axes: Axes, drawn: Trace | None, built: Trace | None, band: BandCheck | None, size: float) -> None:
-    for curve, name, colour, dashes in ((drawn, "as drawn", GREEN, (5, 2)), (built, "as built", PALETTE[3], ())):
+    for curve, name, colour, dashes in ((drawn, "as drawn", GREEN, (5, 2)), (built, "as built", PALETTE[5], ())):
         if curve:
             hz, db = curve.frequency_hz / size, curve.s11_db
             axes.plot(hz, db, color=colour, linewidth=1.1, dashes=dashes, label=f"model, {name}")
