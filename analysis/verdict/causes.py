@@ -16,6 +16,7 @@ from analysis.variation import value_of, varied
 
 PERMITTIVITY, IN_PLANE, LOSS, OFFSET = "permittivity", "permittivity_in_plane", "loss_tangent", "feed_offset"
 _SKIN_DEPTH_AT_1_HZ = 0.066  # of copper, in metres
+_SIGNIFICANT = 1.5
 _UNBIASED = 0.3  # a sigma of the permittivity's log that is wide enough to pull at nothing
 
 
@@ -150,6 +151,9 @@ def explanations(quantities: Sequence[Quantity], seen: Likelihood, free: Collect
     precision[:, 0, 0] = np.where(is_faulty[:, 0], seen.information[0, 0] + _UNBIASED**-2, precision[:, 0, 0])
     covariance = np.linalg.inv(precision)
     changes = covariance @ seen.pull
+    for place, one in enumerate(quantities):
+        if one.name == LOSS and LOSS not in free:  # a likely fault, so it takes evidence to name it and not only doubt
+            is_faulty[:, place] *= np.abs(changes[:, place]) > _SIGNIFICANT * np.sqrt(covariance[:, place, place])
     found: dict[frozenset[str], Explanation] = {}
     for row in np.argsort(-weights):
         faults = frozenset(one.name for one, at_fault in zip(quantities, is_faulty[row], strict=True) if at_fault)

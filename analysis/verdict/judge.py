@@ -9,7 +9,6 @@ import numpy as np
 from analysis.antenna import Antenna
 from analysis.dips.dip import Dip
 from analysis.errors import InputError, SolverError
-from analysis.fed.model import FedModel
 from analysis.matching.match import Labels
 from analysis.modes.mode import Model
 from analysis.trace import Trace
@@ -19,7 +18,7 @@ from analysis.verdict.curve_fit import CurveFit, fit_curve
 from analysis.verdict.dip_fit import fit_dips
 from analysis.verdict.hypotheses import Seen, model_over
 from analysis.verdict.judgement import Evidence, Judgement, Verdict, diagnose
-from analysis.verdict.linear import linearised
+from analysis.verdict.linear import Linearised, linearised
 from analysis.verdict.mistakes import is_unlikely
 from analysis.verdict.odds import Odds, seen_in, weighed
 from analysis.verdict.renaming import renamed
@@ -74,19 +73,19 @@ def judge(
         doubts_units = doubts_units or (best.slip is not None and best.slip.cause == "units")
         return Judged(Judgement("unknown", probability, evidence, diagnosis, misfit, remark, doubts_units), labels)
     if diagnosis.acting and best.is_fed:
-        as_built = fitted.nearest if hasty else model_over(diagnosis.as_built, seen.band_hz)
+        as_built = fitted.near.model if hasty else model_over(diagnosis.as_built, seen.band_hz)
         labels = renamed(labels, as_built.dips) if as_built else labels
     verdict: Verdict = "explained" if diagnosis.acting else "agrees"
-    cable_db = curve.cable_db if curve else None
-    return Judged(Judgement(verdict, probability, evidence, diagnosis, misfit, remark, cable_db=cable_db), labels)
+    cable_db, near = curve.cable_db if curve else None, fitted.near if hasty else None
+    return Judged(Judgement(verdict, probability, evidence, diagnosis, misfit, remark, False, cable_db, near), labels)
 
 
 class _Fitted(NamedTuple):
-    """`nearest` is the model, of those solved, that is most like the antenna as built."""
+    """`near` is the solution that is most like the antenna as built."""
 
     evidence: Evidence
     curve: CurveFit | None
-    nearest: FedModel
+    near: Linearised
 
 
 def _fitted(antenna: Antenna, odds: Odds, seen: Seen, trace: Trace | None, in_plane: bool) -> _Fitted:
@@ -118,7 +117,7 @@ def _fitted(antenna: Antenna, odds: Odds, seen: Seen, trace: Trace | None, in_pl
             pairs = [(dip.frequency_hz, one) for mode, one in measured if (dip := near.model.dip_of(mode.label))]
             pairs = [(hz, one) for hz, one in pairs if abs(math.log(one.frequency_hz / hz)) < 0.04]
             curve = fit_curve(trace, near, np.where([one.is_even for one in quantities], origin, start), pairs)
-            return curve and _Fitted(evidence(curve.seen), curve, near.model)
+            return curve and _Fitted(evidence(curve.seen), curve, near)
 
         try:
             first = fitted_about(origin)
@@ -128,7 +127,7 @@ def _fitted(antenna: Antenna, odds: Odds, seen: Seen, trace: Trace | None, in_pl
             return _with_better_offset(first, origin, fitted_about) if best.is_woken else first
     near = linearised(basis, band, quantities, (0.0,) * len(quantities))
     named = [(mode, dip.frequency_hz) for mode, dip in measured]
-    return _Fitted(evidence(fit_dips(named, near, 0.1 if best.is_fed else 0.5)), None, near.model)
+    return _Fitted(evidence(fit_dips(named, near, 0.1 if best.is_fed else 0.5)), None, near)
 
 
 def _with_better_offset(

@@ -11,6 +11,7 @@ from analysis.antenna import Antenna
 from analysis.errors import InputError
 from analysis.variation import value_of
 from analysis.verdict.causes import Explanation, Likelihood, Quantity, built, explanations
+from analysis.verdict.linear import Linearised
 from analysis.verdict.mistakes import Slip
 
 Verdict = Literal["agrees", "explained", "mismatch", "unknown"]
@@ -71,6 +72,7 @@ class Judgement:
 
     `remark` says why the feed is left out, if it is. `doubts_units` is set if the drawing is far from any such dips.
     `cable_db` is the return loss that the cable adds at the top of the sweep, as fitted to an accepted trace.
+    A hasty judgement keeps `near`, the solution that it rests on, to stand in for that of the antenna as built.
     """
 
     verdict: Verdict
@@ -81,6 +83,7 @@ class Judgement:
     remark: str = ""
     doubts_units: bool = False
     cable_db: float | None = None
+    near: Linearised | None = None
 
     @property
     def causes(self) -> tuple[Cause, ...]:

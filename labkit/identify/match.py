@@ -17,6 +17,8 @@ from analysis.trace import Trace
 from analysis.verdict.hypotheses import model_over
 from analysis.verdict.judge import judge
 from analysis.verdict.judgement import Cause, Judgement, Verdict
+from analysis.verdict.linear import Linearised
+from analysis.verdict.sliding import moved_dips, moved_trace
 from labkit.display.dip_text import dip_frequency, return_loss, source_of
 from labkit.display.result import Display, Result, Row
 from labkit.errors import InputError, warn
@@ -110,6 +112,8 @@ class MatchResult(Result):
 
     @cached_property
     def _as_built_hz(self) -> dict[str | None, float]:
+        if self.as_built and self.judgement.near:
+            return moved_dips(self.judgement.near, self.as_built)
         model = model_over(self.as_built, self.matching.band_hz) if self.as_built else None
         return {dip.label: dip.frequency_hz for dip in (model.dips if model else ()) if dip.label}
 
@@ -145,7 +149,7 @@ class MatchResult(Result):
     def plot(self) -> "Figure":
         from labkit.identify.match_figure import match_figure
 
-        return match_figure(self.matching, self.trace, *curves(self))
+        return match_figure(self.matching, self.trace, *curves(self), band=self.band, title=headline(self))
 
     def display(self) -> Display:
         has_trace, is_fed = self.trace is not None, any(match.fed for match in self.matches)
@@ -211,13 +215,19 @@ def is_credible(result: MatchResult) -> bool:
 
 def curves(result: MatchResult) -> tuple[Trace | None, Trace | None]:
     """The fed model over the trace's band, as drawn and as built."""
-    found: list[Trace | None] = []
-    for antenna in (result.antenna, result.as_built):
-        model = model_over(antenna, result.matching.band_hz) if antenna and result.trace is not None else None
-        low, high = np.clip(result.matching.band_hz, *model.band_hz) if model else (0, 0)
+    band_hz, near, as_built = result.matching.band_hz, result.judgement.near, result.as_built
+    if result.trace is None:
+        return None, None
+
+    def curve(antenna: Antenna, near: Linearised | None) -> Trace | None:
+        model = near.model if near else model_over(antenna, band_hz)
+        low, high = np.clip(band_hz, *model.band_hz) if model else (0, 0)
+        if model is None or low >= high:
+            return None
         hz = np.linspace(low, high, _CURVE_POINTS)
-        found.append(Trace.from_complex(hz, model.s11(hz), simulated=True) if model and low < high else None)
-    return found[0], found[1]
+        return moved_trace(near, antenna, hz) if near else Trace.from_complex(hz, model.s11(hz), simulated=True)
+
+    return curve(result.antenna, None), as_built and curve(as_built, near)
 
 
 def given_dips(at: Iterable[float | str] | float | str | None) -> list[Dip]:
