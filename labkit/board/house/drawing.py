@@ -105,10 +105,10 @@ def _overall(layout: Layout, view: _View) -> Iterator[str]:
         yield _text(x, y, figure(length / view.scale), 'text-anchor="middle"', upright=bool(out[0]))
 
 
-def _marked_points(layout: Layout) -> list[np.ndarray]:
-    """The probe, the copper's extremes, its corners with the longest sides first, and the vias."""
+def _marked_points(layout: Layout, axis: int) -> list[np.ndarray]:
+    """The probe, the copper's extremes along the axis, its corners with the longest sides first, and the vias."""
     points = shapely.get_coordinates(layout.copper)
-    extremes = [points[pick(points[:, axis])] for axis in (0, 1) for pick in (np.argmin, np.argmax)]
+    extremes = [points[pick(points[:, axis])] for pick in (np.argmin, np.argmax)]
     corners: list[tuple[float, np.ndarray]] = []
     for rim, _ in painted(layout.copper):
         after = np.diff(rim @ [1, 1j])
@@ -123,7 +123,7 @@ def _ordinates(layout: Layout, view: _View, axis: int) -> Iterator[str]:
     """Each feature's distance from the board's corner: x below the board, and y on its left."""
     corner = np.array(layout.board.bounds[:2])
     marks = {figure(0): corner}
-    for point in _marked_points(layout):
+    for point in _marked_points(layout, axis):
         label = figure(point[axis] - corner[axis])
         is_nearer = label in marks and point[1 - axis] < marks[label][1 - axis]
         if is_nearer or (label not in marks and len(marks) < _MOST_ORDINATES):

@@ -62,7 +62,12 @@ class _Layer:
             lines += [f"%TA.AperFunction,{purpose}*%", f"%ADD{code}C,{diameter:.6f}*%", "%TD*%"]
         if not self._apertures:  # older readers take a file without one for the obsolete RS-274-D
             lines.append("%ADD10C,0.100000*%")
-        return "\n".join([*lines, *self._body, "M02*", ""])
+        return "\n".join([*map(_as_comment, [*lines, *self._body]), "M02*", ""])
+
+
+def _as_comment(line: str) -> str:
+    """Attributes go in the standard's comment form, since readers older than X2 report them as errors."""
+    return f"G04 #@! {line[1:-1]}" if line.startswith("%T") else line
 
 
 def _place(x: float, y: float) -> str:
