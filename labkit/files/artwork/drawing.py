@@ -1,7 +1,9 @@
 """A drawing as a board. A DXF does not say what is copper, what is a hole and what is the board's edge."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import PurePosixPath
 
 import numpy as np
 import shapely
@@ -10,7 +12,7 @@ from analysis.parts.polygons import Point, Region, pieces_of
 from labkit.errors import InputError
 from labkit.files.artwork.dxf import Drawing, Sketch
 from labkit.files.artwork.hints import Hints
-from labkit.files.artwork.layers import Artwork, Hole, HoleRole, Layer, Side
+from labkit.files.artwork.layers import Artwork, Hole, HoleRole, Layer, Side, shared_start
 from labkit.files.artwork.limits import Budget
 from labkit.files.artwork.loops import LARGEST_COAX, Loops, loops_of, nested
 from labkit.files.artwork.scale import drawing_unit
@@ -78,6 +80,22 @@ def drawn_artwork(drawing: Drawing, hints: Hints) -> Artwork:
     _join_layers(artwork, hints)
     artwork.layers.sort(key=lambda layer: layer.side == "bottom")
     return artwork
+
+
+def as_one_drawing(drawings: Mapping[str, Drawing]) -> Drawing | None:
+    """Files that are each one layer of a board, by their names. None if they may be separate designs."""
+    stems = [PurePosixPath(name).stem for name in drawings]
+    project = re.match(r"(?s)(.*[-_ ])?", shared_start(stems))
+    names = [stem[project.end() if project else 0 :] for stem in stems]
+    roles, units = list(map(_role_of, names)), {drawing.unit for drawing in drawings.values() if drawing.layers}
+    if roles.count("top") != 1 or "unknown" in roles or len(set(names)) < len(names) or len(units) != 1:
+        return None
+    if any(len(drawing.layers) > 1 for drawing in drawings.values()):
+        return None
+    layers = {
+        name: sketch for name, one in zip(names, drawings.values(), strict=True) for sketch in one.layers.values()
+    }
+    return Drawing(layers, units.pop(), sorted({kind for drawing in drawings.values() for kind in drawing.unread}))
 
 
 def _role_of(name: str) -> str:

@@ -48,12 +48,12 @@ def is_dxf(data: bytes) -> bool:
     return data.startswith(_BINARY) or re.search(rb"0[ \t]{0,9}[\r\n]{1,3}SECTION[ \t]{0,9}[\r\n]", head) is not None
 
 
-def read_dxf(data: bytes) -> Drawing:
+def read_dxf(data: bytes, budget: Budget) -> Drawing:
     log = logging.getLogger("ezdxf")
     level = log.level
     log.setLevel(logging.CRITICAL)  # it would print each repair
     try:
-        return _read(data)
+        return _read(data, budget)
     except InputError:
         raise
     except Exception as error:  # ezdxf raises many kinds for a damaged file
@@ -62,10 +62,10 @@ def read_dxf(data: bytes) -> Drawing:
         log.setLevel(level)
 
 
-def _read(data: bytes) -> Drawing:
+def _read(data: bytes, budget: Budget) -> Drawing:
     document = _document(data)
     layers: dict[str, Sketch] = defaultdict(Sketch)
-    budget, unread = Budget(), set()
+    unread = set()
     if _count(document.modelspace(), {}, 0) > _MOST_ENTITIES:
         raise past("entities", _MOST_ENTITIES)
     for entity, layer in _expanded(document.modelspace(), "0"):

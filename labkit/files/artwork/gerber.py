@@ -22,6 +22,7 @@ _WORD = re.compile(r"([A-Z])([^A-Z]+)")
 _WITHOUT_EFFECT = re.compile(
     r"T[FO].*|I[NC].*|LN.*|PF.*|IJ.*|IPPOS|ASAXBY|IR0|MI(A0)?(B0)?|(OF|IO)([AB][-+]?[0.]+)*|SF([AB]1\.?0*)*"
 )
+_UNIT, _OLD_UNIT = re.compile(r"[%*]\s{0,4}MO(IN|MM)\*"), re.compile(r"[%*]\s{0,4}G(7[01])\*")
 _INCH = 25.4
 
 
@@ -66,6 +67,9 @@ class _Block:
 def plot_gerber(text: str, budget: Budget, unit: float | None = None) -> Plot:
     """`unit`, in millimetres, overrules the file's. With neither, its numbers are left as they are."""
     plotter = _Plotter(budget, unit)
+    # Old programs define their apertures before they name the unit.
+    if found := _UNIT.search(text) or _OLD_UNIT.search(text):
+        plotter.stated_unit = _INCH if found[1] in ("IN", "70") else 1.0
     for line, extended, command in commands(text):
         with reading(f"line {line}"):
             (plotter.configure if extended else plotter.obey)(command)

@@ -7,22 +7,24 @@ from labkit.files.artwork.gerber_syntax import file_function, is_gerber
 
 _BY_SUFFIX = {
     "top": r"gtl|cmp|top",
-    "bottom": r"gbl|sol|bot",
+    "bottom": r"gbl|sol|sld|bot",
     "inner": r"g\d+|gp\d+|gl\d+|g\dl|ly\d+|in\d+",
     "outline": r"gko|gm1|gml|gm|dim|oln|out",
-    "other": r"g[tb][sopa]|gm\d+|g[dg]\d+|gp[tb]|st[cs]|pl[cs]|cr[cs]|s[msp][tb]|as[tb]|drd|gdl|gdd",
+    "other": r"g[tb][sopa]|gm\d+|g[dg]\d+|gp[tb]|st[cs]|pl[cs]|cr[cs]|s[msp][tb]|as[tb]|[tb]s[mkp]|pls|drd|gdl|gdd",
 }
 # A project's own name comes first in a file's, so the last of these words decides.
 _BY_WORD = {
     "other": r"\w*(mask|silk|paste|legend|overlay|stencil)\w*|fab|crtyd|courtyard|adhes\w*|assembly|user|drawings?"
-    r"|comments?|document\w*|map|margin|guide",
-    "outline": r"\w*outline\w*|edges?$|cuts|profile|contour|boundary|dimension",
-    "drill": r"drills?|n?pth",
-    "top": r"top(layer|copper)?|front|f cu|l1",
-    "bottom": r"bot|bottom(layer|copper)?|back|b cu|gnd|ground\w*",
+    r"|comments?|document\w*|map|margin|guide|(stop|posi) (top|bot)|resist|[tb]cream|assy|keep ?out|pad master",
+    "outline": r"\w*outline\w*|edges?$|cuts|profile|contour|boundary|^bound$|dimension|^ko$",
+    "drill": r"drills?|^holes?$|n?pth",
+    "top": r"top(layer|copper)?|front|f cu|l1|primary|^tl$",
+    "bottom": r"bot|bottom(layer|copper)?|back|b cu|secondary|^bl$|gnd|ground\w*",
     "inner": r"in\d+ cu|inner\w*|mid\d+|l[2-9]",
 }
-_MASK_SUFFIXES = {"gts": "top", "stc": "top", "smt": "top", "gbs": "bottom", "sts": "bottom", "smb": "bottom"}
+_MASK_SUFFIXES = dict.fromkeys(("gts", "stc", "smt", "tsm"), "top") | dict.fromkeys(
+    ("gbs", "sts", "smb", "bsm"), "bottom"
+)
 
 
 def role_of(name: str, text: str) -> str:
@@ -41,7 +43,8 @@ def role_of(name: str, text: str) -> str:
     found.sort()
     # "soldermask_top" is a mask, whatever its last word.
     if any(
-        role == "other" and re.fullmatch(r"( (top|bot|bottom|front|back|layer))*", words[end:]) for end, role in found
+        role == "other" and re.fullmatch(r"( (top|bot|bottom|front|back|primary|secondary|side|layer))*", words[end:])
+        for end, role in found
     ):
         return "other"
     return found[-1][1] if found else "other" if function else "unknown"
@@ -56,8 +59,15 @@ def mask_side(name: str, text: str) -> str | None:
     words = " ".join(_words(name).split()[-4:])
     if not re.search(r"mask|resist|stop", words) or "paste" in words:
         return _MASK_SUFFIXES.get(PurePosixPath(name.lower()).suffix[1:])
-    return "bottom" if re.search(r"\b(b|bot\w*|back)\b", words) else "top"
+    return "bottom" if re.search(r"\b(b|bot\w*|back|sec|secondary)\b", words) else "top"
+
+
+def aliases_of(name: str) -> tuple[str, str]:
+    return PurePosixPath(name).name, PurePosixPath(name).stem
 
 
 def _words(name: str) -> str:
-    return re.sub(r"[\W_]+|(?<=[a-z\d])(?=[A-Z][a-z])", " ", PurePosixPath(name).stem[-200:]).lower()
+    """A long suffix, as in board.StopTop, is words too."""
+    path = PurePosixPath(name)
+    kept = path.name if len(path.suffix) > 4 and path.suffix.lower() != ".gerber" else path.stem
+    return re.sub(r"[\W_]+|(?<=[a-z\d])(?=[A-Z][a-z])", " ", kept[-200:]).lower()

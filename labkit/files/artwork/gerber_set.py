@@ -12,7 +12,8 @@ from analysis.parts.polygons import Region, pieces_of
 from labkit.errors import InputError
 from labkit.files.artwork.excellon import is_excellon, read_excellon
 from labkit.files.artwork.gerber import Mark, Plot, plot_gerber
-from labkit.files.artwork.gerber_names import mask_side, role_of
+from labkit.files.artwork.gerber_boards import one_board
+from labkit.files.artwork.gerber_names import aliases_of, mask_side, role_of
 from labkit.files.artwork.gerber_syntax import file_function, is_gerber
 from labkit.files.artwork.hints import Hints, mm_in
 from labkit.files.artwork.layers import Artwork, Hole, HoleRole, Layer, Pad, PadRole, Side, reading
@@ -30,7 +31,15 @@ class SolidCopperError(InputError):
 
 def read_gerbers(files: Mapping[str, str], hints: Hints) -> Artwork:
     """From each file's name and text."""
+    files = one_board(files, hints.layer)
     roles, artwork = _roles(files, hints.layer), Artwork("Gerber", [])
+    if unread := [
+        name for name in files.keys() - roles if is_gerber(files[name]) and role_of(name, files[name]) == "unknown"
+    ]:
+        artwork.doubts.append(
+            f"Nothing says which layer these are, so they are left out: {', '.join(sorted(unread)[:8])}. If one is "
+            "copper or the board's edge, end its name with inner1 or outline."
+        )
     coppers = sorted((name for name in roles if roles[name] in _SIDES), key=lambda one: _depth(one, roles, files))
     plots, budget = _plots(files, roles, None), Budget()
     if unit := _corrected_unit({name: plots[name] for name in coppers}, hints, artwork):
@@ -56,7 +65,7 @@ def read_gerbers(files: Mapping[str, str], hints: Hints) -> Artwork:
 def _roles(files: Mapping[str, str], layer: str | None) -> dict[str, str]:
     """Of the files that matter. One that `layer` names is copper, whatever it seems to be."""
     roles = {name: role_of(name, text) for name, text in files.items() if is_gerber(text)}
-    named = [name for name in roles if layer in (name, *_aliases(name))]
+    named = [name for name in roles if layer in (name, *aliases_of(name))]
     roles |= {name: "unknown" for name in named if roles[name] not in _SIDES and layer != PurePosixPath(name).stem}
     if not _SIDES.keys() & roles.values():
         raise InputError(
@@ -64,10 +73,6 @@ def _roles(files: Mapping[str, str], layer: str | None) -> dict[str, str]:
         )
     unwanted = ("other", "unknown") if {"top", "bottom"} <= set(roles.values()) else ("other",)
     return {name: role for name, role in roles.items() if role not in unwanted or (name in named and role != "other")}
-
-
-def _aliases(name: str) -> tuple[str, str]:
-    return PurePosixPath(name).name, PurePosixPath(name).stem
 
 
 def _plots(files: Mapping[str, str], roles: Mapping[str, str], unit: float | None) -> dict[str, Plot]:
@@ -124,7 +129,7 @@ def _layer(name: str, role: str, plot: Plot, negative: bool, outline: Region | N
         for mark in marks
         if mark.dark != negative and (mark.kind == "flash" or mark.function in _PAD_ROLES)
     ]
-    return Layer(name, _SIDES[role], copper, tuple(pads), tuple(plot.crossings), aliases=_aliases(name))
+    return Layer(name, _SIDES[role], copper, tuple(pads), tuple(plot.crossings), aliases=aliases_of(name))
 
 
 def _openings(name: str, text: str, unit: float | None) -> Region:
@@ -154,8 +159,8 @@ def _holes(name: str, plot: Plot, function: list[str]) -> list[Hole]:
             return "bare"
         return "via" if mark.function == "viadrill" else "pin"
 
-    flashes = [mark for mark in plot.marks if mark.kind == "flash" and is_round(mark.shape)]
-    return [Hole(mark.shape.centroid.x, mark.shape.centroid.y, span(mark.shape), role(mark)) for mark in flashes]
+    discs = [mark for mark in plot.marks if mark.kind != "stroke" and mark.shape.area and is_round(mark.shape)]
+    return [Hole(mark.shape.centroid.x, mark.shape.centroid.y, span(mark.shape), role(mark)) for mark in discs]
 
 
 def _add_drill_files(artwork: Artwork, files: Mapping[str, str]) -> None:

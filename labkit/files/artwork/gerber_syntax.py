@@ -34,6 +34,8 @@ def commands(text: str) -> Iterator[tuple[int, bool, str]]:
         line, counted = line + text.count("\n", counted, found.start()), found.start()
         end = text.find("%" if extended else "*", found.start() + extended)
         if end < 0:
+            if re.match(r"M0?[02]\b", text[found.start() : found.start() + 4]):  # the end mark, without its star
+                yield line, False, "M02"
             return
         if text.startswith("G04", found.start()):
             end = _comment_end(text, found.start(), end)

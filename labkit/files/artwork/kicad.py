@@ -1,5 +1,6 @@
 """KiCad boards and footprints, from version 3 of the file format to KiCad 9."""
 
+import cmath
 import math
 import re
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from shapely import affinity
 
 from analysis.parts.polygons import Point, Region
 from labkit.files.artwork.kicad_tree import Node, graphic_shape, pad_shapes, parse_tree, path_of, points_of
-from labkit.files.artwork.layers import Artwork, Hole, Layer, Pad, PadRole, Side, reading
+from labkit.files.artwork.layers import Artwork, Hole, Layer, Pad, PadRole, Side, reading, slot
 from labkit.files.artwork.limits import MOST_HOLES, MOST_LAYERS, Budget, past
 from labkit.files.artwork.shapes import Canvas, board_within, check_near, disc, grown, merged, stroked
 from labkit.files.text import excerpt
@@ -110,7 +111,12 @@ class _Board:
         net, kind, drill = self._net(node), node.word(1), node["drill"]
         sizes = [float(word) for word in drill.words if word != "oval"]
         if sizes and kind.endswith("thru_hole"):
-            self._drill(Hole(*centre, min(sizes), "bare" if kind == "np_thru_hole" else "pin"))
+            half = complex(sizes[0] - min(sizes), sizes[-1] - min(sizes)) / 2
+            half *= cmath.rect(1, math.radians(node["at"].number(2, 0)))
+            first, last = complex(*centre) - half, complex(*centre) + half
+            start = Hole(first.real, first.imag, min(sizes), "bare" if kind == "np_thru_hole" else "pin")
+            for hole in slot(start, (last.real, last.imag)):
+                self._drill(hole)
         if kind == "np_thru_hole" and node["size"].number() <= max(sizes, default=0):
             return
         for mask in [] if self._layers_of(node) else self._masks_of(node):

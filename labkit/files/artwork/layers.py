@@ -1,8 +1,9 @@
 """What every reader gives: layers of copper, holes and the board's outline."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from analysis.parts.polygons import Point, Region
@@ -11,6 +12,8 @@ from labkit.errors import InputError
 Side = Literal["top", "inner", "bottom"]
 PadRole = Literal["connector", "part", "ground", "plain"]
 HoleRole = Literal["pin", "via", "bare", "circle"]
+
+_MOST_IN_SLOT = 200
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,17 @@ class Hole:
     y: float
     diameter: float
     role: HoleRole = "pin"
+
+
+def slot(start: Hole, end: Point) -> list[Hole]:
+    """A short slot takes a flat pin, and is one hole. A long one is a wall or a cut, and is a row of holes."""
+    length = math.dist((start.x, start.y), end)
+    if length < 2 * start.diameter or not start.diameter > 0:
+        shares = [0.5]
+    else:
+        steps = math.ceil(min(length / start.diameter * (4 if start.role == "bare" else 0.6), _MOST_IN_SLOT))
+        shares = [step / steps for step in range(steps + 1)]
+    return [replace(start, x=start.x + at * (end[0] - start.x), y=start.y + at * (end[1] - start.y)) for at in shares]
 
 
 @dataclass(frozen=True)
@@ -73,6 +87,11 @@ def reading(name: str) -> Iterator[None]:
         raise
     except (ArithmeticError, LookupError, TypeError, ValueError, ShapelyError) as error:
         raise InputError(f"{name}: a value is missing or makes no sense. Export the artwork again.") from error
+
+
+def shared_start(names: list[str]) -> str:
+    first, last = min(names), max(names)
+    return next((first[:at] for at, letter in enumerate(first) if letter != last[at]), first)
 
 
 def place(x: float, y: float) -> str:

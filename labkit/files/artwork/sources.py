@@ -9,17 +9,18 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from labkit.errors import InputError
-from labkit.files.artwork.drawing import drawn_artwork
-from labkit.files.artwork.dxf import is_dxf, read_dxf
+from labkit.files.artwork.drawing import as_one_drawing, drawn_artwork
+from labkit.files.artwork.dxf import Drawing, is_dxf, read_dxf
 from labkit.files.artwork.excellon import is_excellon
 from labkit.files.artwork.gerber_set import SolidCopperError, read_gerbers
 from labkit.files.artwork.gerber_syntax import is_gerber
 from labkit.files.artwork.hints import Hints
 from labkit.files.artwork.kicad import is_kicad, read_kicad
 from labkit.files.artwork.layers import Artwork, reading
-from labkit.files.artwork.limits import CURE, MOST_BYTES, MOST_BYTES_IN_ALL, MOST_FILES
+from labkit.files.artwork.limits import CURE, MOST_BYTES, MOST_BYTES_IN_ALL, MOST_FILES, Budget
 from labkit.files.text import decode, read_bytes
 
+_MOST_DRAWINGS = 12
 _FORMS = "a KiCad board or footprint, Gerber (RS-274X) or DXF"
 _NEVER_ARTWORK = re.compile(
     r"(^|/)(\.(?!\./)|__MACOSX/|[^/]*-backups/|_autosave)|(-bak|\.(bak|pdf|png|jpe?g|svg|ste?p|stl|wrl|cst|aedt|csv|s\dp|xlsx?"
@@ -56,6 +57,11 @@ def load_artwork(path: Path, hints: Hints) -> Artwork:
             if designs:
                 artwork.notes.append(f"The Gerber files were read, and not {designs[0].name}.")
             return artwork
+    if 1 < len(designs) <= _MOST_DRAWINGS and designs[0].form == "dxf" and (drawing := _as_layers(designs)):
+        with reading(str(path)):
+            artwork = drawn_artwork(drawing, hints)
+        artwork.notes.append(f"The DXF files are taken as the layers of one board: {', '.join(drawing.layers)}.")
+        return artwork
     if len(designs) > 1:
         names = ", ".join(file.name for file in designs[:12])
         raise InputError(f"{path} holds several designs: {names}. Import one of those files.")
@@ -68,10 +74,18 @@ def load_artwork(path: Path, hints: Hints) -> Artwork:
     return artwork
 
 
+def _as_layers(files: list[_File]) -> Drawing | None:
+    drawings, budget = {}, Budget()
+    for file in files:
+        with reading(file.name):
+            drawings[file.name] = read_dxf(file.data, budget)
+    return as_one_drawing(drawings)
+
+
 def _read_design(file: _File, hints: Hints) -> Artwork:
     if file.form == "dxf":
         with reading(file.name):
-            return drawn_artwork(read_dxf(file.data), hints)
+            return drawn_artwork(read_dxf(file.data, Budget()), hints)
     if hints.unit_mm not in (None, 1.0):
         raise InputError(f"{file.name}: KiCad's files are always in mm. Leave out --unit.")
     text = file.text

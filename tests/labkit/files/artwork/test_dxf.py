@@ -1,6 +1,7 @@
 import math
 import random
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 import shapely
@@ -152,3 +153,14 @@ def test_a_missing_unit_is_taken_aloud_or_asked_for():
     assert warned(imported(dxf(in_unit(0.0254), 0)), "It is read in mil")
     with pytest.raises(InputError, match=r"(?s)--unit mm.*--unit in"):
         imported(dxf(in_unit(4), 0))
+
+
+def test_a_file_for_each_layer_is_one_board():
+    Path("plots").mkdir()
+    for layer, shape in {"F_Cu": FED, "B_Cu": BOARD, "Edge_Cuts": BOARD, "F_Mask": PATCH}.items():
+        dxf(loops(shape), name=f"plots/probe_patch-{layer}.dxf")
+    result = imported("plots")
+    assert (result.area_m2 * 1e6, result.warnings) == (pytest.approx(FED.area), ())
+    dxf(loops(PATCH), name="plots/probe_patch-2.dxf")
+    with pytest.raises(InputError, match="several designs"):
+        imported("plots")

@@ -1,6 +1,7 @@
 """Gerber and drill files, against areas and places worked out by hand."""
 
 import math
+from pathlib import Path
 
 import pytest
 import shapely
@@ -9,12 +10,12 @@ from hypothesis import strategies as st
 
 from labkit.errors import InputError
 from labkit.files.artwork.apertures import evaluate
-from labkit.files.artwork.excellon import read_excellon
+from labkit.files.artwork.excellon import is_excellon, read_excellon
 from labkit.files.artwork.gerber import plot_gerber
 from labkit.files.artwork.gerber_names import role_of
 from labkit.files.artwork.limits import Budget
 from labkit.files.artwork.shapes import Canvas
-from tests.support.artwork import BOARD, at, gerber, gerbonara_bounds, regions
+from tests.support.artwork import BOARD, FED, at, gerber, gerber_folder, gerbonara_bounds, imported, regions, warned
 
 PI = math.pi
 FLASH = "D10*X0Y0D03*"
@@ -122,6 +123,12 @@ def test_faults_are_named(text, words):
         ("TOP.art", "top"),
         ("a.GTS", "other"),
         ("a.sol", "bottom"),
+        ("a.Outline", "outline"),
+        ("a.StopTop", "other"),
+        ("a_TopAssy.gbr", "other"),
+        ("l4_secondary.art", "bottom"),
+        ("a - CADCAM Top Solder Resist.GBR", "other"),
+        ("band_stop_with_hole.gbr", "unknown"),
     ],
 )
 def test_layers_are_known_by_name(name, role):
@@ -135,7 +142,7 @@ def test_layers_are_known_by_name(name, role):
         ("METRIC\nT1C1.27", "X38.1Y12.7", True),
         ("METRIC,LZ,000.00\nT1C1.27", "X0381Y0127", True),
         (";FILE_FORMAT=2:5\nINCH,TZ\nT1F00S00C0.05", "X150000Y50000", True),
-        ("INCH\nT01C.05", "X1.5Y0.5G85X1.6Y0.5", True),
+        ("INCH\nT01C.05", "X1.48Y0.5G85X1.52Y0.5", True),
         ("INCH,LZ\nT1C0.05", "X015Y005", False),
         ("M72\nT1C0.05", "X15000Y5000", False),
         ("METRIC,TZ\nT1C1.27", "X381000Y127000", False),
@@ -165,3 +172,58 @@ def test_holes_that_miss_the_board_are_left_out_aloud():
     holes, (doubt,) = read_excellon("M48\nMETRIC\nT1C1.0\n%\nT1\nX500.0Y2.0\nM30", "a.drl", BOARD, [])
     assert not holes
     assert "miss the board" in doubt
+
+
+@pytest.mark.parametrize("tools", [("", "M00"), ("T01\n", "T02")])
+def test_allegro_gives_its_tools_in_comments(tools):
+    size = ";   Holesize {}. = {} Tolerance = +0.000000/-0.000000 {} MILS Quantity = 1\n"
+    head = ";LEADER: 12\n" + size.format(1, "50.000000", "PLATED") + size.format(2, "100.000000", "NON_PLATED")
+    text = f"{head}%\nG90\n{tools[0]}X015000Y005000\n{tools[1]}\nX010000Y010000\nM30\n"
+    assert is_excellon(text)
+    (pin, screw), _ = read_excellon(text, "a.drl", BOARD, [])
+    assert (pin.x, pin.y, pin.diameter, screw.diameter) == pytest.approx((38.1, 12.7, 1.27, 2.54))
+    assert (pin.role, screw.role) == ("pin", "bare")
+
+
+def test_holes_without_a_size_are_kept_aloud():
+    folder = gerber_folder([FED])
+    (folder / "a.drd").write_text("%\nT01\nX20.0Y40.0\nM30\n")
+    result = imported(folder)
+    assert len(result.antenna.vias) == 1 and warned(result, "gives no size")
+
+
+@pytest.mark.parametrize("cut", ["X20.0Y46.0G85X50.0Y46.0", "G00X20.0Y46.0\nM15\nG01X50.0Y46.0\nM16\nG05"])
+def test_a_long_slot_is_a_wall_of_vias_or_a_cut(cut):
+    folder, text = gerber_folder([FED]), f"M48\nMETRIC\nT1C1.0\n%\nT1\n{cut}\nM30\n"
+    (folder / "a.drl").write_text(text)
+    places = [via.x for via in imported(folder).antenna.vias]
+    assert (min(places), max(places)) == pytest.approx((0.02, 0.05)) and len(places) > 15
+    (folder / "a.drl").rename(folder / "a-NPTH.drl")
+    assert FED.area - imported(folder).area_m2 * 1e6 == pytest.approx(30.8, rel=0.03)
+
+
+def test_a_routed_edge_is_no_row_of_vias():
+    folder = gerber_folder([FED])
+    (folder / "a.rou").write_text("M48\nMETRIC\nT1C2.0\n%\nT1\nG00X0.0Y0.0\nM15\nG01X70.0\nY60.0\nM16\nM30\n")
+    result = imported(folder)
+    assert not result.antenna.vias and warned(result, "routed paths")
+
+
+def test_apertures_before_the_unit_and_an_end_without_its_star():
+    (mark,) = plot_gerber("%ADD10R,1X2*%\n%FSLAX24Y24*%\nG70*\nD10*\nX0Y0D03*\nM02\n", Budget()).marks
+    assert mark.shape.area == pytest.approx(2 * 25.4**2)
+
+
+def test_the_files_of_two_boards_are_not_mixed():
+    Path("both").mkdir()
+    gerber_folder([FED], name="both/first")
+    gerber_folder([FED], holes=[(20, 40, 0.5)], name="both/second")
+    with pytest.raises(InputError, match=r'2 boards(?s:.*)--layer "second/a.gtl"'):
+        imported("both")
+    assert [len(imported("both", layer=f"{one}/a.gtl").antenna.vias) for one in ("first", "second")] == [0, 1]
+
+
+def test_a_layer_of_unknown_purpose_is_left_out_aloud():
+    folder = gerber_folder([FED])
+    (folder / "a.group3.gbr").write_text(gerber(regions(BOARD)))
+    assert warned(imported(folder), "a.group3.gbr")

@@ -126,3 +126,11 @@ def test_the_stack_up_is_no_evidence(write):
 def test_faults_are_named(write, text, words):
     with pytest.raises(InputError, match=f"a.kicad_pcb.*{words}"):
         imported(write("a.kicad_pcb", text))
+
+
+@pytest.mark.parametrize(("size", "angle"), [("21 1", 0), ("1 21", 90)])
+def test_a_plated_slot_is_a_wall_of_vias(write, size, angle):
+    pad = f'(pad "2" thru_hole oval (at 0 0 {angle}) (size {size}) (drill oval {size}) (layers "*.Cu"))'
+    body = f'{kicad_polygon(FED)}{kicad_polygon(BOARD, "B.Cu")}(footprint "wall" (at 35 -46) {pad})'
+    vias = imported(write("a.kicad_pcb", kicad(body))).antenna.vias
+    assert [*sorted((vias[0].x, vias[-1].x)), vias[0].y] == pytest.approx([0.025, 0.045, 0.046])
