@@ -63,12 +63,12 @@ def open_stack(antenna: Antenna) -> Stack:
     """The infinite layers that the method sees."""
     if antenna.enclosure:
         raise InputError("enclosure: the full-wave model has no lid or walls. Remove the table, or use the model mtrt.")
-    return replace(stack_of(antenna, Model()), margin=math.inf)
+    return replace(stack_of(antenna, Model("fullwave")), margin=math.inf)
 
 
 def edge_shift(antenna: Antenna, width: float) -> float:
     """How far each edge of a strip must move for an infinite board to act like the cut one, by MTRT."""
-    if math.isinf(antenna.substrate.margin):
+    if math.isinf(antenna.substrate.margin) or antenna.is_layered:
         return 0.0
     stacks = stack_of(antenna, Model()), open_stack(antenna)
     cut, endless = (math.pi / stack.index / cutoff_finder(stack, Model())(width, 1, width).real for stack in stacks)
@@ -107,6 +107,8 @@ def lay_out(antenna: Antenna, top_wavenumber: float, fineness: float = 1.0, fed:
     shape = antenna.plain_patch
     if isinstance(shape, Disc):
         raise InputError("patch.shape: the full-wave model gives a disc's resonances, but not its trace. Use `modes`.")
+    if antenna.under and fed:
+        raise InputError("under: the rectangle solver has no pin through several layers. `predict` takes them.")
     stack, feed = open_stack(antenna), antenna.plain_feed if fed else None
     side = min(antenna.patch.width, antenna.patch.length)
     longest = min(2 * math.pi / (top_wavenumber * stack.highest_index) / CELLS_PER_WAVELENGTH, side / 5) / fineness

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE
+from analysis.strips.ladder import Ladder
 from analysis.strips.layers import impedances
 from analysis.strips.strip import Stack
 
@@ -75,9 +76,11 @@ def far_field(
     """Eθ and Eφ, scaled so that the sum of their squares is the power for each steradian."""
     kappa = wavenumber * np.sin(theta)
     squares, along_across = kappa**2 + 0j, spectrum(kappa, phi)
-    tm, te = impedances(stack, squares, wavenumber)
+    tm, te = (
+        Ladder(stack, squares, wavenumber).to_the_top if stack.is_layered else impedances(stack, squares, wavenumber)
+    )
     tm, te = FREE_SPACE_IMPEDANCE / (1j * wavenumber) * tm, FREE_SPACE_IMPEDANCE * 1j * wavenumber * te
-    if stack.cover_thickness:  # carry the field up through the cover
+    if stack.cover_thickness and not stack.is_layered:  # carry the field up through the cover
         in_air, gamma = 1j * wavenumber * np.cos(theta), np.sqrt(squares - stack.cover_permittivity * wavenumber**2)
         cosh, sinh = np.cosh(gamma * stack.cover_thickness), np.sinh(gamma * stack.cover_thickness)
         tm = tm / (cosh + gamma / stack.cover_permittivity / in_air * sinh)

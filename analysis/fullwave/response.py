@@ -35,7 +35,7 @@ _MOST_KEPT_BYTES = 120e6
 
 
 def lossy(stack: Stack, loss_tangent: float) -> Stack:
-    return replace(stack, loss_factor=1 - 1j * loss_tangent)
+    return replace(stack, loss_factor=1 - 1j * loss_tangent, is_lossy=True)
 
 
 class FedPatch:

@@ -11,7 +11,7 @@ from analysis.modes.mode import Model
 from analysis.strips import mtrt, trt
 from analysis.strips.closed_form import cavity_root
 from analysis.strips.roots import Solver, strip_root
-from analysis.strips.strip import Stack, Strip
+from analysis.strips.strip import Sheet, Stack, Strip
 from analysis.strips.vertical import DEFAULT_ORDER
 
 Cutoff = Callable[[float, int, float], complex]
@@ -23,9 +23,15 @@ SOLVERS: dict[str, Solver] = {"mtrt": mtrt.mismatch, "trt": trt.mismatch}
 def stack_of(antenna: Antenna, model: Model) -> Stack:
     """The antenna's cross-section, as far as the model can see it."""
     board = antenna.substrate
-    if antenna.is_layered:
-        raise InputError("under, over: layers are not solved yet. Remove them to solve the antenna without.")
     stack = Stack(board.thickness, board.permittivity, board.in_plane, board.margin)
+    if antenna.is_layered:
+        if model.name not in ("trt", "fullwave") or model.horno:
+            raise InputError(f"under, over: the model {model} has no layers. Use the model trt, or fullwave.")
+        under, over = (
+            tuple(Sheet(one.thickness, one.permittivity, one.loss_tangent, bool(one.copper)) for one in layers)
+            for layers in (antenna.under, antenna.over)
+        )
+        stack = replace(stack, under=under, over=over, margin=math.inf)
     if model.horno:
         stack = horno_equivalent(stack)
     if model.name == "cavity":

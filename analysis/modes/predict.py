@@ -33,7 +33,8 @@ class ModeSolver:
         self.antenna, self.model = antenna, model
         self._patch = antenna.plain_patch
         self.stack = stack_of(antenna, model)
-        by_strips = Model() if model.name == "fullwave" else model  # the full-wave roots start from MTRT's
+        # The full-wave roots start from the strips'.
+        by_strips = Model("trt" if antenna.is_layered else "mtrt") if model.name == "fullwave" else model
         self._cutoff = cutoff_finder(self.stack, by_strips, terms)
         self._refined = cutoff_finder(self.stack, by_strips, refined=True)
 
@@ -89,7 +90,7 @@ class ModeSolver:
         return modes, failures
 
     def _from_strips(self, m: int, n: int, with_error: bool) -> Mode:
-        antenna, board = self.antenna, self.antenna.substrate
+        antenna = self.antenna
         label = label_of(antenna.patch, m, n)
         try:
             root = patch_root(self._patch, m, n, self.model, self.stack.index, self._cutoff)
@@ -104,8 +105,8 @@ class ModeSolver:
             n,
             frequency,
             radiation_q=root.real / (2 * root.imag) if root.imag > root.real / _LOSSLESS_Q else math.inf,
-            dielectric_q=1 / board.loss_tangent if board.loss_tangent else math.inf,
-            conductor_q=board.thickness * inverse_skin_depth,
+            dielectric_q=1 / loss if (loss := _loss_tangent(antenna)) else math.inf,
+            conductor_q=antenna.height * inverse_skin_depth,
             coupling=coupling(antenna, m, n),
             multiplicity=2 if isinstance(antenna.patch, Disc) and m else 1,
             numerical_error_hz=None if finer is None else abs(finer.real - root.real) * HZ_PER_WAVENUMBER,
@@ -116,6 +117,12 @@ def lowest_hz(antenna: Antenna) -> float:
     """Roughly: the half wave along the longer side."""
     side = max(antenna.patch.width, antenna.patch.length) * (0.85 if isinstance(antenna.patch, Disc) else 1)
     return SPEED_OF_LIGHT / (2 * side * math.sqrt(antenna.substrate.permittivity))
+
+
+def _loss_tangent(antenna: Antenna) -> float:
+    """Of the layers under the patch, each by its share of the electric energy."""
+    layers = [(one.thickness / one.permittivity, one.loss_tangent) for one in (antenna.substrate, *antenna.under)]  # type: ignore[attr-defined]
+    return sum(share * loss for share, loss in layers) / sum(share for share, _ in layers)
 
 
 def highest_frequency(antenna: Antenna) -> float:
@@ -155,7 +162,7 @@ def modes_near(solver: ModeSolver, stop_hz: float, needed_hz: float, with_errors
     stack = solver.stack
     # On a thin open board the closed form is good to a few per cent, and saves solving modes far out of band.
     is_plain = stack.electrical_thickness(stop_hz / HZ_PER_WAVENUMBER) < 0.8 and not (
-        stack.cover_thickness or math.isfinite(stack.lid_height)
+        stack.cover_thickness or stack.is_layered or math.isfinite(stack.lid_height)
     )
     pairs = candidates(solver.antenna.plain_patch, solver.model, stack.index, stop_hz / HZ_PER_WAVENUMBER)
     wanted = [pair for pair in pairs if solver.estimate_hz(*pair) <= (1.2 if is_plain else 3) * stop_hz]

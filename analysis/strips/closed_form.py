@@ -11,7 +11,7 @@ def estimate_root(strip: Strip, m: int) -> complex:
     The length joins two known limits: an open parallel-plate guide in air, and (2 ln 2/π) h for high permittivity.
     """
     stack = strip.stack
-    h, eps = stack.thickness, stack.eps_normal
+    h, eps = stack.height, stack.plate_permittivity
     in_board = math.log(4) * math.sqrt(stack.eps_in_plane / eps) * (1 - 1 / eps)
     in_board *= math.tanh(2 * stack.margin / h)
     root = complex(m * strip.spacing)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from analysis.arrays import Complexes
+from analysis.strips.ladder import Ladder, through
 from analysis.strips.strip import Stack, outgoing_root
 
 
@@ -13,6 +14,10 @@ def impedances(stack: Stack, kappa_squared: Complexes, wavenumber: complex) -> t
 
     Under an open top they are 1 / (1/γ0 + εt coth(γe h)/γe) and 1 / (γ0 + γh coth(γh h)).
     """
+    if stack.is_layered:
+        ladder = Ladder(stack, kappa_squared, wavenumber)
+        tm, te = ladder.between(ladder.patch, ladder.patch)
+        return tm, te
     k2, in_plane = wavenumber**2, stack.eps_in_plane * stack.loss_factor
     gamma_e = gamma_h = np.sqrt(kappa_squared - in_plane * k2)
     tanh_e = tanh_h = np.tanh(gamma_h * stack.thickness)
@@ -27,11 +32,6 @@ def impedances(stack: Stack, kappa_squared: Complexes, wavenumber: complex) -> t
     if stack.cover_thickness:
         gamma = np.sqrt(kappa_squared - stack.cover_permittivity * k2)
         tangent = np.tanh(gamma * stack.cover_thickness)
-        up_tm, up_te = _through(up_tm, gamma / stack.cover_permittivity, tangent), _through(up_te, gamma, tangent)
+        up_tm, up_te = through(up_tm, gamma / stack.cover_permittivity, tangent), through(up_te, gamma, tangent)
     down_tm = gamma_e * tanh_e * (1 / in_plane)
     return up_tm * down_tm / (up_tm + down_tm), tanh_h / (up_te * tanh_h + gamma_h)
-
-
-def _through(load: Complexes, line: Complexes, tangent: Complexes) -> Complexes:
-    """A load seen through a length of line. The form holds for impedances and for admittances."""
-    return line * (load + line * tangent) / (line + load * tangent)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from analysis.antenna import Antenna, Disc, LineFeed, Outline, Rectangle
+from analysis.antenna import Antenna, Disc, LineFeed, Outline, ProbeFeed, Rectangle
 from analysis.arrays import Reals
 from analysis.outline import metal_region
 from analysis.parts.polygons import Region, pieces_of
@@ -23,10 +23,26 @@ class Body(NamedTuple):
 
     shape: Rectangle | Disc
     frame: Frame
+    level: int = 0
 
 
 def bodies_of(antenna: Antenna) -> list[Body]:
-    """The largest first. An array has several, all of one family."""
+    """The largest fed one first. An array or a stack has several, all of one family."""
+    bodies = _fed_bodies(antenna)
+    first = bodies[0]
+    for level, outline in enumerate(antenna.upper_copper, 1):
+        patches = [patch for piece in pieces_of(outline.region) for patch in _patches(piece)]
+        bodies += [
+            (_disc(patch) if isinstance(first.shape, Disc) else _rectangle(patch, None, first.frame.axes[0]))._replace(
+                level=level
+            )
+            for patch in patches
+            if patch.area > _LEAST_AREA * max(other.area for other in patches)
+        ]
+    return bodies
+
+
+def _fed_bodies(antenna: Antenna) -> list[Body]:
     if not isinstance(antenna.patch, Outline):
         return [Body(antenna.patch, Frame(np.zeros(2), np.eye(2)))]
     pieces, feed = pieces_of(joined(metal_region(antenna))), antenna.feed
@@ -43,8 +59,7 @@ def bodies_of(antenna: Antenna) -> list[Body]:
     across, bodies = np.array([1.0, 0.0]), []
     for patch in patches:
         if is_round:
-            frame = Frame(np.array(patch.centroid.coords[0]), np.eye(2))
-            bodies.append(Body(Disc(math.sqrt(patch.area / math.pi)), frame))
+            bodies.append(_disc(patch))
             continue
         met = _where_met(antenna, patch, leading, place)
         bodies.append(_rectangle(patch, met, across))
@@ -95,13 +110,17 @@ def _where_met(antenna: Antenna, patch: Region, line: Region | None, place: Any)
         return None
     reach = 0.02 * math.sqrt(patch.area)
     if patch.distance(place) < reach:
-        return None if hasattr(antenna.feed, "diameter") else np.array(place.coords[0])
+        return None if isinstance(antenna.feed, ProbeFeed) else np.array(place.coords[0])
     meeting = line and line.intersection(patch.buffer(reach))
     return (
         np.array(max(pieces_of(meeting), key=lambda part: part.area).centroid.coords[0])
         if meeting and meeting.area
         else None
     )
+
+
+def _disc(hull: Region) -> Body:
+    return Body(Disc(math.sqrt(hull.area / math.pi)), Frame(np.array(hull.centroid.coords[0]), np.eye(2)))
 
 
 def _rectangle(hull: Region, met: Reals | None, across: Reals) -> Body:

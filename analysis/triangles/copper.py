@@ -34,19 +34,24 @@ class Frame(NamedTuple):
 class Copper(NamedTuple):
     """In the frame's coordinates. Each of `pins` is the x, y and side of a square, and a probe comes first.
 
-    `port` is the stretch of the rim that an edge connector touches.
+    `port` is the stretch of the rim that an edge connector touches. `upper` is the copper on the levels above.
     """
 
     frame: Frame
     region: Region
     pins: Reals
-    has_probe: bool
     port: Any
     is_mirrored: bool
+    upper: tuple[Region, ...] = ()
+
+    @property
+    def levels(self) -> list["Copper"]:
+        """Each on its own, the patch first."""
+        return [self, *(Copper(self.frame, one, np.zeros((0, 3)), None, self.is_mirrored) for one in self.upper)]
 
 
-def copper_of(antenna: Antenna, use_mirror: bool = True) -> Copper:
-    region = joined(metal_region(antenna))
+def copper_of(antenna: Antenna) -> Copper:
+    region, *_ = regions = regions_of(antenna)
     pins, port = pins_of(antenna), port_of(antenna, region)
     centre = np.array(region.centroid.coords[0])
     has_probe = isinstance(antenna.feed, ProbeFeed)
@@ -56,14 +61,20 @@ def copper_of(antenna: Antenna, use_mirror: bool = True) -> Copper:
     def turned(frame: Frame, is_mirrored: bool) -> Copper:
         local_pins = np.column_stack((frame.local(pins[:, :2]), pins[:, 2]))
         local_port = port and shapely.transform(port, frame.local)
-        return Copper(frame, shapely.transform(region, frame.local), local_pins, has_probe, local_port, is_mirrored)
+        patch, *above = (shapely.transform(one, frame.local) for one in regions)
+        return Copper(frame, patch, local_pins, local_port, is_mirrored, tuple(above))
 
-    for along in _mirror_lines(centre - feed, slack) if use_mirror else ():
+    for along in _mirror_lines(centre - feed, slack):
         copper = turned(Frame(centre, np.array([[along[1], -along[0]], along])), True)
-        if abs(copper.frame.local(feed)[0]) < slack and _is_symmetric(copper, slack):
+        if abs(copper.frame.local(feed)[0]) < slack and all(_is_symmetric(level, slack) for level in copper.levels):
             copper.pins[np.abs(copper.pins[:, 0]) < slack, 0] = 0
             return copper
     return turned(Frame(centre, np.eye(2)), False)
+
+
+def regions_of(antenna: Antenna) -> list[Region]:
+    """The copper of each level, the patch's first."""
+    return [joined(region) for region in (metal_region(antenna), *(one.region for one in antenna.upper_copper))]
 
 
 def joined(region: Region) -> Region:

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.antenna import Antenna
 from analysis.arrays import Integers, Reals
 from analysis.fullwave.layout import open_stack
-from analysis.triangles.kernels import Radial
+from analysis.triangles.kernels import TABLE_SIZE, Radial, pairing
 from analysis.triangles.mesh import Mesh
 from analysis.triangles.near import Pairs, corrections, near_pairs
 from analysis.triangles.plane import MIRROR
@@ -28,6 +28,23 @@ class Geometry:
         sources = [here, here * MIRROR.astype(np.float32)] if mesh.is_mirrored else [here]
         self.places = [np.vstack([self._places(here[rows], there) for rows in chunks(len(here))]) for there in sources]
         self.near_means, self.near_products = corrections(mesh, pairs, radial)
+        if mesh.node_levels.any():
+            self._tell_levels_apart()
+
+    def _tell_levels_apart(self) -> None:
+        """Each two levels have their own part of the tables, and their own images."""
+        mesh, pairs = self.mesh, self.pairs
+        levels = mesh.node_levels[mesh.edges[0][:, 0]].astype(np.uint8)
+        kinds = pairing(levels[:, None], levels)
+        count = int(kinds.max()) + 1
+        offsets = kinds * np.min_scalar_type(count * TABLE_SIZE - 1).type(TABLE_SIZE)
+        self.places = [places + offsets for places in self.places]
+        is_kind = np.eye(count, dtype=np.float32)[
+            pairing(mesh.levels[pairs.first], mesh.levels[pairs.second % len(mesh.levels)])
+        ]
+        self.near_means = (is_kind[:, :, None] * self.near_means[:, None]).reshape(len(is_kind), -1)
+        products = is_kind[:, None, None, :, None] * self.near_products[:, :, :, None].astype(np.float32)
+        self.near_products = products.reshape(len(is_kind), 3, 3, -1)
 
     def _places(self, here: Reals, there: Reals) -> Integers:
         across, along = here[:, :1] - there[:, 0], here[:, 1:] - there[:, 1]
@@ -41,9 +58,9 @@ def geometry_of(
     if radial is None:
         stack = open_stack(antenna)
         smallest_pin = np.sqrt((mesh.footprints > 0) @ mesh.areas).min(initial=math.inf)
-        shallowest = min(stack.thickness / 3, (stack.cover_thickness or math.inf) / 2, smallest_pin / 3)
+        shallowest = min(*(slab.thickness for slab in stack.slabs), smallest_pin) / 3
         extent, top = _HEADROOM * mesh.diagonal, _HEADROOM * top_wavenumber
-        radial = Radial(extent, shallowest, stack.thickness, top, stack.highest_index)
+        radial = Radial(extent, shallowest, stack.height, top, stack.highest_index)
     return Geometry(mesh, pairs or near_pairs(mesh), radial)
 
 

@@ -8,20 +8,30 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from analysis.arrays import Complexes, Integers, Reals
-from analysis.strips.layers import impedances
+from analysis.strips.ladder import Ladder
 from analysis.strips.quadrature import panels
 from analysis.strips.strip import Stack
 
 _DEPTH_RATIO = 2.3
 _STEPS = 2**14 - 1
+TABLE_SIZE = _STEPS + 1
 CHARGE, CURRENT, PIN_TO_CHARGE, PIN = range(4)
 
 
 class Kernels(NamedTuple):
-    """A row for each kernel: its values by `Radial.place_of`, and the amount of each image that they hold."""
+    """A row for each kernel: its values by `Radial.place_of`, and the amount of each image that they hold.
+
+    With copper on several levels, a row has these for each two levels in turn, as `pairing` counts them.
+    """
 
     tables: Complexes
     amounts: Complexes
+
+
+def pairing(first: Integers, second: Integers) -> Integers:
+    """Counts two levels, in either order, as (0, 0), (0, 1), (1, 1), (0, 2) and so on."""
+    upper = np.maximum(first, second)
+    return upper * (upper + 1) // 2 + np.minimum(first, second)
 
 
 class Radial:
@@ -71,13 +81,25 @@ class Radial:
         tables = (self._terms @ coefficients.view(float)).view(complex).T.astype(np.complex64, order="C")
         return list(map(Kernels, tables.reshape(len(wavenumbers), 4, -1), amounts.T.reshape(len(wavenumbers), 4, -1)))
 
-    def _spectral(self, stack: Stack, wavenumber: float) -> list[Complexes]:
+    def _spectral(self, stack: Stack, wavenumber: float) -> Complexes:
         """A pin's charge is counted with the patch's, so the rest of its kernels goes with k², as currents do."""
-        squares, k2, normal = self._squares, wavenumber**2, stack.eps_normal * stack.loss_factor
-        tm, te = impedances(stack, squares, wavenumber)
-        plate = normal / (squares - normal * k2)
-        pin = stack.thickness * plate / normal - (tm * plate**2 * k2 + te) / squares
-        return [(tm + k2 * te) / squares, te, (tm * plate - te) / squares, pin]
+        squares, k2, faces = self._squares, wavenumber**2, stack.copper_faces
+        ladder, rows = Ladder(stack, squares, wavenumber), []
+
+        def of_a_pin(face: int) -> Complexes:
+            return sum(charge * ladder.between(under, face)[0] for under, charge in enumerate(ladder.pin_charges))
+
+        for place, upper in enumerate(faces):
+            for lower in faces[: place + 1]:
+                tm, te = ladder.between(lower, upper)
+                pin_to_charge = pin = np.zeros_like(tm)
+                if lower == ladder.patch:
+                    pin_to_charge = (of_a_pin(upper) - te) / squares
+                if upper == ladder.patch:
+                    own = sum(charge * of_a_pin(face) for face, charge in enumerate(ladder.pin_charges))
+                    pin = ladder.pin_inductance - (k2 * own + te) / squares
+                rows.append([(tm + k2 * te) / squares, te, pin_to_charge, pin])
+        return np.array(rows).transpose(1, 0, 2)
 
 
 def _path(extent: float, last_pole: float, reach: float, top_wavenumber: float) -> tuple[Complexes, Complexes]:

@@ -1,6 +1,7 @@
 """A mesh bent to fit a slightly changed antenna, so that two traces differ by the change alone."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,9 +11,8 @@ from scipy.sparse.linalg import spsolve
 
 from analysis.antenna import Antenna, ProbeFeed
 from analysis.arrays import Integers, Reals
-from analysis.outline import metal_region
 from analysis.parts.polygons import Region
-from analysis.triangles.copper import Frame, joined, pins_of, port_of, rings_of
+from analysis.triangles.copper import Frame, pins_of, port_of, regions_of, rings_of
 from analysis.triangles.mesh import Mesh, port_footprint
 from analysis.triangles.plane import MIRROR, dot, norm
 
@@ -25,24 +25,22 @@ def morphed(mesh: Mesh, old: Antenna, new: Antenna) -> Mesh | None:
     old_pins, new_pins = pins_of(old), pins_of(new)
     if type(old.feed) is not type(new.feed) or len(old_pins) != len(new_pins):
         return None
-    before, after = joined(metal_region(old)), joined(metal_region(new))
-    (old_low, old_high), (low, high) = np.reshape(before.bounds, (2, 2)), np.reshape(after.bounds, (2, 2))
-    stretch = (high - low) / (old_high - old_low)
-    if np.abs(stretch - 1).max() > _MOST_STRAIN:
+    regions = regions_of(old), regions_of(new)
+    if len(regions[0]) != len(regions[1]):
         return None
-
-    def stretched(points: Reals) -> Reals:
-        return low + (points - old_low) * stretch
-
     whole, twins = _unfolded(mesh)
-    drawn = mesh.frame.drawn(whole.nodes)
-    nodes, moves, is_held = stretched(drawn), np.zeros_like(drawn), np.zeros(len(drawn), bool)
-    ends, _, counts = whole.edges
+    drawn, (ends, _, counts) = mesh.frame.drawn(whole.nodes), whole.edges
+    nodes, moves, is_held = drawn.copy(), np.zeros_like(drawn), np.zeros(len(drawn), bool)
     is_held[ends[counts == 1]] = True
-    rim_moves = _rim_moves(shapely.transform(before, stretched), after, nodes[is_held])
-    if rim_moves is None:
-        return None
-    moves[is_held] = rim_moves
+    for level, (before, after) in enumerate(zip(*regions, strict=True)):
+        on_level, stretched = whole.node_levels == level, _stretch(before, after)
+        if stretched is None:
+            return None
+        nodes[on_level] = stretched(drawn[on_level])
+        rim_moves = _rim_moves(shapely.transform(before, stretched), after, nodes[on_level & is_held])
+        if rim_moves is None:
+            return None
+        moves[on_level & is_held] = rim_moves
     for footprint in whole.footprints[not isinstance(old.feed, ProbeFeed) :]:
         held = np.unique(whole.triangles[footprint > 0])
         pin = int(np.argmin(norm(old_pins[:, :2] - drawn[held].mean(axis=0))))
@@ -52,8 +50,8 @@ def morphed(mesh: Mesh, old: Antenna, new: Antenna) -> Mesh | None:
     if (moved.areas < _MOST_SQUEEZE * whole.areas).any():
         return None
 
-    slack = 2e-4 * math.sqrt(before.area)
-    if port := port_of(new, after):
+    slack = 2e-4 * math.sqrt(regions[0][0].area)
+    if port := port_of(new, regions[1][0]):
         port = shapely.transform(port, mesh.frame.local)
         footprint, centres = port_footprint(port, moved), moved.corners.mean(axis=1)
         if norm((footprint - moved.footprints[0]) @ centres) > 0.02 * port.length:
@@ -66,6 +64,13 @@ def morphed(mesh: Mesh, old: Antenna, new: Antenna) -> Mesh | None:
             half[mesh.nodes[:, 0] == 0, 0] = 0
             return replace(mesh, nodes=half, frame=Frame(mesh.frame.drawn(aside), mesh.frame.axes))
     return moved
+
+
+def _stretch(before: Region, after: Region) -> Callable[[Reals], Reals] | None:
+    """What takes the one's bounds to the other's, unless that is too much."""
+    (old_low, old_high), (low, high) = np.reshape(before.bounds, (2, 2)), np.reshape(after.bounds, (2, 2))
+    factors = (high - low) / (old_high - old_low)
+    return None if np.abs(factors - 1).max() > _MOST_STRAIN else lambda points: low + (points - old_low) * factors
 
 
 def _unfolded(mesh: Mesh) -> tuple[Mesh, Integers]:
@@ -83,7 +88,10 @@ def _unfolded(mesh: Mesh) -> tuple[Mesh, Integers]:
         )
     triangles = np.vstack((mesh.triangles, twins[mesh.triangles][:, [0, 2, 1]]))
     nodes = np.vstack((mesh.nodes, mesh.nodes[aside] * MIRROR))
-    whole = replace(mesh, nodes=nodes, triangles=triangles, footprints=np.array(rows), is_mirrored=False)
+    levels = np.append(mesh.node_levels, mesh.node_levels[aside])
+    whole = replace(
+        mesh, nodes=nodes, node_levels=levels, triangles=triangles, footprints=np.array(rows), is_mirrored=False
+    )
     return whole, np.append(twins, aside)
 
 

@@ -10,6 +10,7 @@ from scipy import sparse, special
 from analysis.antenna import Antenna, Disc, Rectangle
 from analysis.arrays import Complexes, Reals
 from analysis.fullwave.field import listed_shares
+from analysis.fullwave.layout import open_stack
 from analysis.modes.mode import Indices, Share
 from analysis.modes.shapes import disc_zero, first_n
 from analysis.triangles.bodies import Body, bodies_of
@@ -30,12 +31,14 @@ class CavityModes:
     """
 
     def __init__(self, antenna: Antenna, like: Current, top_wavenumber: float) -> None:
-        index = math.sqrt(antenna.substrate.permittivity)
+        index = open_stack(antenna).highest_index
         self._slowing = index * (_MOST_LOWERING_WITH_VIAS if antenna.vias else _MOST_LOWERING)
         bodies, points = bodies_of(antenna), like.points.reshape(-1, 2)
         self._shape = shape = bodies[0].shape
         cell = min(math.sqrt(shape.width * shape.length) / 6, 2 * math.pi / (top_wavenumber * index) / 6)
-        self._gather = _gatherer(bodies[0].frame.local(points) / cell, np.repeat(like.areas, 3))
+        self._levels, places = np.repeat(like.levels, 3), bodies[0].frame.local(points) / cell
+        places[:, 0] += self._levels * math.ceil(np.ptp(places) + 3)  # levels lie side by side on the grid
+        self._gather = _gatherer(places, np.repeat(like.areas, 3))
         self._tables = [self._table(body, points, top_wavenumber * self._slowing) for body in bodies]
 
     def _table(self, body: Body, points: Reals, reach: float) -> tuple[Reals, list[tuple[float, Indices]]]:
@@ -44,6 +47,7 @@ class CavityModes:
             inside = norm(local) < 1.03 * shape.radius
         else:
             inside = (np.abs(local) < 0.515 * np.array([shape.width, shape.length])).all(axis=1)
+        inside &= self._levels == body.level
         gather, rows, modes = self._gather[:, inside], np.empty((0, 2 * self._gather.shape[0])), []
         for cutoff, indices in sorted(_cutoffs(shape, reach))[:_MOST_MODES]:
             for current in _currents(shape, *indices, local[inside]):

@@ -11,7 +11,7 @@ from analysis.triangles.kernels import Radial
 from analysis.triangles.mesh import Mesh
 from analysis.triangles.plane import cross, dot, norm, to_the_right
 
-_NEAR = 1.3  # in the sum of two triangles' radii
+_NEAR, _OVERLAPPING = 1.3, 0.7  # in the sum of two triangles' radii
 _ORDERS = (5, 3, 2)  # of the outer rule, by tier
 _CHUNK = 3000  # points at a time, so that the work stays in the processor's cache
 MIDPOINTS = (1 - np.eye(3)) / 2
@@ -41,7 +41,10 @@ def near_pairs(mesh: Mesh) -> Pairs:
     first, second = map(np.concatenate, zip(*found, strict=True))
     points = corners.view(complex)[:, :, 0]
     shared = (points[first, :, None] == points[second, None]).sum(axis=(1, 2))
-    return Pairs(first, second, np.maximum(2 - shared, 0), mesh.areas[first] > 1.001 * mesh.areas[second % count])
+    # A triangle feels the edges of one that lies over it as it does a neighbour's.
+    overlap = norm(centres[first] - centres[second]) < _OVERLAPPING * (radii[first] + radii[second])
+    tiers = np.where(mesh.levels[first] == mesh.levels[second % count], np.maximum(2 - shared, 0), 2 - 2 * overlap)
+    return Pairs(first, second, tiers, mesh.areas[first] > 1.001 * mesh.areas[second % count])
 
 
 def corrections(mesh: Mesh, pairs: Pairs, radial: Radial) -> tuple[Reals, Reals]:

@@ -29,6 +29,7 @@ from analysis.fullwave.reduced import (
 )
 from analysis.fullwave.response import lossy
 from analysis.modes.mode import Share
+from analysis.strips.strip import Stack
 from analysis.triangles.currents import Current
 from analysis.triangles.geometry import geometry_of
 from analysis.triangles.kernels import Radial
@@ -85,7 +86,7 @@ class FedOutline:
         mesh: Mesh | None = self.mesh
         if antenna.substrate.margin != old.substrate.margin or not _is_like(old, antenna):
             mesh = None
-        elif (antenna.patch, antenna.feed, antenna.vias) != (old.patch, old.feed, old.vias):
+        elif _copper(antenna) != _copper(old):
             mesh = morphed(self.mesh, old, antenna)
         if mesh is None:
             other._start_on(mesh_of(antenna, self._high, self._fineness))
@@ -157,13 +158,17 @@ def _solutions(operator: Operator, matrix: Complexes, depth: int) -> list[Comple
     return [column[:, 0] for column in found]
 
 
+def _copper(antenna: Antenna) -> object:
+    return antenna.patch, antenna.feed, antenna.vias, antenna.upper_copper
+
+
 def _is_like(old: Antenna, new: Antenna) -> bool:
     """Whether the old mesh and tables suit the new layers."""
     before, after = open_stack(old), open_stack(new)
     return (
         after.highest_index < 1.2 * before.highest_index
-        and 0.5 < after.thickness / before.thickness < 2
-        and (old.cover is None) == (new.cover is None)
+        and (len(after.slabs), after.copper_faces) == (len(before.slabs), before.copper_faces)
+        and all(0.5 < one.thickness / other.thickness < 2 for one, other in zip(after.slabs, before.slabs, strict=True))
     )
 
 
@@ -225,8 +230,8 @@ class Response:
         amounts, stack, spectrum = self._model.current(hz), open_stack(antenna), self.spectrum(hz)
         per_matrix = FREE_SPACE_IMPEDANCE / (2j * wavenumber)
 
-        def drawn(loss_tangent: float) -> float:
-            kernels = operator.geometry.radial.kernels(lossy(stack, loss_tangent), np.array([wavenumber]))
+        def drawn(layers: Stack) -> float:
+            kernels = operator.geometry.radial.kernels(layers, np.array([wavenumber]))
             ((charges, currents),) = operator.projected(kernels, np.column_stack((amounts.real, amounts.imag)))
             return float((np.trace(charges - wavenumber**2 * currents) * per_matrix).real)
 
@@ -236,7 +241,7 @@ class Response:
         powers = (
             radiated_power(spectrum, stack, wavenumber),
             surface_wave_power(spectrum, stack, wavenumber),
-            drawn(antenna.substrate.loss_tangent) - drawn(0.0),
+            drawn(lossy(stack, antenna.substrate.loss_tangent)) - drawn(stack),
             float((in_metal * per_matrix).real),
         )
         return PowerBudget(*(float(power) / self.accepted_power(hz) for power in powers))

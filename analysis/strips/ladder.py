@@ -1,0 +1,79 @@
+"""Any pile of layers as two transmission lines along the normal, TM and TE, for each wavenumber κ in the plane."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from analysis.arrays import Complexes
+from analysis.strips.strip import Stack, outgoing_root
+
+
+class Ladder:
+    """Face i is the top of slab i, counting from the ground. Every result has a row for TM and one for TE."""
+
+    def __init__(self, stack: Stack, kappa_squared: Complexes, wavenumber: complex) -> None:
+        self._slabs, self._squares, self._k2 = stack.slabs, kappa_squared, wavenumber**2
+        self.patch = len(stack.under)
+        lines, tangents, secants = [], [], []
+        for thickness, normal, in_plane in self._slabs:
+            gammas = np.sqrt(np.array([kappa_squared * (in_plane / normal), kappa_squared]) - in_plane * self._k2)
+            decay = np.exp(-gammas * thickness)
+            lines.append(np.array([in_plane / gammas[0], gammas[1]]))
+            tangents.append(np.tanh(gammas * thickness))
+            secants.append(2 * decay / (1 + decay**2))
+        in_air = outgoing_root(kappa_squared - self._k2)
+        above = np.array([1 / in_air, in_air])
+        if math.isfinite(stack.lid_height):
+            above = above / np.tanh(in_air * stack.headroom)
+        down, up = [lines[0] / tangents[0]], [above]
+        for line, tangent in zip(lines[1:], tangents[1:], strict=True):
+            down.append(through(down[-1], line, tangent))
+        for line, tangent in zip(lines[:0:-1], tangents[:0:-1], strict=True):
+            up.insert(0, through(up[0], line, tangent))
+        self._own = [1 / (one + other) for one, other in zip(up, down, strict=True)]
+        self._rises = [
+            secant / (1 + load / line * tangent)
+            for secant, load, line, tangent in zip(secants, up, lines, tangents, strict=True)
+        ]
+
+    def between(self, first: int, second: int) -> Complexes:
+        """The field on one face of a current on another, in the units of `layers.impedances`."""
+        lower, upper = sorted((first, second))
+        return math.prod(self._rises[lower + 1 : upper + 1], start=self._own[lower])
+
+    @property
+    def to_the_top(self) -> Complexes:
+        return self.between(self.patch, len(self._slabs) - 1)
+
+    def as_on_the_patch(self, face: int) -> Complexes:
+        """The current on the patch's face that radiates as a unit current on this face does."""
+        upper = max(face, self.patch)
+        return self.between(face, upper) / self.between(self.patch, upper)
+
+    @cached_property
+    def _plates(self) -> list[Complexes]:
+        return [1 / (self._squares - slab.normal * self._k2) for slab in self._slabs[: self.patch + 1]]
+
+    @cached_property
+    def pin_charges(self) -> list[Complexes]:
+        """An even current from the ground up to the patch acts as its own charge there, and k² times these on each face."""
+        jumps = [slab.normal * plate for slab, plate in zip(self._slabs, self._plates, strict=False)]
+        return [below - above for below, above in zip(jumps, [*jumps[1:], 0], strict=True)]
+
+    @property
+    def pin_as_on_the_patch(self) -> Complexes:
+        """The charge on the patch's face, over κ², that radiates as such a pin does."""
+        plates = self._plates
+        steps = (below - above for below, above in zip(plates, [*plates[1:], 0], strict=True))
+        return sum(step * self.as_on_the_patch(face)[0] for face, step in enumerate(steps))
+
+    @property
+    def pin_inductance(self) -> Complexes:
+        """What is left of the pin's reaction on itself, once those charges are counted."""
+        return sum(slab.thickness * plate for slab, plate in zip(self._slabs, self._plates, strict=False))
+
+
+def through(load: Complexes, line: Complexes, tangent: Complexes) -> Complexes:
+    """A load seen through a length of line. The form holds for impedances and for admittances."""
+    return line * (load + line * tangent) / (line + load * tangent)
