@@ -43,8 +43,10 @@ class Axis:
         touches = np.abs(slopes)
         mass = (touches.T * self.sizes) @ touches / 6 + np.diag(touches.T @ self.sizes / 6)
         self.roof_gram = self.roof_map.T @ mass @ self.roof_map
-        # Half of what lumping the mass would add. It cancels the grid's leading error in phase velocity.
-        self.roof_dispersion = (self._slopes.T * self.sizes / 12) @ self._slopes
+
+    def roof_dispersion(self, inductances: Reals) -> Reals:
+        """Half of what lumping each cell's inductance would add. It cancels the grid's error in phase velocity."""
+        return (self._slopes.T * inductances * self.sizes / 12) @ self._slopes
 
     @property
     def centres(self) -> Reals:

@@ -20,14 +20,13 @@ from analysis.strips.strip import Stack
 
 
 class Blocks(NamedTuple):
-    """One frequency's integrals. `post_rows` are against the cells, and `local` is the current kernel under a wave."""
+    """One frequency's integrals. `post_rows` are against the cells."""
 
     charges: Complexes
     along_x: Complexes
     along_y: Complexes
     post_rows: Complexes
     posts: Complexes
-    local: float
 
 
 class _Family:
@@ -64,7 +63,9 @@ def _compacted(pair_row: Integers, first: Integers, second: Integers) -> tuple[I
 class Operator:
     """All that depends only on the grid is tabulated here, once."""
 
-    def __init__(self, layout: Layout, parities: tuple[int | None, int | None], splitter: Splitter) -> None:
+    def __init__(
+        self, layout: Layout, parities: tuple[int | None, int | None], splitter: Splitter, stack: Stack
+    ) -> None:
         self.layout, self._splitter = layout, splitter
         self.x, self.y = x, y = Axis(layout.x, parities[0]), Axis(layout.y, parities[1])
         (x_pulses, x_roofs), (y_pulses, y_roofs) = (
@@ -98,7 +99,7 @@ class Operator:
 
         self.gram, self._dispersion = (
             local(x.roof_gram, y.roof_gram),
-            local(x.roof_dispersion, y.roof_dispersion).tocoo(),
+            local(*(axis.roof_dispersion(_stepping(stack, axis.sizes)) for axis in (x, y))).tocoo(),
         )
 
     def _posts(self) -> tuple[Integers, Reals, Reals]:
@@ -121,22 +122,19 @@ class Operator:
         kernels = self._splitter.kernels(stack, wavenumber)
         post_rows = -self._footprints @ self._under_posts.matrix(kernels.post_to_charge)
         posts = self._footprints @ self._under_posts.matrix(kernels.post)[:, self._post_cells] @ self._footprints.T
-        under_a_wave = np.array([1.01 * (wavenumber * stack.highest_index) ** 2 + 0j])
-        local = impedances(stack, under_a_wave, wavenumber)[1][0].real
         currents = self._along_x.matrix(kernels.current, single), self._along_y.matrix(kernels.current, single)
         return Blocks(
             self._cells.matrix(kernels.charge, single),
             *currents,
             post_rows,
             posts + np.diag(self._elastances / susceptibility(stack)),
-            local,
         )
 
     def matrix(self, blocks: Blocks, wavenumber: float, conductivity: float = math.inf) -> Complexes:
         matrix = _real_times(self._gradient, _real_times(self._gradient, blocks.charges).T)
         matrix[self._x_part, self._x_part] -= float(wavenumber) ** 2 * blocks.along_x
         matrix[self._y_part, self._y_part] -= float(wavenumber) ** 2 * blocks.along_y
-        matrix[self._dispersion.coords] -= wavenumber**2 * blocks.local * self._dispersion.data
+        matrix[self._dispersion.coords] -= wavenumber**2 * self._dispersion.data
         if math.isfinite(conductivity):
             matrix += metal_factor(wavenumber, conductivity) * self.gram
         count = len(blocks.posts)
@@ -152,7 +150,7 @@ class Operator:
         cross = posts.T @ (blocks.post_rows @ charge)
         charges = _sandwich(charge, blocks.charges) + cross + cross.T + posts.T @ blocks.posts @ posts
         currents = _sandwich(along_x, blocks.along_x) + _sandwich(along_y, blocks.along_y)
-        return np.array([charges, currents + blocks.local * basis.T @ (self._dispersion @ basis)])
+        return np.array([charges, currents + basis.T @ (self._dispersion @ basis)])
 
     def _on_grid(self, current: Complexes) -> tuple[Complexes, Complexes]:
         along_x = np.zeros((len(self.x.roofs), len(self.y.cells)), complex)
@@ -210,6 +208,17 @@ class Operator:
         shapes[self._x_part] = x_roofs[self._along_x.i] * y_pulses[self._along_x.j]
         shapes[self._y_part] = x_pulses[self._along_y.i] * y_roofs[self._along_y.j]
         return shapes / np.sqrt(np.maximum((shapes * (self.gram @ shapes)).sum(axis=0), 1e-300))
+
+
+def _stepping(stack: Stack, sizes: Reals) -> Reals:
+    """The inductance that makes up for the energy in the steps of a cell's even charge.
+
+    It is the board's thickness under a cell much wider than that. A small cell's steps hardly reach the ground.
+    """
+    orders = np.arange(1, 9)
+    squares = np.outer(2 * math.pi / sizes, orders) ** 2 + 0j
+    potentials = (impedances(stack, squares, 0.0)[0] / squares).real
+    return stack.plate_permittivity * potentials @ (6 / (math.pi * orders) ** 2)
 
 
 def _real_times(real: Reals | sparse.csr_array, matrix: Complexes) -> Complexes:

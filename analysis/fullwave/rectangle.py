@@ -30,7 +30,7 @@ def rectangle_resonances(
     for parities in itertools.product((0, 1), repeat=2):
         wanted = {pair: root for pair, root in estimates.items() if (pair[0] % 2, pair[1] % 2) == parities}
         if wanted:
-            operator = Operator(layout, (1 - 2 * parities[0], 1 - 2 * parities[1]), splitter)
+            operator = Operator(layout, (1 - 2 * parities[0], 1 - 2 * parities[1]), splitter, stack)
             found |= _SymmetryClass(antenna.patch, operator, stack, wanted).resonances()
     return found
 

@@ -53,8 +53,9 @@ class FedPatch:
         self._solutions: list[Complexes] = []
 
     def _operator_on(self, layout: Layout) -> Operator:
-        splitter = splitter_for(layout, open_stack(self.antenna), 1.1 * self._high)
-        return Operator(layout, (1 if layout.is_mirrored else None, None), splitter)
+        stack = open_stack(self.antenna)
+        splitter = splitter_for(layout, stack, 1.1 * self._high)
+        return Operator(layout, (1 if layout.is_mirrored else None, None), splitter, stack)
 
     @property
     def unknowns(self) -> int:

@@ -1,5 +1,6 @@
 """Any pile of layers as two transmission lines along the normal, TM and TE, for each wavenumber κ in the plane."""
 
+import itertools
 import math
 from functools import cached_property
 
@@ -57,21 +58,23 @@ class Ladder:
 
     @cached_property
     def pin_charges(self) -> list[Complexes]:
-        """An even current from the ground up to the patch acts as its own charge there, and k² times these on each face."""
-        jumps = [slab.normal * plate for slab, plate in zip(self._slabs, self._plates, strict=False)]
-        return [below - above for below, above in zip(jumps, [*jumps[1:], 0], strict=True)]
+        """An even current up to the patch acts as its own charge there, and as k² times these on each face."""
+        return _steps([slab.normal * plate for slab, plate in zip(self._slabs, self._plates, strict=False)])
 
     @property
     def pin_as_on_the_patch(self) -> Complexes:
         """The charge on the patch's face, over κ², that radiates as such a pin does."""
-        plates = self._plates
-        steps = (below - above for below, above in zip(plates, [*plates[1:], 0], strict=True))
-        return sum(step * self.as_on_the_patch(face)[0] for face, step in enumerate(steps))
+        return np.sum([step * self.as_on_the_patch(face)[0] for face, step in enumerate(_steps(self._plates))], 0)
 
     @property
     def pin_inductance(self) -> Complexes:
         """What is left of the pin's reaction on itself, once those charges are counted."""
-        return sum(slab.thickness * plate for slab, plate in zip(self._slabs, self._plates, strict=False))
+        return np.sum([slab.thickness * plate for slab, plate in zip(self._slabs, self._plates, strict=False)], 0)
+
+
+def _steps(values: list[Complexes]) -> list[Complexes]:
+    """Each slab's value less that of the one above it. The last has nothing above."""
+    return [*(below - above for below, above in itertools.pairwise(values)), values[-1]]
 
 
 def through(load: Complexes, line: Complexes, tangent: Complexes) -> Complexes:

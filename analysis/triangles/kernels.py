@@ -87,7 +87,7 @@ class Radial:
         ladder, rows = Ladder(stack, squares, wavenumber), []
 
         def of_a_pin(face: int) -> Complexes:
-            return sum(charge * ladder.between(under, face)[0] for under, charge in enumerate(ladder.pin_charges))
+            return np.sum([one * ladder.between(under, face)[0] for under, one in enumerate(ladder.pin_charges)], 0)
 
         for place, upper in enumerate(faces):
             for lower in faces[: place + 1]:
