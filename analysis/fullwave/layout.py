@@ -179,10 +179,9 @@ def _boxes(
         half = width / 2 + retreat
         return Box(max(feed.offset - half, -half_width), min(feed.offset + half, half_width), bottom, top)
 
-    end, tip = (
-        min(-shape.length / 2 - feed.length, -half_length - finest),
-        max(feed.inset - shape.length / 2, -half_length),
-    )
+    # The port is one cell deep. Its middle lies at the line's drawn end, or the line would act too short.
+    end = min(-shape.length / 2 - feed.length - finest / 2, -half_length - finest)
+    tip = feed.inset - half_length
     sections = [section(feed.width, end, tip)]
     if feed.transformer_length:
         joint = tip - feed.transformer_length
