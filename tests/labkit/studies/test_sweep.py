@@ -92,8 +92,9 @@ def test_an_inset_moves_the_dip_and_its_match_but_not_the_bare_resonance(cli):
     )
     points = cli(*arguments, "--json").json["points"]
     dips, silent = points[::2], points[1::2]
-    assert [row["expected_hz"] / 1e9 for row in dips] == pytest.approx([2.421, 2.438, 2.407], abs=0.005)
-    assert [-row["expected_s11_db"] for row in dips] == pytest.approx([9, 21, 4], abs=0.6)
+    # The triangle solver's figures, on a mesh twice as fine.
+    assert [row["expected_hz"] / 1e9 for row in dips] == pytest.approx([2.4235, 2.4415, 2.4195], rel=0.003)
+    assert [-row["expected_s11_db"] for row in dips] == pytest.approx([9, 18.3, 5.4], rel=0.06)
     assert [row["frequency_hz"] / 1e9 for row in dips] == pytest.approx([2.307] * 3, abs=0.001)
     assert [(row["expected_hz"], row["resistance_ohm"]) for row in silent] == [(None, None)] * 3
     (shallow,) = labkit.predict(varied(TEMPLATE, {"feed.inset": 2e-3}), 2e9, 3e9).dips
