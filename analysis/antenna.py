@@ -38,6 +38,7 @@ class Antenna:
     """Without a feed, every mode counts as excited.
 
     `under` runs from the substrate down to the ground, and `over` from the patch, or its cover, upwards.
+    `laminate` is the substrate's trade name, for whoever orders it. No model reads it.
     """
 
     substrate: Substrate
@@ -52,6 +53,7 @@ class Antenna:
     ground: Ground | None = None
     under: tuple[Layer, ...] = ()
     over: tuple[Layer, ...] = ()
+    laminate: str | None = None
 
     def __post_init__(self) -> None:
         thickness, side = self.substrate.thickness, min(self.patch.width, self.patch.length)

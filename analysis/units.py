@@ -45,6 +45,7 @@ _METALS = {
     "aluminium": 3.5e7,
     "aluminum": 3.5e7,
     "brass": 1.5e7,
+    "perfect": math.inf,
 }
 _QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d{1,3})?)\s*([^\W\d]*)", re.IGNORECASE)
 
@@ -100,3 +101,8 @@ def parse_conductivity(text: str) -> float:
         return float(text.lower().replace("s/m", ""))
     except ValueError:
         raise InputError(f"give a number in S/m, such as 5.8e7, or one of {', '.join(_METALS)}") from None
+
+
+def metal_name(conductivity: float) -> str:
+    """As `parse_conductivity` reads it."""
+    return next((name for name, value in _METALS.items() if value == conductivity), f"{conductivity:g} S/m")

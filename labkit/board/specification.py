@@ -4,6 +4,7 @@ import math
 
 from analysis.antenna import Antenna, Disc, EdgeFeed, Layer, LineFeed, Outline
 from analysis.parts.polygons import pieces_of
+from analysis.units import metal_name
 from labkit.files.units import format_length
 
 
@@ -31,15 +32,15 @@ def specification(antenna: Antenna) -> list[tuple[str, str]]:
         fed = f"connector on the edge at x = {_place(feed.x)}, y = {_place(feed.y)}"
     elif feed:
         fed = f"probe of {format_length(feed.diameter)} at x = {_place(feed.x)}, y = {_place(feed.y)}"
-    conductivity = antenna.conductor.conductivity
     rows = [
         ("Patch", size),
         ("Feed", fed),
+        *([("Board", antenna.laminate)] if antenna.laminate else []),
         ("Permittivity", permittivity),
         ("Loss tangent", f"{board.loss_tangent:g}"),
         ("Thickness", format_length(board.thickness)),
         ("Margin", format_length(board.margin)),
-        ("Metal", "perfect" if math.isinf(conductivity) else f"{conductivity:g} S/m"),
+        ("Metal", metal_name(antenna.conductor.conductivity)),
     ]
     if antenna.vias:
         sizes = " and ".join(map(format_length, sorted({via.diameter for via in antenna.vias})))

@@ -27,6 +27,7 @@ from analysis.antenna import (
     Tolerance,
     Via,
 )
+from analysis.parts.laminates import laminate
 from analysis.parts.part import PLAIN_NUMBERS
 from analysis.units import parse_conductivity, parse_extent
 from labkit.errors import InputError, warn
@@ -52,7 +53,8 @@ Unit = Annotated[str, BeforeValidator(_unit)]
 
 
 class _Substrate(Table):
-    permittivity: float = Field(description="4.5")
+    board: str | None = None
+    permittivity: float = Field(description='4.5, or board = "FR4"')
     thickness: Length = Field(description='"1.6 mm"')
     permittivity_in_plane: float | None = None
     loss_tangent: float = 0.0
@@ -96,6 +98,7 @@ class _Ground(Table):
 
 
 class _Layer(Table):
+    board: str | None = None
     permittivity: float = Field(description="1")
     thickness: Length = Field(description='"3 mm"')
     loss_tangent: float = 0.0
@@ -115,7 +118,7 @@ class _Enclosure(Table):
 
 
 class _Conductor(Table):
-    conductivity: Annotated[float, BeforeValidator(_conductivity)] = Field(description='"copper"')
+    conductivity: Annotated[float, BeforeValidator(_conductivity)] = Field(description='"copper"', allow_inf_nan=True)
 
 
 class _Tolerance(Table):
@@ -191,8 +194,12 @@ def load_antenna(path: PathLike) -> Antenna:
 
 
 def antenna_from(document: Mapping[str, Any], source: str, default_name: str = "patch") -> Antenna:
-    tables = check(document, _AntennaFile, source).model_dump(exclude_none=True)
+    tables = check(_with_laminates(document, source), _AntennaFile, source).model_dump(exclude_none=True)
     parts, problems = {"name": tables.pop("name", default_name)}, []
+    if board := tables["substrate"].pop("board", None):
+        parts["laminate"] = board
+        stated = {key: size for key, size in tables.get("tolerance", {}).items() if key in document["tolerance"]}
+        tables["tolerance"] = vars(laminate(board).tolerance(abs(tables["substrate"]["thickness"]))) | stated
     for table, keys in tables.items():
         try:
             if table in _LISTS:
@@ -209,7 +216,26 @@ def antenna_from(document: Mapping[str, Any], source: str, default_name: str = "
         raise mistakes(source, [str(error)]) from None
 
 
+def _with_laminates(document: Mapping[str, Any], source: str) -> dict[str, Any]:
+    """A named board gives the figures that its table leaves out."""
+
+    def filled(table: str, keys: Any) -> Any:
+        if isinstance(keys, list):
+            return [filled(f"{table} {number}", one) for number, one in enumerate(keys, 1)]
+        if not (isinstance(keys, dict) and isinstance(keys.get("board"), str)):
+            return keys
+        try:
+            named = laminate(keys["board"])
+        except InputError as error:
+            raise mistakes(source, [f"{table}.board: {error}"]) from None
+        return {"permittivity": named.permittivity, "loss_tangent": named.loss_tangent, **keys, "board": named.name}
+
+    layered = ("substrate", "under", "over")
+    return {table: filled(table, keys) if table in layered else keys for table, keys in document.items()}
+
+
 def _numbered(table: str, number: int, keys: dict[str, Any]) -> Any:
+    keys.pop("board", None)
     try:
         return _LISTS[table][1](**keys)
     except InputError as error:
@@ -241,6 +267,9 @@ def antenna_document(antenna: Antenna) -> dict[str, Any]:
         part = getattr(antenna, table)
         if keys := part and _keys_of(table, part):
             document[table] = keys
+    if antenna.laminate:
+        document["substrate"] = {"board": antenna.laminate} | document["substrate"]
+        document.setdefault("tolerance", _keys_of("tolerance", Tolerance()))
     for table, (name, _) in _LISTS.items():
         if several := getattr(antenna, name):
             document[table] = [_keys_of(table, part) for part in several]
