@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from analysis.antenna import Antenna
 from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER
 from analysis.dips.dip import Dip
+from analysis.fed.model import FedModel
+from analysis.fed.naming import named_dips
 
 COPPER = 5.8e7
 _NOTICEABLE, _NOTICEABLE_DB, _WORTH_TELLING_DB = 0.05, 2.0, 6.0  # the first is in |Γ|
@@ -17,6 +19,14 @@ def return_loss_with(dip: Dip, loss: float) -> float | None:
         return None
     coupling = dip.coupling_factor / (1 + dip.unloaded_q * loss)
     return -20 * math.log10(max(abs(1 - coupling) / (1 + coupling), 1e-2))
+
+
+def metal_warnings(model: FedModel) -> list[str]:
+    """Of all the model's dips. An outline's are not given their resonances' names, which would take long."""
+    if math.isfinite(model.antenna.conductor.conductivity):
+        return []
+    dips = model.dips if model.antenna.is_plain else named_dips(model.solution, *model.band_hz)
+    return copper_warnings(model.antenna, [one.dip for one in dips])
 
 
 def copper_warnings(antenna: Antenna, dips: Iterable[Dip]) -> list[str]:

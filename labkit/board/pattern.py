@@ -10,6 +10,7 @@ from analysis.antenna import Antenna
 from analysis.fed.expected import PULL, expectation_for, with_dips
 from analysis.fed.lookup import modes_named, resonance_of
 from analysis.fed.model import FedModel, fed_model, quick_reach, why_unfed
+from analysis.fed.more_loss import copper_warnings, metal_warnings
 from analysis.fed.radiation import fed_pattern
 from analysis.fullwave.ellipse import MOST_AXIAL_RATIO_DB
 from analysis.fullwave.field import Resonance
@@ -144,6 +145,7 @@ def pattern(antenna: Antenna | PathLike, mode: str | None = None, *, at: float |
     else:
         raise InputError("Give either a mode, such as WL01, or a frequency, such as --at 2.45GHz.")
     warn(range_warnings(antenna, Model("fullwave"), found.pattern.frequency_hz))
+    warn(copper_warnings(antenna, [mode.fed.dip for mode in [found.pattern.mode] if mode and mode.fed]))
     return found
 
 
@@ -155,6 +157,7 @@ def _at_frequency(antenna: Antenna, hz: float) -> PatternResult:
     if quick_reach(antenna, low, high) < high:
         low, high = (share * hz for share in _NARROW_BAND)
     model = fed_model(antenna, low, high)
+    warn(metal_warnings(model))
     return PatternResult(antenna, fed_pattern(model, hz), model.solution.shares([hz])[0])
 
 

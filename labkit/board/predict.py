@@ -11,6 +11,7 @@ from analysis.arrays import Complexes, Reals
 from analysis.constants import REFERENCE_OHM
 from analysis.dips.dip import Dip
 from analysis.fed.model import FedModel, fed_model
+from analysis.fed.more_loss import metal_warnings
 from analysis.fed.polarisation import CircularBand, circular_bands
 from analysis.fullwave.modes import FINER
 from analysis.fullwave.radiation import PowerBudget
@@ -60,6 +61,10 @@ class Prediction(Result):
         *PowerBudget._fields,
         *("numerical_error_hz", "low_10db_hz", "high_10db_hz", "vswr", "efficiency"),
     )
+
+    @property
+    def model(self) -> FedModel:
+        return self._model
 
     @cached_property
     def s11(self) -> Complexes:
@@ -201,6 +206,7 @@ def predict(
     finer = fed_model(antenna, low, high, FINER) if errors else None
     model = fed_model(antenna, low, high)
     doubts = range_warnings(antenna, Model("fullwave"), high)
+    doubts += metal_warnings(model)
     if low < _DOUBTFUL_START_HZ:
         doubts.append(f'The band starts at {low:g} Hz. For another unit, give text such as "{low:g} GHz".')
     warn(doubts)

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from analysis.antenna import Antenna
 from analysis.fed.expected import bare_modes, model_for
 from analysis.fed.lookup import lowest_modes, modes_named
 from analysis.fed.model import why_unfed
+from analysis.fed.more_loss import copper_warnings
 from analysis.modes.mode import Model
 from analysis.modes.predict import ModeSolver, predict_modes
 from analysis.modes.shapes import indices_of, label_of
@@ -51,7 +53,7 @@ def sweep(
     those named in `modes`, or all that come below `stop`, or the lowest six (of an outline, three). A failure costs
     only its own point. `bare` leaves out the feed, and with it the expected dips, which is much quicker.
     """
-    antenna = as_antenna(antenna)
+    antenna = replace(as_antenna(antenna), tolerance=None)  # its limits suit only the sizes as drawn
     model = model_for(antenna, as_model(model))
     axes = {(full := full_name(antenna, name)): _values(full, values) for name, values in vary.items()}
     if not 1 <= len(axes) == len(vary) <= 2:
@@ -75,6 +77,8 @@ def sweep(
     if not any(point.modes for point in points):
         raise InputError(f"No point of the sweep can be solved. {failures[0]}")
     doubts = _one_of_each_kind(doubt for point in points for doubt in point.warnings)
+    dips = (mode.fed.dip for point in points for mode in point.modes.values() if mode.fed)
+    doubts += copper_warnings(antenna, dips)
     if reason and antenna.is_plain and any(name.startswith("feed.") for name in axes):
         doubts.append(f"Varying the feed moves nothing here, because {reason}.")
     if failures:
