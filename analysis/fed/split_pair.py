@@ -13,9 +13,10 @@ import numpy as np
 from scipy.interpolate import AAA
 
 from analysis.antenna import ProbeFeed
-from analysis.arrays import Complexes, Reals
+from analysis.arrays import Reals
 from analysis.fed.model import FedModel
 from analysis.fed.radiation import broadside_field
+from analysis.fed.turning import line_through
 from analysis.fullwave.ellipse import circular_parts, ellipse_of
 
 _RATIOS = (0.15, 6.0)  # beyond these, two modes act as one, or each alone
@@ -64,7 +65,7 @@ def split_pair(model: FedModel, near_hz: float) -> SplitPair | None:
     for _ in range(2):  # the first look says how far the second must reach
         offsets = _around(model, near_hz, reach, 9) - near_hz
         fields = np.array([broadside_field(model, near_hz + offset) for offset in offsets])
-        start, slope, misfit = _line_through(offsets / reach, fields)
+        start, slope, misfit = line_through(offsets / reach, fields)
         slope = slope / reach
         with np.errstate(all="ignore"):
             circular = near_hz - np.array(circular_parts(*start)) / np.array(circular_parts(*slope))
@@ -87,20 +88,15 @@ def _around(model: FedModel, hz: float, reach: float, count: int) -> Reals:
     return np.linspace(max(hz - reach, model.band_hz[0]), min(hz + reach, model.band_hz[1]), count)
 
 
-def _line_through(offsets: Reals, fields: Complexes) -> tuple[Complexes, Complexes, float]:
-    """The a and b for which a + b × offset is parallel to each field, and the misfit."""
-    ex, ey = (fields / np.linalg.norm(fields, axis=1, keepdims=True)).T
-    _, weights, vectors = np.linalg.svd(np.column_stack((ey, -ex, offsets * ey, -offsets * ex)))
-    return vectors[-1, :2].conj(), vectors[-1, 2:].conj(), float(weights[-1] / max(weights[-2], 1e-300))
-
-
 def _open_circuit_poles(model: FedModel, centre: complex, coupling: float) -> tuple[complex, complex] | None:
     """At a probe, the impedance's poles are the modes themselves. Their distances from the centre multiply to κ²."""
     hz = _around(model, centre.real, _WIDEST_SPLIT * centre.real, 801)
     s11 = model.s11(hz)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # the poles are judged below
-        poles = AAA(hz / centre.real, (1 + s11) / (1 - s11), rtol=1e-5, max_terms=12).poles() * centre.real
+        # Its own cleaning would load scipy.stats, which takes longer than all the rest.
+        fitted = AAA(hz / centre.real, (1 + s11) / (1 - s11), rtol=1e-5, max_terms=12, clean_up=False)
+        poles = fitted.poles() * centre.real
     alike = poles[np.abs(poles.imag - centre.imag) < 0.5 * centre.imag]
     below, above = alike[alike.real < centre.real], alike[alike.real > centre.real]
     if not (len(below) and len(above)):

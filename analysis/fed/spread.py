@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -63,11 +63,8 @@ class Batch:
 
     def solved(self, deviations: Sequence[float]) -> Board | None:
         """None if the board is impossible, or cannot be solved."""
-        moves = zip(self.sigmas.items(), deviations, strict=True)
         try:
-            antenna = varied(
-                self.antenna, {name: value_of(self.antenna, name) + step * sigma for (name, sigma), step in moves}
-            )
+            antenna = deviated(self.antenna, self.sigmas, deviations)
             hz, s11 = self._bare(antenna), None
             if self.band_hz:
                 drawn = fed_model(self.antenna, *self.band_hz)
@@ -98,6 +95,11 @@ class Batch:
                 if moved := _nearest(kin, own.frequency_hz, reach):
                     found[mode.label] = moved.frequency_hz
         return found
+
+
+def deviated(antenna: Antenna, sigmas: Mapping[str, float], deviations: Iterable[float]) -> Antenna:
+    moves = zip(sigmas.items(), deviations, strict=True)
+    return varied(antenna, {name: value_of(antenna, name) + step * sigma for (name, sigma), step in moves})
 
 
 def _nearest(dips: Sequence[FedDip], hz: float, reach: float) -> FedDip | None:

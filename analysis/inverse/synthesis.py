@@ -1,190 +1,218 @@
-"""A rectangular patch that is matched to 50 Ω at one frequency, or two (docs/theory.md, "Design")."""
+"""The search for a patch that meets a goal: which widths and feeds are tried, and in what order (docs/design.md)."""
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
-from analysis.antenna import Antenna, LineFeed, ProbeFeed, Rectangle, Substrate
-from analysis.constants import FREE_SPACE_IMPEDANCE, REFERENCE_OHM, SPEED_OF_LIGHT
-from analysis.errors import InputError
+from analysis.antenna import Antenna, LineFeed, ProbeFeed, Rectangle
+from analysis.constants import SPEED_OF_LIGHT
+from analysis.errors import InputError, SolverError
 from analysis.fed.model import FedModel, fed_model
+from analysis.fed.naming import named_dips
+from analysis.fed.radiation import broadside_field
+from analysis.fed.turning import axial_ratio_db
+from analysis.fullwave.ellipse import Hand, circular_parts
+from analysis.inverse.drafts import CornerCut, Dual, Linear
+from analysis.inverse.feeding import Feeder, Inset, Probe, Rules, Transformer, plain_line
+from analysis.inverse.lines import mean_permittivity
+from analysis.inverse.tuning import Tuned, polished, tuned
 from analysis.modes.mode import Model
 from analysis.modes.predict import ModeSolver, predict_modes
-from analysis.strips.closed_form import static_permittivity
 
-REQUIRED_DB = -20.0
-_AIM = 0.015  # in |Γ|: well inside the requirement, so that another mesh still meets it
+FeedKind = Literal["line", "inset", "transformer", "probe"]
 
-_DEEPEST = 0.47  # of the length: a feed at the middle couples to nothing
+THICKEST = 0.2
+"""Of a wavelength in the board."""
+
+_GOOD_ENOUGH = 0.06  # in |Γ|, or in the unwanted hand's share: 24 dB, and an axial ratio of 1 dB
+_MOST_WIDTHS_TUNED = 4
 _GUARD = 0.06  # how far a feed may pull a mode towards a band that it must stay out of
+_RATIOS = (0.4, 0.5, 0.6, 0.7, 0.8, 0.88, 1.12, 1.2, 1.3, 1.4, 1.5, 1.6, 1.7, 1.8)  # of width to length
 
 
-def design_patch(
-    board: Antenna,
-    targets_hz: Sequence[float],
-    is_probe: bool,
-    width: float | None,
-    keep_out_hz: tuple[float, float] | None,
-) -> Antenna:
-    """WL01 at the first target, and WL10 at a second. `board` gives all but the patch, and any feed's fixed sizes."""
-    if len(targets_hz) > 1 and (width or not is_probe):
-        raise InputError(
-            "Two frequencies need a probe, and the width is what sets the second. Use --feed probe, without --width."
-        )
-    length = _resonant_side(board, targets_hz[0])
-    usual = min(SPEED_OF_LIGHT / targets_hz[0] / math.sqrt(2 * (board.substrate.permittivity + 1)), 1.45 * length)
-    widths = (
-        [_resonant_side(board, targets_hz[1])] if len(targets_hz) > 1 else [width] if width else _widths(usual, length)
-    )
-    reasons: list[str] = []
-    tried = 0
-    for candidate in widths:
+@dataclass(frozen=True)
+class Goal:
+    """WL01 at the first target, and WL10 at a second. With a `hand`, a circular wave at the only one.
+
+    `aspect` is the width over the length to try first.
+    """
+
+    targets_hz: tuple[float, ...]
+    feed: FeedKind = "line"
+    hand: Hand | None = None
+    width: float | None = None
+    keep_out_hz: tuple[float, float] | None = None
+    rules: Rules = field(default_factory=Rules)
+    aspect: float | None = None
+
+    @property
+    def labels(self) -> Sequence[str]:
+        return ("WL01", "WL10")[: len(self.targets_hz)]
+
+
+class Found(NamedTuple):
+    """`reflection` is the worst |Γ| at a target, and `wrong_share` the unwanted hand's field over the wanted one's.
+
+    `cut` comes off two corners of `patch`. A shape that was only scaled has no `patch` and `feed` apart from its own.
+    """
+
+    model: FedModel
+    reflection: float
+    wrong_share: float | None
+    patch: Rectangle | None = None
+    feed: LineFeed | ProbeFeed | None = None
+    cut: float = 0.0
+
+    @property
+    def error(self) -> float:
+        return max(self.reflection, self.wrong_share or 0)
+
+    @property
+    def return_loss_db(self) -> float:
+        return -20 * math.log10(max(self.reflection, 1e-9))
+
+    @property
+    def axial_ratio_db(self) -> float | None:
+        return None if self.wrong_share is None else float(axial_ratio_db(np.array(self.wrong_share)))
+
+
+def judged(model: FedModel, targets_hz: Sequence[float], hand: Hand | None) -> Found:
+    reflection = float(np.abs(model.s11(np.array(targets_hz))).max())
+    if hand is None:
+        return Found(model, reflection, None)
+    right, left = np.abs(circular_parts(*broadside_field(model, targets_hz[0])))
+    return Found(model, reflection, float(left / right if hand == "right" else right / left))
+
+
+class NoRoomError(InputError):
+    """No feed of the kind asked for fits the patch."""
+
+
+def electrical_height(board: Antenna, hz: float) -> float:
+    """In wavelengths in the board."""
+    return board.height * hz * math.sqrt(mean_permittivity(board)) / SPEED_OF_LIGHT
+
+
+def design_patch(board: Antenna, goal: Goal) -> Found:
+    """The first that meets the goal, or else the best. `board` gives all but the patch, and may lend its line."""
+    length = _resonant_side(board, goal.targets_hz[0])
+    search = _circular if goal.hand else _dual if len(goal.targets_hz) > 1 else _linear
+    tried: list[Found] = []
+    refusals: list[Exception] = []
+    for found in search(board, goal, length, refusals):
+        if intruder := _intruding_dip(found.model.antenna, goal):
+            refusals.insert(0, _intrusion(intruder, goal))
+            continue
+        tried.append(found)
+        if found.error < _GOOD_ENOUGH:
+            break
+    if not tried:
+        raise refusals[0] if refusals else NoRoomError(f"The patch is only about {1e3 * length:.2g} mm long.")
+    return min(tried, key=lambda one: one.error)
+
+
+def _feeders(board: Antenna, goal: Goal, length: float) -> list[Feeder]:
+    if goal.feed == "probe":
+        return [Probe(goal.rules)]
+    line = plain_line(board, length, goal.rules)
+    inset, transformer = Inset(line, goal.rules), Transformer(board, line, goal.rules, goal.targets_hz[0])
+    if goal.feed == "transformer":
+        return [transformer]
+    # A notch lies across WL10's current, and makes a circular patch the more sensitive to etching.
+    return [transformer, inset] if goal.hand and goal.feed == "line" else [inset, transformer]
+
+
+def _linear(board: Antenna, goal: Goal, length: float, refusals: list[Exception]) -> Iterator[Found]:
+    """From the textbook's width. A narrower patch has a higher resistance at its edge, and other modes."""
+    wanted = min(SPEED_OF_LIGHT / goal.targets_hz[0] / math.sqrt(2 * (mean_permittivity(board) + 1)), 1.45 * length)
+    wanted = goal.aspect * length if goal.aspect else wanted
+    others = [ratio * length for ratio in _RATIOS if abs(ratio * length / wanted - 1) > 0.06]
+    widths, count = [goal.width] if goal.width else [wanted, *others], 0
+    while widths and count < _MOST_WIDTHS_TUNED:
+        widths.sort(key=lambda width: abs(math.log(width / wanted)))
+        patch, results = Rectangle(widths.pop(0), length), []
+        for feeder in (one for one in _feeders(board, goal, length) if one.strengths(patch)):
+            draft = Linear(board, goal.targets_hz, feeder, patch.width)
+            try:
+                knobs = draft.allowed(np.log([[length, feeder.usual]]))
+                _check_clear(draft.drawn(knobs), goal)
+                results.append(tuned(draft, knobs))
+            except (InputError, SolverError) as error:
+                refusals.append(error)
+                continue
+            yield _plain(results[-1], goal)
+        if results:
+            count += 1
+            coupling = min(results, key=lambda one: one.miss.error).miss.offsets[0, 1]
+            wanted = patch.width * math.exp(1.2 * coupling) if abs(coupling) > 0.1 else wanted
+
+
+def _dual(board: Antenna, goal: Goal, length: float, refusals: list[Exception]) -> Iterator[Found]:
+    draft, width = Dual(board, goal.targets_hz, Probe(goal.rules)), _resonant_side(board, goal.targets_hz[1])
+    if draft.feeder.strengths(Rectangle(max(width, length), min(width, length))):
+        yield _plain(polished(draft, tuned(draft, np.log([[length, Probe.usual], [width, Probe.usual]]))), goal)
+
+
+def _circular(board: Antenna, goal: Goal, length: float, refusals: list[Exception]) -> Iterator[Found]:
+    """A plain square, which is quick to solve, gives the size, the Q and the feed to start from."""
+    assert goal.hand is not None
+    (hz,) = goal.targets_hz
+    for feeder in (one for one in _feeders(board, goal, length) if one.strengths(Rectangle(length, length))):
         try:
-            antenna = _first_guess(board, Rectangle(candidate, length), is_probe, len(targets_hz) > 1)
-            _check_clear(antenna, targets_hz, keep_out_hz)
-            tried += 1
-            antenna = _tuned(antenna, targets_hz)
-            _check_no_dip(antenna, targets_hz, keep_out_hz)
-            return antenna
-        except InputError as error:
-            reasons.append(str(error))
-            if tried >= 5:
-                break
-    raise InputError(f"This design cannot be reached. {reasons[0]}")
+            square = tuned(Linear(board, goal.targets_hz, feeder, None), np.log([[length, feeder.usual]]), aim=0.15)
+            (side, strength), (detuning, coupling) = square.knobs[0], square.miss.offsets[0]
+            dips = sorted(
+                named_dips(square.model.solution, *square.model.band_hz), key=lambda one: abs(one.frequency_hz - hz)
+            )
+            q = (dips[0].dip.unloaded_q if dips else None) or 30.0
+            draft = CornerCut(board, goal.targets_hz, feeder, goal.hand)
+            side += detuning
+            found = tuned(draft, np.array([[side, strength - coupling + math.log(2)], [side, -math.log(2 * q)]]), 0.02)
+        except (InputError, SolverError) as error:
+            refusals.append(error)
+            continue
+        patch, feed, cut = draft.parts(found.knobs)
+        yield judged(found.model, goal.targets_hz, goal.hand)._replace(patch=patch, feed=feed, cut=cut)
 
 
-def _widths(usual: float, length: float) -> Iterator[float]:
-    """From the textbook's width outwards. A narrower patch has a higher edge resistance and other modes."""
-    ratios = sorted(
-        (0.4, 0.5, 0.6, 0.7, 0.8, 0.88, 1.12, 1.2, 1.3, 1.4, 1.5, 1.6, 1.7, 1.8),
-        key=lambda ratio: abs(ratio * length - usual),
-    )
-    yield from (usual, *(ratio * length for ratio in ratios if abs(ratio * length / usual - 1) > 0.06))
+def _plain(one: Tuned, goal: Goal) -> Found:
+    patch, feed = one.model.antenna.patch, one.model.antenna.plain_feed
+    assert isinstance(patch, Rectangle) and feed is not None
+    return judged(one.model, goal.targets_hz, None)._replace(patch=patch, feed=feed)
 
 
 def _resonant_side(board: Antenna, hz: float) -> float:
+    """By MTRT, on one layer that stands for all those under the patch."""
+    if board.under:
+        layer = replace(board.substrate, permittivity=mean_permittivity(board), permittivity_in_plane=None)
+        board = replace(board, substrate=replace(layer, thickness=board.height), under=())
     side = SPEED_OF_LIGHT / (2 * hz * math.sqrt(board.substrate.permittivity))
-    if board.substrate.thickness > 0.4 * side:
-        raise InputError(
-            f"This design cannot be reached. At {hz / 1e9:g} GHz the board is too thick for a patch: use a thinner one."
-        )
     for _ in range(3):
-        square = replace(board, patch=Rectangle(side, side), feed=None, tolerance=None)
-        side *= 1.03 * ModeSolver(square, Model()).mode(0, 1).frequency_hz / hz
+        square = replace(board, patch=Rectangle(side, side), feed=None, tolerance=None, over=())
+        side *= 1.01 * ModeSolver(square, Model()).mode(0, 1).frequency_hz / hz
     return side
 
 
-def line_width(board: Substrate) -> float:
-    """Of a 50 Ω line, by Hammerstad's formulae."""
-
-    def impedance(aspect: float) -> float:
-        effective = static_permittivity(board.permittivity, aspect)
-        if aspect < 1:
-            return FREE_SPACE_IMPEDANCE / (2 * math.pi) * math.log(8 / aspect + aspect / 4) / math.sqrt(effective)
-        return FREE_SPACE_IMPEDANCE / (aspect + 1.393 + 0.667 * math.log(aspect + 1.444)) / math.sqrt(effective)
-
-    return round(board.thickness * brentq(lambda aspect: impedance(aspect) - REFERENCE_OHM, 1e-4, 20), 5)
-
-
-def _first_guess(board: Antenna, patch: Rectangle, is_probe: bool, is_dual: bool) -> Antenna:
-    given = board.feed
-    if is_probe:
-        diameter = given.diameter if isinstance(given, ProbeFeed) else min(1.27e-3, round(patch.length / 12, 5))
-        feed = ProbeFeed(0.17 * patch.width * is_dual, -0.17 * patch.length, diameter)
-        return replace(board, patch=patch, feed=feed)
-    width, length, gap = line_width(board.substrate), round(0.4 * patch.length, 4), 0.0
-    if isinstance(given, LineFeed):
-        width, length, gap = given.width, given.length, given.inset_gap
-    return replace(
-        board,
-        patch=patch,
-        feed=LineFeed(width, length, 0, 0.28 * patch.length, gap or max(round(width / 3, 5), 0.15e-3)),
-    )
-
-
-def target_labels(targets_hz: Sequence[float]) -> Sequence[str]:
-    return ("WL01", "WL10")[: len(targets_hz)]
-
-
-def design_band(targets_hz: Sequence[float]) -> tuple[float, float]:
-    return 0.85 * min(targets_hz), 1.15 * max(targets_hz)
-
-
-def _check_clear(antenna: Antenna, targets_hz: Sequence[float], band: tuple[float, float] | None) -> None:
+def _check_clear(antenna: Antenna, goal: Goal) -> None:
     """A quick look with MTRT, before any width is tuned."""
-    for mode in predict_modes(antenna, Model(), band[0] / (1 + _GUARD), band[1]).modes if band else ():
-        if mode.excited and mode.label not in target_labels(targets_hz):
-            raise InputError(
-                f"{mode.label} falls in the band to be kept clear, at every width tried. Narrow that band."
-            )
+    if (band := goal.keep_out_hz) and antenna.is_plain:
+        for mode in predict_modes(antenna, Model(), band[0] / (1 + _GUARD), band[1]).modes:
+            if mode.excited and mode.label not in goal.labels:
+                raise _intrusion(mode.label, goal)
 
 
-def _check_no_dip(antenna: Antenna, targets_hz: Sequence[float], band: tuple[float, float] | None) -> None:
-    for dip, label, _, _ in fed_model(antenna, *band).dips if band else ():
-        if label not in target_labels(targets_hz):
-            raise InputError(
-                f"{label or 'A dip'} at {dip.frequency_hz / 1e9:.4g} GHz stays in the band to be "
-                "kept clear. Narrow that band."
-            )
+def _intruding_dip(antenna: Antenna, goal: Goal) -> str | None:
+    own = ("WL01", "WL10") if goal.hand else goal.labels
+    dips = fed_model(antenna, *goal.keep_out_hz).dips if goal.keep_out_hz else ()
+    others = (dip for dip in dips if dip.label not in own)
+    return next((f"{dip.label or 'A dip'} at {dip.frequency_hz / 1e9:.4g} GHz" for dip in others), None)
 
 
-def _tuned(antenna: Antenna, targets_hz: Sequence[float]) -> Antenna:
-    """A side sets its mode's frequency, and the feed's depth the coupling, as cos². Each step corrects both."""
-    band = design_band(targets_hz)
-    best, best_error, damping = antenna, math.inf, 1.0
-    for _ in range(16):
-        model = fed_model(antenna, *band)
-        error = float(np.abs(model.s11(np.array(targets_hz))).max())
-        if error < best_error:
-            best, best_error = antenna, error
-        else:
-            damping *= 0.6
-        if error < _AIM:
-            break
-        dips = {label: dip.frequency_hz for dip, label, _, _ in model.dips}
-        for label, target in zip(target_labels(targets_hz), targets_hz, strict=True):
-            hz, coupling = _at_bottom(model, dips.get(label, target), band, label in dips)
-            antenna = _corrected(antenna, label == "WL10", (hz / target) ** damping, coupling**damping)
-    if best_error > 10 ** (REQUIRED_DB / 20):
-        raise InputError(
-            f"No feed position matches better than {20 * math.log10(best_error):.1f} dB. "
-            "Try the other kind of feed, another width, or a board of another thickness."
-        )
-    return best
-
-
-def _at_bottom(model: FedModel, near_hz: float, band: tuple[float, float], is_known: bool) -> tuple[float, float]:
-    """The frequency of least reflection, and the coupling factor: above 1 where the locus circles the origin."""
-    hz = np.linspace(*((max(0.985 * near_hz, band[0]), min(1.015 * near_hz, band[1])) if is_known else band), 3001)
-    s11 = model.s11(hz)
-    place = int(np.clip(np.argmin(np.abs(s11)), 1, len(hz) - 2))
-    signed = -math.copysign(
-        min(abs(s11[place]), 0.8), (s11[place].conjugate() * (s11[place + 1] - s11[place - 1])).imag
+def _intrusion(what: str, goal: Goal) -> InputError:
+    is_free = not (goal.hand or goal.width or len(goal.targets_hz) > 1)
+    return InputError(
+        f"{what} falls in the band to be kept clear{', at every width tried' * is_free}. Narrow that band."
     )
-    return float(hz[place]), (1 + signed) / (1 - signed)
-
-
-def _corrected(antenna: Antenna, across: bool, stretch: float, coupling: float) -> Antenna:
-    patch, feed = antenna.plain_patch, antenna.plain_feed
-    assert isinstance(patch, Rectangle) and feed is not None
-    side = patch.width if across else patch.length
-    depth = feed.inset / side if isinstance(feed, LineFeed) else 0.5 - abs(feed.x if across else feed.y) / side
-    # An inset's notch makes its coupling fall faster than a probe's.
-    field = math.cos(math.pi * depth) / coupling ** (0.4 if isinstance(feed, LineFeed) else 0.5)
-    depth, side = min(math.acos(min(field, 1)) / math.pi, _DEEPEST), _rounded(side * stretch)
-    if isinstance(feed, LineFeed):
-        return replace(
-            antenna, patch=Rectangle(_rounded(patch.width), side), feed=replace(feed, inset=_rounded(depth * side))
-        )
-    from_centre = _rounded(min((0.5 - depth) * side, (side - 1.2 * feed.diameter) / 2))
-    if across:
-        return replace(antenna, patch=replace(patch, width=side), feed=replace(feed, x=from_centre))
-    return replace(antenna, patch=Rectangle(_rounded(patch.width), side), feed=replace(feed, y=-from_centre))
-
-
-def _rounded(length: float) -> float:
-    """To a micrometre."""
-    return round(length, 6)

@@ -41,13 +41,20 @@ def circular_sentences(band: CircularBand) -> list[str]:
         f"{format_frequency(band.best_hz)}: the axial ratio at broadside is {band.best_axial_ratio_db:.1f} dB at best, "
         f"and the return loss there is {-band.s11_db:.1f} dB."
     )
-    if band.low_3db_hz and band.high_3db_hz:
-        width = format_frequency(band.high_3db_hz - band.low_3db_hz, digits=3)
-        words += f" It is under 3 dB from {_fine(band.low_3db_hz)} to {_fine(band.high_3db_hz)} ({width})."
-    elif is_circular:
-        low, high = (_fine(hz) if hz else "the end of the band" for hz in (band.low_3db_hz, band.high_3db_hz))
-        words += f" It is under 3 dB from {low} to {high}."
+    words += f" It is under 3 dB {_reach(band)}." * is_circular
     return [words, *([_pair_sentence(band, band.pair)] if band.pair else [])]
+
+
+def circular_band_sentence(band: CircularBand) -> str:
+    if band.best_axial_ratio_db >= CIRCULAR_DB:
+        return f"The wave is {band.hand}-hand elliptical, with an axial ratio of over 3 dB."
+    return f"The wave is {band.hand}-hand circular, with an axial ratio under 3 dB {_reach(band)}."
+
+
+def _reach(band: CircularBand) -> str:
+    low, high = (_fine(hz) if hz else "the end of the band" for hz in (band.low_3db_hz, band.high_3db_hz))
+    width = band.high_3db_hz - band.low_3db_hz if band.low_3db_hz and band.high_3db_hz else None
+    return f"from {low} to {high}" + (f" ({format_frequency(width, digits=3)})" if width else "")
 
 
 def _fine(hz: float) -> str:

@@ -1,143 +1,38 @@
-"""A new patch for a target frequency."""
+"""A new patch for a target frequency (docs/design.md)."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from functools import partial
+from typing import Any, get_args
 
-import numpy as np
+from analysis.antenna import Antenna, ProbeFeed
+from analysis.fed.production import production
+from analysis.fed.radiation import fed_pattern
+from analysis.fullwave.ellipse import Hand
+from analysis.inverse.feeding import Rules
+from analysis.inverse.synthesis import FeedKind, Found, Goal
+from analysis.inverse.tuning import design_band
+from labkit.board.design_board import Board, board_of, without_copper
+from labkit.board.design_doubts import board_doubts, feed_doubts, radiation_doubts
+from labkit.board.design_result import Design
+from labkit.board.design_search import GOOD_AXIAL_RATIO_DB, GOOD_DB, cure_for, figures_of, is_within, worth_making
+from labkit.board.predict import predict
+from labkit.board.second_board import FirstBoard, first_board, rescaled
+from labkit.board.tolerance import Spread, tolerance
+from labkit.display.result import listed
+from labkit.errors import InputError, SolverError, quietly, warn
+from labkit.files.units import FREQUENCY, LENGTH, format_band, format_frequency, to_si
+from labkit.identify.band import BandLike, band_edges, return_loss_limit
 
-from analysis.antenna import Antenna, ProbeFeed, Rectangle, Substrate
-from analysis.dips.datasheet import MATCHED_DB
-from analysis.inverse.synthesis import REQUIRED_DB, design_band, design_patch, target_labels
-from analysis.trace import to_db
-from labkit.board.fabrication import outline_dxf, outline_svg
-from labkit.board.predict import Prediction, predict
-from labkit.board.specification import specification
-from labkit.board.tolerance import Spread, percent, tolerance
-from labkit.display.dip_text import impedance, matched_band, vswr
-from labkit.display.result import Display, Result, Row, listed
-from labkit.errors import InputError, quietly
-from labkit.files.antenna_file import antenna_document, as_antenna, save_antenna
-from labkit.files.output import write_file
-from labkit.files.text import PathLike
-from labkit.files.units import FREQUENCY, LENGTH, format_frequency, to_si
-from labkit.identify.band import BandCheck, BandLike, band_edges
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_DATA_SHEET = (
-    "low_10db_hz",
-    "high_10db_hz",
-    "bandwidth_10db_hz",
-    "vswr",
-    "resistance_ohm",
-    "reactance_ohm",
-    "efficiency",
-)
-_BAND_POINTS = 9
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Design(Result):
-    """`prediction` is the check. `spread` is there if the board has tolerances, and `band` if one was asked for."""
-
-    antenna: Antenna
-    targets_hz: Sequence[float]
-    prediction: Prediction
-    spread: Spread | None
-    band: BandCheck | None = None
-
-    columns = ("label", "frequency_hz", "s11_db", "expected_hz", *_DATA_SHEET)
-
-    @property
-    def expected_yield(self) -> float | None:
-        """The share of boards that are still under −10 dB at every target."""
-        return self._share_under(MATCHED_DB, self.targets_hz)
-
-    @property
-    def band_yield(self) -> float | None:
-        """The share of boards that meet the band's limit."""
-        band = self.band
-        if band is None or band.min_return_loss_db is None:
-            return None
-        return self._share_under(
-            -band.min_return_loss_db, np.linspace(band.low_hz, band.high_hz, _BAND_POINTS).tolist()
-        )
-
-    def _share_under(self, db: float, frequencies: Sequence[float]) -> float | None:
-        if self.spread is None:
-            return None
-        dips = np.array([mode.expected_hz or np.inf for mode in self.spread.modes])
-        s11 = [self.spread.scatter.s11(int(np.argmin(np.abs(dips - hz))), hz) for hz in frequencies]
-        return float(np.all(np.abs(s11) <= 10 ** (db / 20), axis=0).mean())
-
-    def _dip_at(self, hz: float) -> int:
-        return int(np.argmin([abs(one.dip.frequency_hz - hz) for one in self.prediction.dips]))
-
-    def rows(self) -> list[Row]:
-        """`frequency_hz` and `s11_db` are at the target. The rest is the data sheet of the dip there."""
-        prediction, found = self.prediction, []
-        for label, hz in zip(target_labels(self.targets_hz), self.targets_hz, strict=True):
-            db = float(to_db(np.abs(np.interp(hz, prediction.frequency_hz, prediction.s11))))
-            dip = prediction.rows()[self._dip_at(hz)]
-            target = {"label": label, "frequency_hz": hz, "s11_db": db, "expected_hz": dip["frequency_hz"]}
-            found.append(target | {name: dip[name] for name in _DATA_SHEET})
-        return found
-
-    def to_dict(self) -> dict[str, Any]:
-        spread = None if self.spread is None else self.spread.rows()
-        return {
-            "antenna": antenna_document(self.antenna),
-            "targets": self.rows(),
-            "spread": spread,
-            "yield": self.expected_yield,
-            "band": self.band and self.band.to_dict(),
-            "band_yield": self.band_yield,
-        }
-
-    def display(self) -> Display:
-        notes = [self._target_sentence(row) for row in self.rows()]
-        notes += [self.band.sentence()] if self.band else []
-        if self.spread is not None:
-            spreads = [
-                f"{row['label']} by {100 * row['sigma_hz'] / row['frequency_hz']:.2f} %"
-                for row in self.spread.rows()
-                if row["label"] in target_labels(self.targets_hz) and row["sigma_hz"] is not None
-            ]
-            in_band = "" if self.band_yield is None else f", and {percent(self.band_yield)} meet the band's limit"
-            notes += [f"Within the tolerances, one sigma moves {listed(spreads)}."] * bool(spreads)
-            notes.append(
-                f"Expected yield: {percent(self.expected_yield or 0)} are under -10 dB at the target{in_band}."
-            )
-        notes.append("The model is good to about 1 %, and a data sheet often less: build one, then fit and trim.")
-        return Display(self.antenna.name, ["Part", "Size"], specification(self.antenna), notes=notes)
-
-    def _target_sentence(self, row: Row) -> str:
-        dip = self.prediction.dips[self._dip_at(row["frequency_hz"])].dip
-        return (
-            f"{row['label']} at {format_frequency(row['frequency_hz'])}: return loss {-row['s11_db']:.0f} dB, "
-            f"VSWR {vswr(dip)}, {impedance(dip)}, efficiency {100 * row['efficiency']:.0f} %. "
-            f"The -10 dB band is {matched_band(dip) or 'wider than the check'}."
-        )
-
-    def plot(self) -> "Figure":
-        return self.prediction.plot()
-
-    def save(self, out: PathLike, *, overwrite: bool = False) -> list[Path]:
-        """Write antenna.toml, and the metal's outline at true scale as outline.svg and outline.dxf."""
-        folder = Path(out)
-        return [
-            save_antenna(self.antenna, folder / "antenna.toml", overwrite=overwrite),
-            write_file(folder / "outline.svg", outline_svg(self.antenna)),
-            write_file(folder / "outline.dxf", outline_dxf(self.antenna)),
-        ]
+_HANDS: dict[str, Hand | None] = {"linear": None, "rhcp": "right", "lhcp": "left"}
+_LOWEST_HZ, _HIGHEST_HZ = 1e7, 3e11
+_FURTHEST_BAND_EDGE = 2.0
+_POINTS = 6001
 
 
 def design(
-    board: Substrate | Antenna | PathLike,
+    board: Board,
     frequency: float | str,
     *,
     feed: str | None = None,
@@ -148,40 +43,153 @@ def design(
     executor: Executor | None = None,
     band: BandLike | None = None,
     min_return_loss: float | str | None = None,
+    thickness: float | str | None = None,
+    metal: float | str | None = None,
+    polarisation: str | None = None,
+    least_feature: float | str | None = None,
+    pin: float | str | None = None,
+    hole_to_edge: float | str | None = None,
+    measured: Any = None,
 ) -> Design:
-    """A rectangular patch with WL01 matched at `frequency`, by an "inset" or a "probe" `feed`.
+    """A rectangular patch, matched at `frequency`, that can be made.
 
-    An antenna as `board` lends its substrate, cover, metal, tolerances and the feed's fixed sizes. `second` puts WL10
-    at another frequency, and `keep_out` is a band that no other excited mode may enter. `band` and `min_return_loss`
-    check the result, as in `predict`, and do not change it.
+    `board` is a laminate's name with its `thickness`, a substrate, or an antenna, which lends its layers, metal,
+    tolerances and kind of feed. With `measured`, a trace of that antenna or a list of them, the design is its
+    corrected second board. `feed` is "line", "inset", "transformer" or "probe", and `polarisation` "linear", "rhcp" or
+    "lhcp". `second` puts WL10 at another frequency, and `keep_out` is a band that no other excited mode may enter.
+    `band` and `min_return_loss` check the result and set its yield, and do not change it.
     """
-    targets = [to_si(hz, FREQUENCY) for hz in (frequency, second) if hz is not None]
-    if min(targets) < 1e7:
+    targets = _targets(frequency, second)
+    edges = _checked_band(band, min_return_loss, targets)
+    template = board_of(board, thickness, metal)
+    first = None if measured is None else first_board(board, template, measured, targets[0])
+    template = first.antenna if first else template
+    sizes = {"least_feature": least_feature, "pin": pin, "hole_to_edge": hole_to_edge}
+    goal = _goal(template, targets, feed, polarisation, width, keep_out, sizes, first)
+    kind = {None: "Patch", "right": "RHCP patch", "left": "LHCP patch"}[goal.hand]
+    template = replace(template, name=name or f"{kind} for {listed([format_frequency(hz) for hz in targets])}")
+    if first:
+        goal = replace(goal, targets_hz=tuple(hz / first.unexplained for hz in targets))
+        edges = edges and (edges[0] / first.unexplained, edges[1] / first.unexplained)
+    if first and not first.is_redrawn and not (feed or polarisation or second or width or keep_out):
+        found = rescaled(template, first, goal)
+        doubts = [f"Only the size is corrected, which leaves {figures_of(found)}."] * (not _is_good(found))
+    else:
+        template = without_copper(template)
+        found = worth_making(template, goal)
+        doubts = [] if _is_good(found) else [_falls_short(found, template, goal)]
+    result = _checked(goal, found, edges, min_return_loss, executor, doubts)
+    return replace(result, remarks=first.remarks, warnings=first.warnings + result.warnings) if first else result
+
+
+def _targets(*given: float | str | None) -> tuple[float, ...]:
+    targets = tuple(to_si(hz, FREQUENCY) for hz in given if hz is not None)
+    if min(targets) < _LOWEST_HZ:
         raise InputError(f'{min(targets):g} Hz is too low for a patch. Give it in Hz, or as text such as "2.45 GHz".')
-    if feed not in (None, "inset", "probe"):
-        raise InputError(f"There is no feed {feed!r}. Choose inset or probe.")
-    template = Antenna(board, Rectangle(1, 1)) if isinstance(board, Substrate) else as_antenna(board)
-    name = name or f"Patch for {listed([format_frequency(hz) for hz in targets])}"
-    template = replace(template, name=name, vias=(), ground=None)  # those belong to the old copper
-    is_probe = feed == "probe" or (feed is None and (second is not None or isinstance(template.feed, ProbeFeed)))
-    clear = None if keep_out is None else band_edges(keep_out)
-    edges = () if band is None else band_edges(band)
-    antenna = design_patch(template, targets, is_probe, None if width is None else to_si(width, LENGTH), clear)
-    checked = (*design_band(targets), *edges)
-    prediction = predict(antenna, min(checked), max(checked), 6001, band=band, min_return_loss=min_return_loss)
-    worst = float(to_db(np.abs(np.interp(targets, prediction.frequency_hz, prediction.s11))).max())
-    if worst > REQUIRED_DB or not prediction.dips:
-        raise InputError(
-            f"This design cannot be reached: its check gives only {worst:.1f} dB. Try the other kind of feed."
-        )
-    return Design(antenna, targets, prediction, _spread(antenna, targets, executor), prediction.band)
+    if max(targets) > _HIGHEST_HZ:
+        raise InputError(f"{format_frequency(max(targets))} is too high for a patch. Check its unit.")
+    if len(targets) > len(set(targets)):
+        raise InputError("The two frequencies are the same. For a circular wave, give --polarisation rhcp or lhcp.")
+    return targets
 
 
-def _spread(antenna: Antenna, targets: Sequence[float], executor: Executor | None) -> Spread | None:
-    """As `tolerance` gives it. A window on each target makes sure of the dips that the yield rests on."""
-    if not (antenna.tolerance and antenna.tolerance.sigmas()):
+def _checked_band(
+    band: BandLike | None, limit: float | str | None, targets: Sequence[float]
+) -> tuple[float, float] | None:
+    if limit is not None:
+        return_loss_limit(limit)
+    if band is None:
         return None
-    windows = dict.fromkeys(target_labels(targets), design_band(targets))
+    low, high = band_edges(band)
+    if low < min(targets) / _FURTHEST_BAND_EDGE or high > max(targets) * _FURTHEST_BAND_EDGE:
+        raise InputError(f"The band, {format_band(low, high)}, is far from the frequency. Check both, and their units.")
+    return low, high
+
+
+def _goal(
+    template: Antenna,
+    targets: tuple[float, ...],
+    feed: str | None,
+    polarisation: str | None,
+    width: float | str | None,
+    keep_out: BandLike | None,
+    sizes: dict[str, float | str | None],
+    first: FirstBoard | None,
+) -> Goal:
+    if polarisation is not None and polarisation.lower() not in _HANDS:
+        raise InputError(f"There is no polarisation {polarisation!r}. Choose linear, rhcp or lhcp.")
+    is_dual = len(targets) > 1
+    hand = _HANDS[polarisation.lower()] if polarisation else first.hand if first and not is_dual else None
+    kind = _feed_kind(feed, template, is_dual, first)
+    if hand and (is_dual or width is not None):
+        raise InputError("A circular patch is nearly square, and has one frequency. Leave out --second and --width.")
+    if is_dual and (width is not None or kind != "probe"):
+        raise InputError(
+            "Two frequencies need a probe, and the width is what sets the second. Use --feed probe, without --width."
+        )
+    lent = {"pin": template.feed.diameter} if isinstance(template.feed, ProbeFeed) else {}
+    rules = Rules(**lent | {key: to_si(size, LENGTH) for key, size in sizes.items() if size is not None})
+    clear = None if keep_out is None else band_edges(keep_out)
+    if clear and any(clear[0] <= hz <= clear[1] for hz in targets):
+        raise InputError("The band to be kept clear holds the design's own frequency. For its own band, give --band.")
+    fixed = None if width is None else to_si(width, LENGTH)
+    if fixed is not None and fixed <= 0:
+        raise InputError("The width must be more than 0 mm.")
+    return Goal(targets, kind, hand, fixed, clear, rules, first.aspect if first else None)
+
+
+def _feed_kind(feed: str | None, template: Antenna, is_dual: bool, first: FirstBoard | None) -> FeedKind:
+    if feed is None:
+        is_air = template.substrate.permittivity < 1.1 and template.feed is None  # which could hold no line
+        is_probe = is_dual or is_air or isinstance(template.feed, ProbeFeed)
+        return "probe" if is_probe else first.line if first else "line"
+    for kind in get_args(FeedKind):
+        if kind == feed.lower():
+            return kind
+    raise InputError(f"There is no feed {feed!r}. Choose line, inset, transformer or probe.")
+
+
+def _is_good(found: Found) -> bool:
+    return is_within(found, GOOD_DB, GOOD_AXIAL_RATIO_DB)
+
+
+def _falls_short(found: Found, board: Antenna, goal: Goal) -> str:
+    aim = f"{GOOD_DB:g} dB" + f" and {GOOD_AXIAL_RATIO_DB:g} dB" * bool(goal.hand)
+    cure = cure_for(board, goal, only_good=True)
+    return f"The best that can be made has {figures_of(found)}, where the aim is {aim}. {cure}".strip()
+
+
+def _checked(
+    goal: Goal,
+    found: Found,
+    band: tuple[float, float] | None,
+    limit: float | str | None,
+    executor: Executor | None,
+    doubts: list[str],
+) -> Design:
+    antenna, ends = found.model.antenna, (*design_band(*goal.targets_hz), *(band or ()))
     with quietly():
-        spread = tolerance(antenna, 1.7 * max(targets), windows=windows, executor=executor)
-    return replace(spread, windows={})
+        prediction = predict(antenna, min(ends), max(ends), _POINTS, band=band, min_return_loss=limit)
+    patterns = [fed_pattern(prediction.model, hz) for hz in goal.targets_hz]
+    batch = production(prediction.model, goal.targets_hz, goal.hand)
+    doubts = [*board_doubts(found.model, goal.targets_hz[0]), *doubts, *feed_doubts(found, goal)]
+    doubts += [*(doubt for one in patterns for doubt in radiation_doubts(one)), *prediction.warnings]
+    if antenna.tolerance and antenna.tolerance.sigmas() and batch is None:
+        doubts.append("There is no yield: some boards within the tolerances are impossible. Check [tolerance].")
+    warn(doubts)
+    spread = partial(_spread, antenna, goal)
+    if executor:  # which may be shut by the time that the spread is read
+        spread = partial(_known, spread(executor))
+    return Design(goal, found, prediction, patterns, spread, batch, tuple(doubts))
+
+
+def _known(spread: Spread | None) -> Spread | None:
+    return spread
+
+
+def _spread(antenna: Antenna, goal: Goal, executor: Executor | None = None) -> Spread | None:
+    try:
+        with quietly():
+            return tolerance(antenna, 1.7 * max(goal.targets_hz), executor=executor)
+    except (InputError, SolverError):
+        return None

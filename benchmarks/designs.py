@@ -1,0 +1,94 @@
+"""Designs from 0.433 to 28 GHz on the usual boards: does each keep its promise and the rules, or name a cure?
+
+Each is predicted again over two other bands, and so on other meshes than the one it was tuned on.
+Name boards, such as `python -m benchmarks.designs FR4 air`, to run only those.
+"""
+
+import itertools
+import re
+import statistics
+import sys
+import time
+import warnings
+from collections import Counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import labkit
+from analysis.antenna import ProbeFeed
+from analysis.fed.model import fed_model
+from analysis.inverse.synthesis import judged
+from analysis.outline import metal_region
+from analysis.parts.polygons import edge_distance
+from labkit.board.design_result import Design
+
+GHZ = (0.433, 0.915, 1.57542, 2.45, 5.8, 10.0, 24.0, 28.0)
+BOARDS = (
+    *(("FR4", "1.6mm"), ("FR4", "0.8mm"), ("RO4003C", "0.813mm"), ("RO4003C", "1.524mm"), ("RO4350B", "0.254mm")),
+    *(("RO3003", "0.508mm"), ("RO3006", "1.27mm"), ("5880", "0.787mm"), ("air", "5mm")),
+)
+OTHER_BANDS = ((0.95, 1.05), (0.5, 1.5))
+
+
+class Outcome(NamedTuple):
+    kind: str
+    is_kept: bool
+    seconds: float
+    details: str
+
+
+def keeps_the_rules(design: Design) -> bool:
+    feed = design.antenna.feed
+    if isinstance(feed, ProbeFeed):
+        room = edge_distance(metal_region(design.antenna), feed.x, feed.y) - feed.diameter / 2
+        return feed.diameter == 1.27e-3 and room >= 0.5e-3 and design.least_feature_m >= 0.15e-3
+    return design.least_feature_m >= 0.15e-3 and abs((design.line_impedance_ohm or 0) - 50) < 1
+
+
+def checked(design: Design, seconds: float) -> Outcome:
+    """A good design promises 20 dB and an axial ratio of 1.5 dB. One with a warning promises 10 dB and 3 dB."""
+    (row,) = design.rows()
+    hz, is_good = row["frequency_hz"], not any("The best that can be made" in one for one in design.warnings)
+    hand = design.circular.hand if design.circular else None
+    others = [judged(fed_model(design.antenna, low * hz, high * hz), [hz], hand) for low, high in OTHER_BANDS]
+    loss, ratio = min(one.return_loss_db for one in others), max(one.axial_ratio_db or 0 for one in others)
+    is_kept = loss >= (20 if is_good else 10) and ratio < (1.5 if is_good else 3) and keeps_the_rules(design)
+    details = f"{-row['s11_db']:.0f} dB, then {loss:.1f} dB" + f"; axial ratio then {ratio:.2f} dB" * bool(hand)
+    return Outcome("good" if is_good else "warned", is_kept, seconds, details)
+
+
+def outcome(board: str, ghz: float, **options: Any) -> Outcome:
+    start = time.process_time()
+    try:
+        design = labkit.design(board, ghz * 1e9, **options)
+        str(design)
+        return checked(design, time.process_time() - start)
+    except labkit.InputError as error:
+        seconds, cure = time.process_time() - start, dict(re.findall(r"--(\w+) (\w+(?:\.\w+)?)", str(error)))
+        try:
+            is_cured = bool(cure) and bool(labkit.design(board, ghz * 1e9, **options | cure))
+        except labkit.InputError:
+            is_cured = False
+        return Outcome("refused", is_cured, seconds, str(error))
+
+
+def main(names: list[str]) -> None:
+    warnings.simplefilter("ignore", labkit.LabkitWarning)
+    boards = [board for board in BOARDS if board[0] in names or not names]
+    for polarisation in ("linear", "rhcp"):
+        found = []
+        for (board, thickness), feed, ghz in itertools.product(boards, ("line", "probe"), GHZ):
+            found.append(one := outcome(board, ghz, thickness=thickness, feed=feed, polarisation=polarisation))
+            verdict = f"{one.kind:7} {'kept' if one.is_kept else 'BROKEN':6} {one.seconds:4.1f} s"
+            print(f"{polarisation:6} {board:7} {thickness:7} {feed:5} {ghz:7g} {verdict}  {one.details}", flush=True)
+        seconds = [one.seconds for one in found if one.kind != "refused"]
+        print(
+            f"{polarisation}: {dict(Counter(one.kind for one in found))}, {sum(not one.is_kept for one in found)} "
+            f"broken. CPU time: median {statistics.median(seconds):.1f} s, "
+            f"nine in ten under {np.quantile(seconds, 0.9):.1f} s, longest {max(seconds):.1f} s."
+        )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

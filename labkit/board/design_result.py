@@ -1,0 +1,246 @@
+"""A design, and what to expect of it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from analysis.antenna import Antenna, LineFeed, ProbeFeed
+from analysis.dips.datasheet import MATCHED_DB
+from analysis.features import least_feature
+from analysis.fed.model import FedModel
+from analysis.fed.polarisation import CircularBand
+from analysis.fed.production import Production
+from analysis.fed.radiation import broadside_field
+from analysis.fullwave.ellipse import CIRCULAR_DB, ellipse_of
+from analysis.fullwave.pattern import Pattern
+from analysis.inverse.lines import line_impedance
+from analysis.inverse.synthesis import Found, Goal
+from analysis.trace import to_db
+from labkit.board.circular import circular_band_sentence
+from labkit.board.fabrication import write_board_files
+from labkit.board.predict import Prediction
+from labkit.board.specification import specification
+from labkit.board.tolerance import Spread, percent
+from labkit.display.dip_text import impedance, matched_band, vswr
+from labkit.display.result import Display, Result, Row, listed
+from labkit.files.antenna_file import antenna_document, save_antenna
+from labkit.files.text import PathLike
+from labkit.files.units import format_band, format_frequency, format_length
+from labkit.identify.band import BandCheck
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_DATA_SHEET = ("low_10db_hz", "high_10db_hz", "bandwidth_10db_hz", "vswr", "resistance_ohm", "reactance_ohm")
+_RADIATION = ("efficiency", "gain_dbi", "realised_gain_dbi", "surface_wave_share", "axial_ratio_db", "hand")
+_CIRCULAR = ("low_3db_hz", "high_3db_hz", "bandwidth_3db_hz")
+_BAND_POINTS = 9
+_DEEPEST_PROMISE_DB = 25
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Design(Result):
+    """`prediction` is the check, and `patterns` are at the targets.
+
+    `remarks` say what a measured first board has changed.
+    """
+
+    _goal: Goal
+    _found: Found
+    prediction: Prediction
+    patterns: Sequence[Pattern]
+    _spread: Callable[[], Spread | None]
+    _batch: Production | None
+    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+
+    columns = ("label", "frequency_hz", "s11_db", "expected_hz", *_DATA_SHEET, *_RADIATION, *_CIRCULAR)
+
+    @property
+    def antenna(self) -> Antenna:
+        return self._found.model.antenna
+
+    @property
+    def targets_hz(self) -> Sequence[float]:
+        return list(self._goal.targets_hz)
+
+    @property
+    def band(self) -> BandCheck | None:
+        return self.prediction.band
+
+    @cached_property
+    def spread(self) -> Spread | None:
+        """Of every mode nearby, as `tolerance` gives it, if the board has tolerances."""
+        return self._spread()
+
+    @cached_property
+    def least_feature_m(self) -> float:
+        """The narrowest copper or gap."""
+        return round(least_feature(self.antenna), 9)
+
+    @property
+    def line_impedance_ohm(self) -> float | None:
+        feed = self._found.feed
+        return line_impedance(self.antenna, feed.width) if isinstance(feed, LineFeed) else None
+
+    @property
+    def transformer_impedance_ohm(self) -> float | None:
+        width = self._found.feed.transformer_width if isinstance(self._found.feed, LineFeed) else 0
+        return line_impedance(self.antenna, width) if width else None
+
+    @property
+    def circular(self) -> CircularBand | None:
+        """Of a design for circular polarisation."""
+        bands = self.prediction.polarisation if self._goal.hand else ()
+        return min(bands, key=lambda one: abs(one.best_hz - self.targets_hz[0]), default=None)
+
+    @property
+    def expected_yield(self) -> float | None:
+        """The share of boards that are matched, and circular if they should be: all over the band, if there is one."""
+        return self._share(self.band, self._goal.hand is not None)
+
+    @property
+    def target_yield(self) -> float | None:
+        """The same at the targets, whatever the band."""
+        return self._share(None, self._goal.hand is not None)
+
+    @property
+    def match_yield(self) -> float | None:
+        """As `expected_yield`, whatever the axial ratio."""
+        return self._share(self.band, False)
+
+    def _share(self, band: BandCheck | None, is_circular: bool) -> float | None:
+        if self._batch is None:
+            return None
+        hz = _across(band) if band else self.targets_hz
+        passes = self._batch.worst_s11_db(hz) <= -_limit_db(band)
+        return float(np.mean(passes & (self._batch.worst_axial_ratio_db(hz) <= CIRCULAR_DB if is_circular else True)))
+
+    @cached_property
+    def band_axial_ratio_db(self) -> float | None:
+        """The worst in the band, of a design for circular polarisation."""
+        return _worst_axial_ratio(self.prediction.model, self.band) if self.band and self._goal.hand else None
+
+    def _dip_at(self, hz: float) -> int:
+        return int(np.argmin([abs(one.dip.frequency_hz - hz) for one in self.prediction.dips]))
+
+    def rows(self) -> list[Row]:
+        """`frequency_hz`, `s11_db` and the radiation are at the target. The rest is the data sheet of the dip there."""
+        low, high = (self.circular.low_3db_hz, self.circular.high_3db_hz) if self.circular else (None, None)
+        found = []
+        for label, pattern in zip(self._goal.labels, self.patterns, strict=True):
+            hz, db = pattern.frequency_hz, float(to_db(np.abs(pattern.s11 or 0)))
+            dip = self.prediction.rows()[self._dip_at(hz)]
+            found.append(
+                {"label": label if self._found.feed else dip["label"], "frequency_hz": hz, "s11_db": db}
+                | {"expected_hz": dip["frequency_hz"]}
+                | {name: dip[name] for name in _DATA_SHEET}
+                | {name: getattr(pattern, name) for name in _RADIATION}
+                | dict(zip(_CIRCULAR, (low, high, high - low if low and high else None), strict=True))
+            )
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = "least_feature_m", "line_impedance_ohm", "transformer_impedance_ohm", "band_axial_ratio_db"
+        return {
+            "antenna": antenna_document(self.antenna),
+            "targets": self.rows(),
+            **{name: getattr(self, name) for name in figures},
+            "corner_cut_m": self._found.cut or None,
+            "spread": self.spread and self.spread.rows(),
+            "band": self.band and self.band.to_dict(),
+            "yield": self.expected_yield,
+            "target_yield": self.target_yield,
+            "match_yield": self.match_yield,
+            "remarks": list(self.remarks),
+            "warnings": list(self.warnings),
+        }
+
+    def display(self) -> Display:
+        notes = [*self.remarks, *(line for row in self.rows() for line in self._target_sentences(row))]
+        notes += [circular_band_sentence(self.circular)] if self.circular else []
+        if self.band:
+            worst = self.band_axial_ratio_db
+            notes.append(self.band.sentence() + (f" The worst axial ratio is {worst:.1f} dB." if worst else ""))
+        notes += self._yield_sentences()
+        if not self.remarks:
+            notes.append(
+                "The model is good to about 1 % in frequency, and a data sheet often less. "
+                "Measure the first board, and give its trace to --measured."
+            )
+        return Display(self.antenna.name, ["Part", "Size"], self._sizes(), notes=notes)
+
+    def _sizes(self) -> list[tuple[str, str]]:
+        found, rows = self._found, dict(specification(self.antenna))
+        if found.cut and found.patch:
+            rows |= specification(Antenna(self.antenna.substrate, found.patch, found.feed))[:2]
+            corners = "upper right and lower left" if self._goal.hand == "right" else "upper left and lower right"
+            rows["Patch"] += f", with {format_length(found.cut)} cut off the {corners} corners"
+        if self.line_impedance_ohm:
+            matching = self.transformer_impedance_ohm
+            rows["Line"] = f"{self.line_impedance_ohm:.1f} ohm" + f", transformer {matching or 0:.1f} ohm" * bool(
+                matching
+            )
+        if isinstance(found.feed, ProbeFeed) and found.patch:
+            room = found.patch.edge_distance(found.feed.x, found.feed.y) - found.feed.diameter / 2
+            rows["Pin to edge"] = format_length(round(room, 5))
+        rows["Least feature"] = format_length(round(self.least_feature_m, 6))
+        return list(rows.items())
+
+    def _target_sentences(self, row: Row) -> list[str]:
+        hz, loss = row["frequency_hz"], -row["s11_db"]
+        dip = self.prediction.dips[self._dip_at(hz)].dip
+        at = f"{'At' if self._goal.hand or not row['label'] else row['label'] + ' at'} {format_frequency(hz)}"
+        match = f"over {_DEEPEST_PROMISE_DB}" if loss > _DEEPEST_PROMISE_DB else f"{int(loss)}"
+        # A circular patch's target lies between its two dips.
+        sheet = "" if self._goal.hand else f", VSWR {vswr(dip)}, {impedance(dip)}"
+        circular = f", axial ratio {row['axial_ratio_db']:.1f} dB" if self._goal.hand else ""
+        return [
+            f"{at}: return loss {match} dB{sheet}{circular}. "
+            f"The -10 dB band is {matched_band(dip) or 'wider than the check'}.",
+            f"Gain {row['gain_dbi']:z.1f} dBi and realised gain {row['realised_gain_dbi']:z.1f} dBi, "
+            f"with an efficiency of {100 * row['efficiency']:.0f} %.",
+        ]
+
+    def _yield_sentences(self) -> list[str]:
+        batch, band = self._batch, self.band
+        if batch is None or self.expected_yield is None or self.match_yield is None:
+            cure = "Name the laminate with --board, or give an antenna file with the table [tolerance]."
+            return [f"There is no yield without tolerances. {cure}"] * bool(band and not self.antenna.tolerance)
+        moves = listed([f"{100 * batch.moved(hz).std():.2f} %" for hz in self.targets_hz])
+        where = f"from {format_band(band.low_hz, band.high_hz)}" if band else "at the target"
+        words = f"have a return loss of {_limit_db(band):g} dB or more"
+        if self._goal.hand:
+            words += f" and an axial ratio under 3 dB {where}. The match alone passes on {percent(self.match_yield)}"
+        else:
+            words += f" {where}"
+        return [
+            f"Within the tolerances, one sigma moves the frequency by {moves}.",
+            f"Expected yield: {percent(self.expected_yield)} {words}.",
+        ]
+
+    def plot(self) -> "Figure":
+        return self.prediction.plot()
+
+    def save(self, out: PathLike, *, overwrite: bool = False) -> list[Path]:
+        """Write antenna.toml, and the files that the board is made from (docs/board-files.md)."""
+        return [
+            save_antenna(self.antenna, Path(out) / "antenna.toml", overwrite=overwrite),
+            *write_board_files(self.antenna, out, material=self.antenna.laminate),
+        ]
+
+
+def _limit_db(band: BandCheck | None) -> float:
+    return (band and band.min_return_loss_db) or -MATCHED_DB
+
+
+def _across(band: BandCheck) -> list[float]:
+    return np.linspace(band.low_hz, band.high_hz, _BAND_POINTS).tolist()
+
+
+def _worst_axial_ratio(model: FedModel, band: BandCheck) -> float:
+    return max(ellipse_of(broadside_field(model, hz)).axial_ratio_db for hz in _across(band))

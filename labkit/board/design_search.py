@@ -1,0 +1,110 @@
+"""A patch that is worth making, or a refusal with a cure that has been tried."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from analysis.antenna import Antenna
+from analysis.inverse.synthesis import THICKEST, Found, Goal, NoRoomError, design_patch, electrical_height
+from labkit.board.design_board import with_thickness
+from labkit.errors import InputError, SolverError
+from labkit.files.units import format_frequency, format_length
+
+USABLE_DB, USABLE_AXIAL_RATIO_DB = 10.0, 3.0
+"""A design that is worse is refused."""
+GOOD_DB, GOOD_AXIAL_RATIO_DB = 20.0, 1.5
+"""A design that is worse comes with a warning."""
+
+_THICKNESSES = (0.127e-3, 0.254e-3, 0.508e-3, 0.8e-3, 1.6e-3, 3.2e-3, 5e-3, 10e-3, 20e-3)
+_BEST_HEIGHT = 0.03  # of a wavelength in the board
+_THICKEST_LAMINATE = 3.2e-3
+_THIN_PIN = 0.5e-3
+_MOST_CURES_TRIED = 6
+
+
+class Cure(NamedTuple):
+    options: str
+    board: Antenna
+    goal: Goal
+
+
+def is_within(found: Found, return_loss_db: float, axial_ratio_db: float) -> bool:
+    return found.return_loss_db >= return_loss_db and (found.axial_ratio_db or 0) < axial_ratio_db
+
+
+def worth_making(board: Antenna, goal: Goal) -> Found:
+    try:
+        return _usable(board, goal)
+    except (InputError, SolverError) as error:
+        raise InputError(f"This design cannot be reached. {error} {cure_for(board, goal)}".strip()) from None
+
+
+def _usable(board: Antenna, goal: Goal) -> Found:
+    hz = max(goal.targets_hz)
+    if (height := electrical_height(board, hz)) > THICKEST:
+        raise InputError(f"At {format_frequency(hz)} the board is too thick for a patch: {height:.2f} wavelengths.")
+    try:
+        found = design_patch(board, goal)
+    except NoRoomError as error:
+        rules = goal.rules
+        feed = f"a {format_length(rules.pin)} pin" if goal.feed == "probe" else "a 50 ohm line"
+        raise InputError(f"{error} That leaves no room for {feed}.") from None
+    if not is_within(found, USABLE_DB, USABLE_AXIAL_RATIO_DB):
+        raise InputError(f"The best that can be made has {figures_of(found)}.")
+    return found
+
+
+def figures_of(found: Found) -> str:
+    circular = "" if found.axial_ratio_db is None else f" and an axial ratio of {found.axial_ratio_db:.1f} dB"
+    return f"a return loss of {math.floor(10 * found.return_loss_db) / 10:.1f} dB{circular}"
+
+
+def cure_for(board: Antenna, goal: Goal, only_good: bool = False) -> str:
+    """A sentence with the first change that gives a good design, or else the first that gives a usable one."""
+    usable = ""
+    for cure in itertools.islice(_cures(board, goal), _MOST_CURES_TRIED):
+        try:
+            found = _usable(cure.board, cure.goal)
+        except (InputError, SolverError):
+            continue
+        if is_within(found, GOOD_DB, GOOD_AXIAL_RATIO_DB):
+            return f"It works {cure.options}."
+        usable = usable or f"It has {figures_of(found)} {cure.options}."
+    if only_good:
+        return ""
+    return usable or "Another feed or thickness does not help either. Try another laminate."
+
+
+def _cures(board: Antenna, goal: Goal) -> Iterator[Cure]:
+    """The least change first."""
+    is_dual, hz = len(goal.targets_hz) > 1, max(goal.targets_hz)
+    other = replace(goal, feed="line" if goal.feed == "probe" else "probe")
+    if goal.width:
+        yield Cure("without --width", board, replace(goal, width=None))
+    if goal.keep_out_hz:
+        yield Cure("without --keep-out", board, replace(goal, keep_out_hz=None))
+    if goal.feed == "transformer":
+        yield Cure("with --feed line", board, replace(goal, feed="line"))
+    if electrical_height(board, hz) <= THICKEST and not is_dual:
+        yield Cure(f"with --feed {other.feed}", board, other)
+    thinner_pin = replace(goal, rules=replace(goal.rules, pin=min(goal.rules.pin, _THIN_PIN)))
+    for thickness in _other_thicknesses(board, hz):
+        options, changed = f"with --thickness {1e3 * thickness:g}mm", with_thickness(board, thickness)
+        yield Cure(options, changed, goal)
+        if not is_dual:
+            yield Cure(f"{options} --feed {other.feed}", changed, other)
+        elif thinner_pin != goal:
+            yield Cure(f"{options} --pin {1e3 * _THIN_PIN:g}mm", changed, thinner_pin)
+    if is_dual:
+        yield Cure("without --second", board, replace(goal, targets_hz=goal.targets_hz[:1]))
+
+
+def _other_thicknesses(board: Antenna, hz: float) -> list[float]:
+    """The next two towards the height at which patches are easiest, of those that are not too thick."""
+    own, height = board.substrate.thickness, electrical_height(board, hz)
+    most = _THICKEST_LAMINATE if board.substrate.permittivity > 1.5 else math.inf
+    if height < _BEST_HEIGHT:
+        return [one for one in _THICKNESSES if 1.2 * own < one <= most][:2]
+    return [one for one in _THICKNESSES[::-1] if one < 0.8 * own and height * one / own < THICKEST / 2][:2]
