@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from labkit.errors import InputError
+from labkit.files.artwork.dxf_repair import repaired
 from labkit.files.artwork.limits import MOST_LAYERS, MOST_NESTING, MOST_VERTICES, Budget, past
 from labkit.files.text import decode
 
@@ -97,15 +98,15 @@ def _document(data: bytes) -> Any:
     text = decode(data, "it").strip()
     if text.count("\n") > _MOST_LINES:
         raise past("lines", _MOST_LINES)
-    if len(re.findall(r"\n *0\n[A-Z](?!ERTEX)", text)) > 2 * _MOST_ENTITIES:
+    if len(re.findall(r"\n *0[ \t]*\n[A-Z](?!ERTEX)", text)) > 2 * _MOST_ENTITIES:
         raise past("entities", _MOST_ENTITIES)
     if not re.search(r"\n *(EOF|ENDSEC)\b", text[-200:]):
         raise InputError("it has no end mark (EOF), so it was cut off. Export or copy it again.")
     # Numbers are left strict: the lenient reader would take 1,5 for 1.
-    if found := re.search(r"\n *[1-4]\d\n *-?\d+,\d+ *\n *\d{1,3}\n", text):
+    if found := re.search(r"\n *[1-4]\d *\n *-?\d+,\d+ *\n *\d{1,3} *\n", text):
         line = text.count("\n", 0, found.start()) + 3
         raise InputError(f"line {line}: a number has a decimal comma. Export the file again, with decimal points.")
-    return recover.read(io.BytesIO(text.encode() + b"\n"))[0]
+    return recover.read(io.BytesIO(repaired(text).encode() + b"\n"))[0]
 
 
 def _count(entities: Iterable[Any], blocks: dict[str, int], depth: int) -> int:

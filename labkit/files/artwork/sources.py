@@ -56,6 +56,7 @@ def load_artwork(path: Path, hints: Hints) -> Artwork:
         else:
             if designs:
                 artwork.notes.append(f"The Gerber files were read, and not {designs[0].name}.")
+            artwork.doubts += [] if artwork.holes else _unread_drills(files)
             return artwork
     if 1 < len(designs) <= _MOST_DRAWINGS and designs[0].form == "dxf" and (drawing := _as_layers(designs)):
         with reading(str(path)):
@@ -72,6 +73,14 @@ def load_artwork(path: Path, hints: Hints) -> Artwork:
     artwork = _read_design(designs[0], hints)
     artwork.doubts += doubts
     return artwork
+
+
+def _unread_drills(files: list[_File]) -> list[str]:
+    return [
+        f"{file.name} is empty, or is no Excellon drill file, so any vias are missing. Export it again, as text."
+        for file in files
+        if not file.form and file.name.lower().endswith((".drl", ".xln", ".exc", ".ncd", ".tap", ".drill"))
+    ]
 
 
 def _as_layers(files: list[_File]) -> Drawing | None:

@@ -55,6 +55,15 @@ def test_text_as_windows_saves_it(write, encoding):
     assert imported(write("a.gbr", text.encode(encoding))).area_m2 * 1e6 == pytest.approx(FED.area)
 
 
+def test_a_drawing_with_spaces_at_the_ends_of_its_lines(write):
+    text = dxf(loops(FED)).read_text().replace("\n", "  \n")
+    assert imported(write("a.dxf", text)).area_m2 * 1e6 == pytest.approx(FED.area)
+
+
+def test_an_empty_drill_file_is_told(write):
+    assert warned(imported(write("a.zip", zipped({"a.gtl": TOP, "a.DRL": ""}))), "a.DRL is empty")
+
+
 def test_a_gerber_files_unit_is_overruled_only_where_that_makes_sense(write):
     lying = write("a.gbr", TOP.replace("MOMM", "MOIN").replace("X46Y46", "X55Y55"))
     with pytest.raises(InputError, match="--unit mm"):
@@ -170,27 +179,32 @@ def damaged(data, chance):
 
 
 def seeds():
+    """Each file to damage, what to import, the file's sound contents, and the options with which those are read."""
     folder = gerber_folder([PATCH], [BOARD - circle(35, 28, 4).simplify(0.3)], holes=[(35, 28, 1.3), (20, 40, 0.5)])
     drawing = dxf(loops(BOARD, FED, circle(30, 30, 1).simplify(0.02))).read_bytes()
     entities = b"  0\nSECTION\n  2\n" + re.search(rb"(?s)ENTITIES.*?ENDSEC", drawing)[0] + b"\n  0\nEOF\n"
     plotted = (SAMPLES / "artwork" / "shapes" / "shapes-B_Cu.gbr").read_bytes()
+    board = (SAMPLES / "artwork" / "shapes.kicad_pcb").read_bytes()
+    drills = (folder / "a.drl").read_bytes().replace(b"M30", b"X20.0Y46.0G85X24.0Y46.0\nM30")
     return {
-        "gerber": (folder / "a.gtl", folder, TOP.encode()),
-        "drill": (folder / "a.drl", folder, (folder / "a.drl").read_bytes()),
-        "macros": (Path("m.gbr"), "m.gbr", plotted),
-        "kicad": (Path("k.kicad_pcb"), "k.kicad_pcb", (SAMPLES / "artwork" / "shapes.kicad_pcb").read_bytes()),
-        "dxf": (Path("d.dxf"), "d.dxf", entities),
-        "zip": (Path("z.zip"), "z.zip", zipped({"a.gtl": TOP})),
+        "gerber": (folder / "a.gtl", folder, (folder / "a.gtl").read_bytes(), {}),
+        "drill": (folder / "a.drl", folder, drills, {}),
+        "macros": (Path("m.gbr"), "m.gbr", plotted, {"feed": "57.3mm,-37.1mm"}),
+        "kicad": (Path("k.kicad_pcb"), "k.kicad_pcb", board, {"layer": "F.Cu", "feed": "38.66mm,-25mm"}),
+        "dxf": (Path("d.dxf"), "d.dxf", entities, {"feed": "35mm,0mm"}),
+        "zip": (Path("z.zip"), "z.zip", zipped({"a.gtl": TOP}), {}),
     }
 
 
 @pytest.mark.parametrize("form", ["gerber", "drill", "macros", "kicad", "dxf", "zip"])
 def test_a_damaged_file_is_read_or_refused(form, rounds=40):
-    (path, source, data), chance, refused = seeds()[form], random.Random(form), 0
+    (path, source, data, options), chance, refused = seeds()[form], random.Random(form), 0
+    path.write_bytes(data)
+    assert imported(source, **options).area_m2 > 0
     for _ in range(rounds):
         path.write_bytes(damaged(data, chance))
         try:
-            assert imported(source, layer="F.Cu" if form == "kicad" else None).area_m2 > 0
+            assert imported(source, **options).area_m2 > 0
         except InputError:
             refused += 1
     assert refused

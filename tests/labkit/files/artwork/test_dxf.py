@@ -164,3 +164,18 @@ def test_a_file_for_each_layer_is_one_board():
     dxf(loops(PATCH), name="plots/probe_patch-2.dxf")
     with pytest.raises(InputError, match="several designs"):
         imported("plots")
+
+
+@pytest.mark.parametrize(
+    "header", [None, "9\n$INSUNITS\n70\n4\n", "9\n$ACADVER\n1\nAC1009\n", "9\n$ACADVER\n1\nAC1015\n"]
+)
+@pytest.mark.parametrize(
+    "markers", ["8\n0\n", "8\n0\n100\nAcDbPolyline\n", "100\nAcDbEntity\n8\n0\n100\nAcDbPolyline\n"]
+)
+def test_a_drawing_from_a_script_needs_no_header_or_markers(write, header, markers):
+    points = "".join(f"10\n{x}\n20\n{y}\n" for x, y in PATCH.exterior.coords[:-1])
+    text = f"999\nmine\n0\nSECTION\n2\nHEADER\n{header}0\nENDSEC\n" if header else ""
+    text += f"0\nSECTION\n2\nENTITIES\n0\nLWPOLYLINE\n{markers}90\n4\n70\n1\n{points}"
+    text += "0\nELLIPSE\n8\n0\n10\n35\n20\n42\n11\n4\n21\n0\n40\n0.25\n41\n0\n42\n6.283185307179586\n"
+    result = imported(write("a.dxf", text + "0\nCIRCLE\n8\n0\n10\n35\n20\n28\n40\n0.6\n0\nENDSEC\n0\nEOF\n"))
+    assert (result.area_m2 * 1e6, feed_of(result)) == (pytest.approx(PATCH.area - 12.57, abs=0.2), ("probe", 35, 28))
