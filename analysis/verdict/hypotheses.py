@@ -102,9 +102,12 @@ def hypotheses(antenna: Antenna, model: Model, seen: Seen, prior: priors.BarePri
     if seen.dips and not _is_convincing(best, seen):
         clear = [dip for dip in seen.dips if (dip.depth_db or math.inf) > priors.FAINT_DB] or seen.dips
         slips = filter(None, (swapped(antenna), *wrong_units(antenna, clear[0].frequency_hz)))
-        promise = [(_promise(slip, model, seen, prior), slip) for slip in slips]
-        for log_weight, slip in sorted(promise, key=lambda pair: -pair[0])[:_MOST_SLIPS]:
-            if log_weight > _HOPELESS:
+        evidence = {slip: _bare_evidence(slip.antenna, seen, prior) for slip in slips}
+        promise = {slip: log_weight + math.log(slip.chance) / 2 for slip, log_weight in evidence.items()}
+        # A trace's depths may still speak for a slip that its frequencies do not.
+        least = _bare_evidence(antenna, seen, prior) + (-2 if seen.step_hz else 1) if evidence else 0.0
+        for slip in sorted(promise, key=promise.__getitem__, reverse=True)[:_MOST_SLIPS]:
+            if promise[slip] > _HOPELESS and evidence[slip] > least:
                 found += _tried(slip.antenna, model, seen, prior, slip.chance, slip)
     best = max(found, key=lambda one: one.log_weight)
     basis = best.candidates.antenna
@@ -127,14 +130,14 @@ def _is_convincing(best: Hypothesis, seen: Seen) -> bool:
     return best.log_weight > _CONVINCING and is_complete and not may_be_swapped
 
 
-def _promise(slip: Slip, model: Model, seen: Seen, prior: priors.BarePrior) -> float:
-    """The log weight by bare resonances, which cost next to nothing."""
+def _bare_evidence(antenna: Antenna, seen: Seen, prior: priors.BarePrior) -> float:
+    """The log weight by the quickest model, to see whether an antenna is worth solving with its feed."""
     try:
-        modes = _bare_modes(slip.antenna, model, seen.band_hz)
+        modes = _bare_modes(antenna, Model("trt") if antenna.is_plain else Model(), seen.band_hz)
     except (InputError, SolverError):
         return -math.inf
-    (bare,) = _about(Candidates(slip.antenna, tuple(modes), Expectation(None)), seen, prior)
-    return bare.log_weight + math.log(slip.chance) / 2
+    (bare,) = _about(Candidates(antenna, tuple(modes), Expectation(None)), seen, prior)
+    return bare.log_weight
 
 
 def _tried(

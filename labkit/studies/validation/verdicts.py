@@ -1,6 +1,6 @@
 """How often the verdict is right: on planted faults, on right and wrong pairs, and on frequencies drawn at random."""
 
-import math
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from analysis.dips.dip import Dip
 from analysis.modes.mode import Model
 from analysis.modes.predict import lowest_hz
 from analysis.verdict.judgement import Cause, Verdict
+from labkit.display.parallel import mapped
 from labkit.files.antenna_file import load_antenna
 from labkit.files.load_trace import load_trace
 from labkit.files.shipped import DATA
@@ -21,6 +22,8 @@ from labkit.studies.validation.tables import rows_of
 
 SURE = 0.9
 NO_FAULT = "none"
+_CONFIDENCE_EDGES = (0, 0.3, 0.6, 0.9, 0.97, 1)
+_RANDOM_TRIES = 21  # for each antenna: about as many frequencies as the thesis has dips
 _RANDOM_BAND = (0.8, 3.2)  # times the lowest resonance
 
 
@@ -67,6 +70,59 @@ class Share(NamedTuple):
     total: int
 
 
+class Fault(NamedTuple):
+    """A planted fault, and the first cause that was found. The error is of its size."""
+
+    trace: str
+    planted: str
+    found: str | None
+    error_percent: float | None
+
+
+class Band(NamedTuple):
+    """The labels whose confidence lies from `low` to `high`: their mean confidence, and the share that is right."""
+
+    low: float
+    high: float
+    labels: int
+    stated: float
+    right: float
+
+
+class VerdictScores(NamedTuple):
+    faults: tuple[Fault, ...]
+    shares: tuple[Share, ...]
+    confidence: tuple[Band, ...]
+
+
+def verdict_scores(known: Sequence[tuple[float, bool]]) -> VerdictScores:
+    """On the shipped traces. `known` holds the confidence of measured dips' labels, and whether each is right."""
+    pairs = fault_pairs() + simulated_pairs()
+    wrong = [(drawn.antenna, seen.dips) for drawn, seen in crossed(pairs)]
+    rng, antennas = np.random.default_rng(0), dict.fromkeys(pair.antenna for pair in pairs if pair.planted)
+    random = [(antenna, given) for antenna in antennas for given in random_dips(antenna, _RANDOM_TRIES, rng)]
+    outcomes = mapped(outcome_of, [*((pair.antenna, pair.dips) for pair in pairs), *wrong, *random], None, None)
+    right, crossing, drawn = outcomes[: len(pairs)], outcomes[len(pairs) : -len(random)], outcomes[-len(random) :]
+    faults = (
+        Fault(pair.name, pair.planted, one.first_cause, None if error is None else 100 * error)
+        for pair, one in zip(pairs, right, strict=True)
+        if pair.planted
+        for error in [size_error(pair, one)]
+    )
+    shares = (*right_shares(pairs, right), *wrong_shares(crossing), random_share(drawn))
+    false = [(confidence, False) for one in drawn for *_, confidence in one.labels]
+    return VerdictScores(tuple(faults), shares, confidence_bands([*known, *false]))
+
+
+def confidence_bands(labels: Sequence[tuple[float, bool]]) -> tuple[Band, ...]:
+    bands = []
+    for low, high in itertools.pairwise(_CONFIDENCE_EDGES):
+        if inside := [label for label in labels if low < label[0] <= high]:
+            stated, right = np.mean(inside, axis=0)
+            bands.append(Band(low, high, len(inside), float(stated), float(right)))
+    return tuple(bands)
+
+
 def outcome_of(case: tuple[Antenna, DipList | Sequence[Dip]]) -> Outcome:
     result = matched(case[0], Model(), case[1], hasty=True)
     labels = tuple((one.measured_hz, one.label, one.confidence) for one in result if one.label)
@@ -107,8 +163,8 @@ def random_dips(antenna: Antenna, tries: int, rng: np.random.Generator) -> Itera
 
 def size_error(pair: Pair, outcome: Outcome) -> float | None:
     """Of the planted cause, as a share of its value."""
-    found = next((cause.value for cause in outcome.causes if cause.cause == pair.planted), math.nan)
-    return None if pair.value is None else abs(found) / abs(pair.value) - 1
+    found = next((cause.value for cause in outcome.causes if cause.cause == pair.planted), None)
+    return None if pair.value is None or found is None else abs(found) / abs(pair.value) - 1
 
 
 def right_shares(pairs: Sequence[Pair], outcomes: Sequence[Outcome]) -> list[Share]:
