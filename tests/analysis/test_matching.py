@@ -9,7 +9,6 @@ from analysis.dips.dip import Dip
 from analysis.matching.assignment import weigh_assignments
 from analysis.modes.mode import Model
 from labkit.identify.match import matched
-from labkit.studies.validation.labels import label_outcomes
 from tests.support.antennas import FR4, RO3006, TAPED, line, patch
 from tests.support.places import DATA
 
@@ -20,18 +19,6 @@ def at(antenna, *ghz):
 
 def labels(result):
     return [match.label for match in result]
-
-
-def test_the_published_labels():
-    outcomes = label_outcomes(Model())
-    assert len(outcomes) == 170
-    assert np.mean([one.agrees for one in outcomes]) >= 0.935
-    assert np.mean([one.agrees for one in outcomes if not one.is_uniaxial]) >= 0.92
-    # A neighbour within 1 % agrees, though confidence counts it as wrong: so agreement may exceed it.
-    for low, high in ((0, 0.6), (0.6, 0.9), (0.9, 1.01)):
-        group = [one for one in outcomes if low <= one.confidence < high]
-        assert np.mean([one.agrees for one in group]) > np.mean([one.confidence for one in group]) - 0.05
-    assert max(one.confidence for one in outcomes if not one.agrees) < 0.9
 
 
 def test_confidence_is_a_probability():

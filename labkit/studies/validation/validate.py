@@ -14,11 +14,12 @@ from analysis.modes.cutoffs import cutoff_finder
 from analysis.modes.mode import Model
 from analysis.modes.predict import ModeSolver
 from labkit.display.parallel import mapped
-from labkit.display.result import Display, Progress, Result, Row
+from labkit.display.result import Display, Progress, Result, Row, counted, listed
 from labkit.studies.validation.labels import label_outcomes
 from labkit.studies.validation.openems import openems_ratios
 from labkit.studies.validation.prediction import held_out_ratios
 from labkit.studies.validation.tables import Measurement, measurements, reference_cutoffs
+from labkit.studies.validation.verdicts import VerdictScores, verdict_scores
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,6 +63,7 @@ class Validation(Result):
 
     scores: tuple[Score, ...]
     agreement: dict[str, float]
+    verdicts: VerdictScores
 
     columns = Score._fields
 
@@ -69,7 +71,8 @@ class Validation(Result):
         return [score._asdict() for score in self.scores]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"errors": self.rows(), "label_agreement": self.agreement}
+        parts = {name: [one._asdict() for one in part] for name, part in self.verdicts._asdict().items()}
+        return {"errors": self.rows(), "label_agreement": self.agreement, "verdicts": parts}
 
     def display(self) -> Display:
         rows, last = [], ""
@@ -95,9 +98,21 @@ class Validation(Result):
             range(2, 6),
             [
                 f"Matching gives the published label to {shares}.",
+                *self._verdict_notes(),
                 "Measurements and published values: J. Costa e Silva, doctoral thesis, UFRN, 2005.",
             ],
         )
+
+    def _verdict_notes(self) -> Iterator[str]:
+        for what, count, total in self.verdicts.shares:
+            yield f"{what}: {count} of {total} ({100 * count / total:.0f} %)."
+        sizes = [f"{one.planted} {one.error_percent:+.1f} %" for one in self.verdicts.faults if one.error_percent]
+        yield f"Errors in the sizes of planted faults: {listed(sizes)}."
+        for low, high, labels, stated, right in self.verdicts.confidence:
+            yield (
+                f"Confidence from {100 * low:.0f} to {100 * high:.0f} %: {counted(labels, 'label')}, "
+                f"stated at {100 * stated:.0f} % and right in {100 * right:.0f} %."
+            )
 
     def plot(self) -> "Figure":
         from labkit.display.canvas import BLUE, ORANGE, new_figure, styled
@@ -117,22 +132,26 @@ class Validation(Result):
 
 
 def validate(*, fit: bool = False, progress: Progress | None = None) -> Validation:
-    """Run every model on all the shipped tables. No model is adjusted to any of them.
+    """Run every model on all the shipped tables, and the verdict on the shipped traces.
 
-    With `fit`, also fit each antenna's permittivity to half of its dips, and judge it on the others.
+    No model is adjusted to any of them. With `fit`, also fit each antenna's permittivity to half of its dips, and
+    judge it on the others.
     """
     jobs = list(_jobs(fit))
     scores = []
     for done, (data, model, ratios) in enumerate(jobs, 1):
         scores.append(scored(data, model, ratios()))
         if progress:
-            progress(done, len(jobs))
+            progress(done, len(jobs) * 2)  # the labels and verdicts take about as long again
     outcomes = label_outcomes(Model())
+    if progress:
+        progress(3, 4)
+    verdicts = verdict_scores([(one.confidence, one.agrees) for one in outcomes if one.confidence])
     agreement = {
         "all": float(np.mean([one.agrees for one in outcomes])),
         "isotropic": float(np.mean([one.agrees for one in outcomes if not one.is_uniaxial])),
     }
-    return Validation(tuple(scores), agreement)
+    return Validation(tuple(scores), agreement, verdicts)
 
 
 def _jobs(fit: bool) -> Iterator[tuple[str, object, Callable[[], list[float]]]]:

@@ -1,0 +1,110 @@
+"""The verdict, and that the commands which share it agree with one another."""
+
+import numpy as np
+import pytest
+
+import labkit
+from analysis.variation import varied
+from tests.support.antennas import INSET_A, INSET_B, TAPED
+from tests.support.places import DATA
+
+pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
+
+FAULTS = DATA / "faults"
+A, C = (labkit.load_antenna(FAULTS / name) for name in ("a.toml", "c.toml"))
+
+
+def part(trace, low, high):
+    inside = (low <= trace.frequency_hz) & (trace.frequency_hz <= high)
+    return labkit.Trace(trace.frequency_hz[inside], trace.s11_db[inside])
+
+
+@pytest.mark.parametrize(
+    ("antenna", "names"),
+    [
+        (INSET_A, ["inset_patch_a.s1p", "inset_patch_a_retuned.s1p"]),
+        (INSET_B, ["inset_patch_b1.csv", "inset_patch_b2.csv"]),
+        (TAPED, ["taped_patch_1.csv", "taped_patch_2.csv", "taped_patch_3.csv"]),
+    ],
+)
+def test_real_patches_are_accepted(public, antenna, names):
+    for name in names:
+        result = labkit.match(antenna, public / "traces" / name)
+        assert result.verdict in ("agrees", "explained"), name
+        assert result["WL01"].confidence > 0.7
+
+
+@pytest.mark.parametrize("name", ["taped_patch_1.csv", "oval_patch_1to8GHz.csv"])
+def test_a_stranger_is_a_mismatch_and_nothing_is_advised(cli, public, name):
+    trace = public / "traces" / name
+    found = cli("match", FAULTS / "a.toml", trace, "--json").json
+    assert (found["verdict"], found["causes"]) == ("mismatch", [])
+    assert all(one["label"] is None for one in found["matches"])
+    assert len(set(found["summary"])) == len(found["summary"])
+    fitted = cli("fit", FAULTS / "a.toml", trace, "--json")
+    assert fitted.json["permittivity"] is None and "Mismatch" in fitted.err
+    assert labkit.trim(A, trace, "3.1 GHz").patch_trim_m is None
+
+
+def test_match_fit_and_the_antenna_as_built_tell_one_story(cli):
+    found = cli("match", FAULTS / "c.toml", FAULTS / "c05.s1p", "--json", "--as-built", "built.toml").json
+    fitted = labkit.fit(C, FAULTS / "c05.s1p")
+    assert fitted.permittivity == pytest.approx(found["causes"][0]["value"], rel=1e-4)
+    assert fitted.permittivity_sigma == pytest.approx(found["causes"][0]["sigma"], rel=1e-3)
+    again = labkit.match("built.toml", FAULTS / "c05.s1p")
+    assert again.verdict == "agrees"
+    assert again["WL01"].expected_hz == pytest.approx(found["matches"][0]["as_built_hz"], rel=1e-4)
+    assert abs(again["WL01"].expected_error_percent) < 0.5
+
+
+def test_every_command_expects_the_same_dip():
+    expected = labkit.match(C, FAULTS / "c04.csv")["WL01"].expected_hz
+    assert labkit.modes(C, "5.5 GHz")["WL01"].expected_hz == pytest.approx(expected, rel=2e-3)
+    assert labkit.predict(C, "4.4 GHz", "5.4 GHz").dips[0].dip.frequency_hz == pytest.approx(expected, rel=2e-3)
+
+
+def test_one_dip_leaves_a_rival_and_names_the_sweep_that_would_tell():
+    narrow = labkit.match(A, part(labkit.load_trace(FAULTS / "a02.csv"), 2.0e9, 2.8e9))
+    assert narrow.verdict == "explained"
+    assert {"permittivity", "length"} <= {cause.cause for cause in narrow.causes}
+    assert "takes in WL20" in str(narrow)
+
+
+@pytest.mark.parametrize(
+    "typed", [{"substrate.thickness": 1.6 * 25.4e-6}, {"patch.width": 10 * A.patch.width, "patch.length": 0.288}]
+)
+def test_wrong_units_are_named(typed):
+    result = labkit.match(varied(A, typed), FAULTS / "a00.csv")
+    assert result.causes[0].cause == "units"
+    assert (result.as_built.patch, result.as_built.substrate.thickness) == (A.patch, pytest.approx(1.6e-3))
+
+
+def test_a_lossy_cable_is_told_and_blamed_on_no_board():
+    trace = labkit.load_trace(FAULTS / "c04.csv")
+    plain = labkit.match(C, trace).judgement.cable_db
+    added = 3 * np.sqrt(trace.frequency_hz / trace.frequency_hz[-1])
+    result = labkit.match(C, labkit.Trace(trace.frequency_hz, trace.s11_db - added))
+    assert result.verdict == "agrees" and "Cable loss" in str(result)
+    assert result.judgement.cable_db - plain == pytest.approx(3, abs=0.4)
+
+
+def test_a_flat_trace_is_no_antenna_and_bare_modes_give_no_permittivity():
+    hz = np.linspace(2e9, 5e9, 401)
+    assert labkit.match(A, labkit.Trace(hz, np.full(len(hz), -0.3))).verdict == "mismatch"
+    unfed = labkit.Antenna(A.substrate, A.patch)
+    result = labkit.match(unfed, FAULTS / "a01.s1p")
+    assert (result.verdict, result.causes) == ("unknown", ()) and str(result).count("has no [feed]") == 1
+    assert labkit.fit(unfed, FAULTS / "a01.s1p").permittivity is None
+
+
+def test_frequencies_alone_are_less_sure_than_the_trace():
+    whole = labkit.match(C, FAULTS / "c04.csv")
+    one = labkit.match(C, at=[whole["WL01"].measured_hz])
+    assert one[0].label == "WL01" and one[0].confidence < 0.9 < whole["WL01"].confidence
+
+
+def test_a_trim_is_checked_with_the_feed():
+    advice = labkit.trim(A, labkit.predict(A, "2 GHz", "3.2 GHz").trace, "2.9 GHz")
+    (after, *_) = labkit.predict(varied(A, {"patch.length": A.patch.length - advice.patch_trim_m}), 2.5e9, 3.2e9).dips
+    assert after.dip.frequency_hz == pytest.approx(2.9e9, rel=3e-3)
+    assert advice.return_loss_after_db == pytest.approx(-after.dip.s11_db, abs=1.5)
