@@ -51,6 +51,12 @@ def _of_copper(found: Found, hints: Hints) -> Iterator[str]:
         )
     elif not any(piece in face.patches for piece in found.kept):
         yield "The fed copper is narrow, and no patch lies beside it. Check the feed in the drawing."
+    elif found.feed.piece not in face.patches and found.feed.kind == "edge":
+        gap = found.fed.distance(shapely.MultiPolygon(found.parasites))
+        yield (
+            f"The feed's line stops {gap:.2g} mm short of the patch's copper, and feeds it across the gap. If a part "
+            "is soldered across that, close the gap in the artwork, or give --feed beyond it."
+        )
     left = [piece for piece in neighbours(face, found.feed) if piece not in found.kept]
     rivals = [piece for piece in left if piece in face.patches and piece.shape.area > 0.3 * found.fed.area]
     if rivals and hints.feed is None:

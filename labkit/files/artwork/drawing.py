@@ -10,6 +10,7 @@ import shapely
 
 from analysis.parts.polygons import Point, Region, pieces_of
 from labkit.errors import InputError
+from labkit.files.artwork.drawn_boards import board_in
 from labkit.files.artwork.dxf import Drawing, Sketch
 from labkit.files.artwork.hints import Hints
 from labkit.files.artwork.layers import Artwork, Hole, HoleRole, Layer, Side, shared_start
@@ -69,6 +70,8 @@ def drawn_artwork(drawing: Drawing, hints: Hints) -> Artwork:
     sheets = [sheet for name, sketch in used.items() for sheet in _sheets(name, roles[name], sketch, unit)]
     budget = Budget()
     read = [(sheet, loops) for sheet in sheets if (loops := _loops(sheet, budget)).extent]
+    if not read and any(np.ptp(line[:, 2]) * unit > _SAME_HEIGHT for one in used.values() for line in one.lines):
+        raise InputError("it does not lie in the xy plane. Export the view that faces the patch.")
     if not read:
         raise InputError("its lines enclose no area. Close the outlines, to within 0.02 mm, and export it again.")
     read = _without_board(_without_holes(read, artwork), artwork, hints)
@@ -192,7 +195,7 @@ def _without_board(read: _Read, artwork: Artwork, hints: Hints) -> _Read:
     boards = [(sheet, loops) for sheet, loops in read if is_board(sheet, loops)]
     if not boards or len(boards) == len(solid):
         return read
-    sheet, loops = max(boards, key=lambda one: one[1].extent.area)
+    sheet, loops = max(boards, key=lambda one: (one[0].role == "board", one[1].extent.area))
     artwork.outline = loops.extent
     artwork.notes.append(f"The layer {sheet.name} is taken as the board.")
     return [one for one in read if not any(one[0] is board for board, _ in boards)]
@@ -200,13 +203,13 @@ def _without_board(read: _Read, artwork: Artwork, hints: Hints) -> _Read:
 
 def _add_layer(artwork: Artwork, sheet: _Sheet, loops: Loops, cut: Region, hints: Hints) -> None:
     side: Side = "bottom" if sheet.role == "bottom" else "inner" if sheet.role == "inner" else "top"
-    inside = loops.within_board() if side == "top" else None
-    if inside and artwork.outline is not None:
-        if abs(artwork.outline.area / loops.extent.area - 1) < 0.01:
+    if side == "top" and artwork.outline is not None:
+        if (inside := loops.within_board()) and abs(artwork.outline.area / loops.extent.area - 1) < 0.01:
             loops = inside
-    elif inside and loops.is_board(inside, hints.feed):
-        artwork.outline, loops = loops.extent, inside
-        artwork.notes.append(f"The outermost line of the layer {sheet.name} is taken as the board's edge.")
+    elif side == "top" and (board := board_in(loops, hints.feed)):
+        artwork.outline, loops = board.outline, board.copper
+        artwork.notes.append(f"The line round the copper of the layer {sheet.name} is taken as the board's edge.")
+        artwork.doubts += board.doubts
     artwork.holes += loops.circles if side == "top" else []
     doubts = (f"Some lines on the layer {sheet.name} enclose nothing, and are left out.",) * loops.has_strays
     copper = loops.copper.difference(cut) if side == "top" else loops.with_circles_cut()

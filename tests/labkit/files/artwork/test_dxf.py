@@ -179,3 +179,34 @@ def test_a_drawing_from_a_script_needs_no_header_or_markers(write, header, marke
     text += "0\nELLIPSE\n8\n0\n10\n35\n20\n42\n11\n4\n21\n0\n40\n0.25\n41\n0\n42\n6.283185307179586\n"
     result = imported(write("a.dxf", text + "0\nCIRCLE\n8\n0\n10\n35\n20\n28\n40\n0.6\n0\nENDSEC\n0\nEOF\n"))
     assert (result.area_m2 * 1e6, feed_of(result)) == (pytest.approx(PATCH.area - 12.57, abs=0.2), ("probe", 35, 28))
+
+
+BESIDE = affinity.translate(BOARD, 80)
+SHEET = shapely.box(-40, -40, 200, 110)
+
+
+@pytest.mark.parametrize(
+    ("draw", "feed", "words"),
+    [
+        (loops(BOARD, FED, BESIDE), None, "beside the board"),
+        (loops(BOARD, FED, BESIDE, SHEET), "35mm,0mm", "beside the board"),
+        (loops(BOARD, FED, SHEET), None, "no ground"),
+        (loops(BOARD, FED, BESIDE, affinity.translate(FED, 80)), "35mm,0mm", "no ground"),
+        (loops(BOARD - FED), "35mm,0mm", "what is cut away"),
+        (loops(Substrate=[BOARD], Patch=[FED], Box1=[SHEET]), None, "no ground"),
+    ],
+    ids=["back beside", "both in a frame", "frame", "two boards", "negative", "air box"],
+)
+def test_the_board_is_found_among_what_else_is_drawn(draw, feed, words):
+    result = imported(dxf(draw), feed=feed)
+    assert (result.area_m2 * 1e6, feed_of(result)) == (pytest.approx(FED.area), ("edge", 35, 0))
+    assert result.to_dict()["board_bounds_m"] == pytest.approx([0, 0, 0.07, 0.06]) and warned(result, words)
+
+
+@pytest.mark.parametrize(("probe", "feed"), [([], "35mm,24mm"), ([circle(35, 24, 1.2)], None)])
+def test_a_slot_that_opens_at_a_patchs_edge_is_no_patch_on_a_board(probe, feed):
+    slot = shapely.box(25, 32, 45, 42) | shapely.box(34.5, 42, 35.5, 48)
+    assert imported(dxf(loops(BOARD, PATCH, slot, *probe)), feed=feed).area_m2 * 1e6 == pytest.approx(
+        (PATCH - slot).area
+    )
+    assert imported(dxf(loops(BOARD, PATCH, SHEET, *probe)), feed=feed).area_m2 * 1e6 == pytest.approx(PATCH.area)

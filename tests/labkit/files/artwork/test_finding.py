@@ -82,6 +82,7 @@ def test_a_patch_fed_across_a_gap():
     line = shapely.box(33.5, 0, 36.5, 19.7)
     result = imported(gerber_folder([PATCH, line, PADS]))
     assert (areas(result), feed_of(result)) == ([line.area, PATCH.area], ("edge", 35, 0))
+    assert warned(result, "stops 0.3 mm short")
 
 
 def test_a_probe_on_an_island_in_the_patch():
