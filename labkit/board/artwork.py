@@ -9,10 +9,11 @@ import shapely
 from analysis import units
 from analysis.antenna import Antenna, Conductor, Disc, EdgeFeed, Ground, Outline, ProbeFeed, Substrate, Via
 from analysis.ground import ground_warnings
+from analysis.parts.laminates import Laminate, laminate
 from analysis.parts.polygons import Polygon, Region, polygons_of
 from analysis.recognise import as_rectangle
 from labkit.display.result import Display, Result, Row, counted
-from labkit.errors import warn
+from labkit.errors import InputError, warn
 from labkit.files.artwork.assembly import Found, assemble
 from labkit.files.artwork.doubts import doubts_about
 from labkit.files.artwork.finding import find_feed
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SMA_PIN = 1.27
+_NO_LOSS = "Without --loss-tangent the board has no loss, and the dips' depths will be wrong. FR4 has about 0.02."
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,9 +101,10 @@ class ImportedArtwork(Result):
 def import_artwork(
     source: PathLike,
     *,
-    permittivity: float,
     thickness: float | str,
-    loss_tangent: float,
+    board: str | None = None,
+    permittivity: float | None = None,
+    loss_tangent: float | None = None,
     feed: FeedPlace | None = None,
     unit: str | None = None,
     layer: str | None = None,
@@ -110,10 +113,12 @@ def import_artwork(
 ) -> ImportedArtwork:
     """From a KiCad board or footprint, Gerber (a file, a folder or a zip) or DXF.
 
+    `board` is a laminate's name, which gives the permittivity and the loss tangent where those are left out.
     `feed` is a place such as "0mm,15mm", or x and y in metres. `mask` adds the solder mask, if it covers the patch.
     Raises InputError, with the choices, where the artwork leaves the feed, the unit or the layer unclear.
     """
-    path, substrate = Path(source), Substrate(permittivity, to_si(thickness, LENGTH), loss_tangent=loss_tangent)
+    path, named = Path(source), None if board is None else laminate(board)
+    substrate = _substrate(named, permittivity, to_si(thickness, LENGTH), loss_tangent)
     hints = checked_hints(substrate.thickness, feed, unit, layer)
     artwork = load_artwork(path, hints)
     with reading(str(path)):
@@ -121,7 +126,10 @@ def import_artwork(
         found = assemble(survey, chosen, hints.thickness)
         over, mask_notes, mask_doubts = mask_of(found, mask)
         antenna = replace(_antenna(found, substrate, name or path.resolve().stem or "patch"), over=over)
+        if named:
+            antenna = replace(antenna, laminate=named.name, tolerance=named.tolerance(substrate.thickness))
         doubts = [
+            *[_NO_LOSS] * (named is None and loss_tangent is None),
             *doubts_about(found, survey, artwork, hints),
             *mask_doubts,
             *map(_with_cure, ground_warnings(antenna)),
@@ -133,6 +141,18 @@ def import_artwork(
         shape = "disc" if isinstance(plain.patch, Disc) else "rectangle"
         notes.append(f"The copper is a plain {shape}, so `labkit modes` and the faster solver take it too.")
     return ImportedArtwork(antenna, artwork.form, tuple(notes), tuple(doubts), found)
+
+
+def _substrate(named: Laminate | None, permittivity: float | None, thickness: float, loss: float | None) -> Substrate:
+    if named:
+        permittivity = named.permittivity if permittivity is None else permittivity
+        loss = named.loss_tangent if loss is None else loss
+    if permittivity is None:
+        raise InputError(
+            "Give the board that was made: --permittivity and --loss-tangent, or a name such as --board FR4. "
+            "The artwork's own stack-up is usually its program's default, so it is not read."
+        )
+    return Substrate(permittivity, thickness, loss_tangent=loss or 0.0)
 
 
 def _with_cure(warning: str) -> str:

@@ -7,14 +7,17 @@ import click
 
 from labkit.cli import options
 from labkit.cli.terminal import show, tell
-from labkit.errors import InputError, warn
+from labkit.errors import InputError
 
 
 @click.command("import")
 @click.argument("artwork", type=options.PATH)
-@click.option("--permittivity", required=True, type=float, help="Of the board that was made.")
+@click.option("--board", metavar="NAME", help="The laminate that it was made on, such as FR4 or RO4003C.")
+@click.option("--permittivity", type=float, help="Of the board that was made.  [default: that of --board]")
 @click.option("--thickness", required=True, type=options.LENGTH, help="From the patch to the ground plane.")
-@click.option("--loss-tangent", type=float, help="Of the board, such as 0.02 for FR4.  [default: 0]")
+@click.option(
+    "--loss-tangent", type=float, help="Of the board, such as 0.02 for FR4.  [default: that of --board, or 0]"
+)
 @click.option("--feed", metavar="X,Y", help="Where the antenna is fed, such as 0mm,15mm, with y upwards.")
 @click.option("--unit", metavar="UNIT", help="The artwork's unit: mm, in, mil, um, cm or m.")
 @click.option("--layer", metavar="NAME", help="The layer, or the Gerber file, that has the antenna.")
@@ -24,9 +27,7 @@ from labkit.errors import InputError, warn
 @click.option("--force", is_flag=True, help="Replace the antenna file that is there.")
 @click.option("--plot", type=options.PATH, help="The drawing: .svg, .pdf or .png.  [default: beside --out]")
 @options.json_option
-def import_(
-    artwork: Path, loss_tangent: float | None, out: Path, force: bool, plot: Path | None, as_json: bool, **rest: Any
-) -> None:
+def import_(artwork: Path, out: Path, force: bool, plot: Path | None, as_json: bool, **rest: Any) -> None:
     """Make an antenna file from KiCad, Gerber or DXF.
 
     ARTWORK is a KiCad board or footprint, a DXF, or Gerber and drill files: one file, a folder or a zip. What was
@@ -43,15 +44,13 @@ def import_(
     _check_outputs(artwork, out, plot, force)
     drawing = plot or out.with_name(f"{out.stem}.artwork.png")
     try:
-        result = import_artwork(artwork, loss_tangent=loss_tangent or 0.0, **rest)
+        result = import_artwork(artwork, **rest)
     except UnclearError as error:
         drawn = save_figure(unclear_figure(error.surveys, error.candidates), drawing)
         raise InputError(f"{error}\nSee the drawing: {drawn}") from None
     except UnitError as error:
         drawn = save_figure(unit_figure(error.lines, error.choices), drawing)
         raise InputError(f"{error}\nSee the drawing: {drawn}") from None
-    if loss_tangent is None:
-        warn(["Without --loss-tangent the board has no loss, and the dips' depths will be wrong. FR4 has about 0.02."])
     save_figure(result.plot(), drawing)
     save_antenna(result.antenna, out, overwrite=force)
     show(result, as_json, antenna_file=str(out), drawing=str(drawing))

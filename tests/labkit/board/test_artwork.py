@@ -117,3 +117,16 @@ def test_what_is_unclear_is_listed_and_drawn_and_the_advice_works(cli, doubt):
     choice = next(line for line in outcome.err.splitlines() if line.startswith("  ")).partition("--")[2].split()[:2]
     assert f"--{doubt} {choice[1]}" in Path("a.svg").read_text(encoding="utf-8")
     assert cli("import", source, *FR4, f"--{doubt}", choice[1], "--plot", "a.svg").status == 0
+
+
+def test_the_board_is_named_or_stated(cli):
+    start = "import", gerber_folder([FED]), "--thickness", "0.813mm", "--force", "--plot", "a.svg"
+    assert "--board FR4" in cli(*start).err
+    assert "no loss" in cli(*start, "--permittivity", 3.5).err
+    assert "Warning" not in cli(*start, "--board", "ro4003c", "--permittivity", 3.5).err
+    antenna = labkit.load_antenna("antenna.toml")
+    assert (antenna.laminate, antenna.substrate.permittivity, antenna.substrate.loss_tangent) == (
+        "RO4003C",
+        3.5,
+        0.0027,
+    )
