@@ -42,6 +42,15 @@ def ground_warnings(antenna: Antenna) -> list[str]:
     return found
 
 
+def ground_metal(antenna: Antenna) -> Region:
+    """Of an antenna with a [ground]. The connector closes its own clearance hole."""
+    import shapely
+
+    assert antenna.ground is not None
+    holes = [hole for hole in pieces_of(region_of(antenna.ground.cutouts)) if not _is_clearance(antenna, hole)]
+    return region_of([antenna.ground.outline]).difference(shapely.union_all(holes))
+
+
 def _wide_parts(metal: Region) -> Region:
     import shapely
 

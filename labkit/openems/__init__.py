@@ -1,0 +1,1 @@
+"""Running the openEMS program on an antenna (docs/openems.md)."""
