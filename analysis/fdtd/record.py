@@ -10,12 +10,13 @@ import numpy as np
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER, REFERENCE_OHM
-from analysis.fdtd.job import Job
+from analysis.fdtd.job import BEYOND, Job
 from analysis.fdtd.ringing import Ringing
 
 SETTLED = 0.004
 """The change in S11, from one length of record to the next, below which a run may stop."""
 
+_DIED_AWAY_DB = 70
 _LONGER = 1.2
 _FIRST_PERIODS = 2.5
 _CHECKED_POINTS, _POINTS_AT_A_TIME = 400, 20_000
@@ -107,9 +108,32 @@ class Response:
         last = voltage[-math.ceil(1 / (self.job.first_hz * self.record.step_s)) :].max()
         return 20 * math.log10(voltage.max() / max(last, 1e-9 * voltage.max()))
 
-    def currents(self, hz: float) -> Complexes:
-        """Jx and Jy at the job's spots, in the scene's frame and to any scale."""
+    @property
+    def reach_hz(self) -> float:
+        return BEYOND * self.job.top_hz
+
+    @property
+    def cells(self) -> int:
+        return self.job.grid.cells
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if self.change < SETTLED or self.fall_db > _DIED_AWAY_DB:
+            return self.job.grid.warnings
+        doubt = f"{self.change:.2g}" if self.change < 1 else "any amount"
+        return (
+            *self.job.grid.warnings,
+            f"The energy had not died away when openEMS stopped: after {self.record.duration_s * 1e9:.3g} ns the port "
+            f"still rang {self.fall_db:.0f} dB below its peak. S11 may be off by {doubt}, most of all in sharp dips. "
+            "If the antenna file leaves out the loss tangent, give it.",
+        )
+
+    def currents(self, hz: float) -> tuple[Reals, Complexes]:
+        """The job's spots, and Jx and Jy there to any scale, in the antenna's own coordinates."""
         times = np.arange(len(self.record.spots)) * self.record.step_s
         window = np.cos(math.pi / 2 * times / self.record.duration_s)
         field = np.tensordot(window * np.exp(-2j * math.pi * hz * times), self.record.spots, 1)
-        return np.asarray(field[:, ::-1] * (1, -1))
+        frame, spots, current = self.job.scene.frame, self.job.spots, field[:, ::-1] * (1, -1)
+        if self.job.scene.is_mirrored:
+            spots, current = (np.vstack((half, half * (-1, 1))) for half in (spots, current))
+        return frame.drawn(spots), current @ frame.axes
