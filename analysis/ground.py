@@ -1,15 +1,23 @@
 """What a finite or slotted ground plane means for solvers that take it as endless and whole."""
 
+import math
+from functools import lru_cache
+
+from analysis.anchor import run_of
 from analysis.antenna import Antenna, EdgeFeed, LineFeed
+from analysis.errors import InputError
 from analysis.outline import metal_region
 from analysis.parts.polygons import Region, pieces_of, region_of
 
 _TIGHT = 5.0  # margins under this many thicknesses cut into the fringing field
+_MOST_HOLE_SHIFT = 0.01
 _CLEARANCE = 4.0  # a hole up to this many diameters wide round a probe is the connector's own
 
 
 def ground_warnings(antenna: Antenna) -> list[str]:
     """A tight margin, copper beyond the ground, and holes under the copper."""
+    if run := run_of(antenna):
+        return list(run.warnings)
     if antenna.ground is None:
         return []
     import shapely
@@ -40,6 +48,34 @@ def ground_warnings(antenna: Antenna) -> list[str]:
             "The solvers take the ground as whole, so their results may be far from this antenna's."
         )
     return found
+
+
+@lru_cache(64)
+def hole_shift(antenna: Antenna) -> float:
+    """Roughly the most that holes under the copper lower a mode, as a share of its frequency.
+
+    It is their magnetic polarisability, as ellipses, over the volume under the copper.
+    """
+    if antenna.ground is None or not antenna.ground.cutouts:
+        return 0.0
+    import shapely
+
+    metal, total = metal_region(antenna), 0.0
+    for hole in pieces_of(region_of(antenna.ground.cutouts)):
+        if not _is_clearance(antenna, hole) and hole.distance(metal) < antenna.height / 2:
+            reached = hole.intersection(metal.buffer(4 * antenna.height))
+            length = 2 * shapely.minimum_bounding_radius(reached)
+            total += math.pi * length**3 / 24 / max(math.log(math.pi * length**2 / reached.area) - 1, math.pi / 4)
+    return float(total / (metal.area * antenna.height))
+
+
+def check_ground(antenna: Antenna) -> None:
+    """Raises InputError where an endless, whole ground would give another antenna's answer."""
+    if not run_of(antenna) and hole_shift(antenna) > _MOST_HOLE_SHIFT:
+        raise InputError(
+            "ground.cutouts: a slot lies under the antenna, and the fast solvers take the ground as whole. "
+            "Give --solver openems to `predict`, `match`, `report` or `fit`."
+        )
 
 
 def ground_metal(antenna: Antenna) -> Region:

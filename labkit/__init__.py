@@ -54,6 +54,7 @@ _EXPORTS = {
     "labkit.identify.dips": ("dips",),
     "labkit.identify.match": ("match",),
     "labkit.identify.modes": ("modes",),
+    "labkit.openems.settings": ("OpenEms",),
     "labkit.report.batch": ("write_reports",),
     "labkit.report.page": ("write_report",),
     "labkit.studies.convergence": ("convergence",),

@@ -86,7 +86,8 @@ def wishes_of(region: Region, cell: float) -> Wishes:
             needed = min(cell, narrowest / 2.5)
             size = max(needed, _FINEST * cell)
             for along in (0, 1):
-                spans[along].append(Span(*sorted((starts[side, along], ends[side, along])), size))
+                low, high = sorted((starts[side, along], ends[side, along]))
+                spans[along].append(Span(low, high, size))
         if needed < 0.7 * size and length > 2 * narrowest:
             too_fine.append((narrowest, (float(middle[0]), float(middle[1]))))
     return Wishes((marks[0], marks[1]), (spans[0], spans[1]), min(too_fine, default=None))

@@ -97,8 +97,9 @@ def _across(scene: Scene, sizes: _Sizes, wishes: list[Wishes], axis: int) -> tup
         sides = shapely.bounds(pins).reshape(-1, 4)[:, axis::2].tolist()
         return [Mark(at, min(high - low, 1.5 * sizes.edge)) for low, high in sides for at in (low, high)]
 
-    def extent(regions: list[object]) -> list[float]:
-        return list(shapely.total_bounds(regions)[axis::2])
+    def extent(regions: list[object]) -> tuple[float, float]:
+        bounds = shapely.total_bounds(regions).tolist()
+        return bounds[axis], bounds[axis + 2]
 
     edges = [[mark for _, mark in sorted(one.marks[axis], key=lambda pair: -pair[0])] for one in wishes]
     copper = len(scene.sheets)
@@ -109,7 +110,7 @@ def _across(scene: Scene, sizes: _Sizes, wishes: list[Wishes], axis: int) -> tup
     ]
     low, high = extent(scene.regions)
     spans = [span for one in wishes for span in one.spans[axis]]
-    spans.append(Span(*extent([sheet.region for sheet in scene.sheets]), sizes.board))  # type: ignore[call-arg]
+    spans.append(Span(*extent([sheet.region for sheet in scene.sheets]), sizes.board))
     is_endless = any(slab.region is None for slab in scene.slabs)
     ends: tuple[Boundary, Boundary] = "absorber", "absorber"
     if scene.walls is None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from analysis.antenna import Antenna
+from analysis.antenna import Antenna, Layer, Substrate
 from analysis.arrays import Reals
 from analysis.errors import InputError
 from analysis.fdtd.edges import pared
@@ -22,7 +22,7 @@ BEYOND = 1.4
 """The pulse reaches this far above the frequency that the mesh is made for."""
 
 _LATTICE = 1.1  # bands that end near each other share a run
-_USUAL_PERIODS, _MOST_PERIODS = 5, 120  # of the first resonance, after the pulse
+_USUAL_PERIODS, _MOST_PERIODS = 7, 120  # of the first resonance, after the pulse
 _SPOTS = 40
 
 Box = tuple[float, float, float, float]
@@ -81,11 +81,16 @@ def job_for(antenna: Antenna, stop_hz: float, fineness: float = 1.0, use_mirror:
     return job
 
 
+def in_series(antenna: Antenna) -> tuple[float, float]:
+    """The permittivity and loss tangent of one layer that is like all those between patch and ground."""
+    layers: tuple[Substrate | Layer, ...] = (antenna.substrate, *antenna.under)
+    gaps = [layer.thickness / layer.permittivity for layer in layers]
+    return antenna.height / sum(gaps), float(np.average([layer.loss_tangent for layer in layers], weights=gaps))
+
+
 def _first_hz(antenna: Antenna) -> float:
-    """The half wave along the copper's longer side, with any layers under it in series."""
-    layers = (antenna.substrate, *antenna.under)
-    permittivity = antenna.height / sum(layer.thickness / layer.permittivity for layer in layers)
-    return lowest_hz(antenna) * math.sqrt(antenna.substrate.permittivity / permittivity)
+    """The half wave along the copper's longer side."""
+    return lowest_hz(antenna) * math.sqrt(antenna.substrate.permittivity / in_series(antenna)[0])
 
 
 def _pared(scene: Scene, grid: Grid) -> Scene:

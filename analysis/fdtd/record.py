@@ -10,7 +10,7 @@ import numpy as np
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER, REFERENCE_OHM
-from analysis.fdtd.job import BEYOND, Job
+from analysis.fdtd.job import BEYOND, Job, in_series
 from analysis.fdtd.ringing import Ringing
 
 SETTLED = 0.004
@@ -43,7 +43,7 @@ class Record(NamedTuple):
 
 
 def checkpoints_s(job: Job) -> list[float]:
-    """The lengths at which a record is judged. They are fixed, so that a result owes nothing to the computer's speed."""
+    """The lengths at which a record is judged. They are fixed, so no result depends on the computer's speed."""
     first = _FIRST_PERIODS / job.first_hz
     count = int(math.log((job.longest_s - job.pulse_s) / first, _LONGER)) + 1
     return [job.pulse_s + first * _LONGER**step for step in range(count)]
@@ -78,12 +78,9 @@ class Response:
     def _missing_losses(self, hz: Reals) -> tuple[Complexes, Complexes]:
         """As the roots of factors on ε and µ. The run's metal is perfect, and its loss tangent falls as 1 / f."""
         antenna = self.antenna
-        layers = (antenna.substrate, *antenna.under)
-        gaps = [layer.thickness / layer.permittivity for layer in layers]
-        permittivity, width = antenna.height / sum(gaps), min(antenna.patch.width, antenna.patch.length)
+        (permittivity, loss), width = in_series(antenna), min(antenna.patch.width, antenna.patch.length)
         filling = (1 + (1 + 10 * antenna.height / width) ** -0.5) / 2
-        in_board = permittivity * filling / (1 + (permittivity - 1) * filling)
-        loss = in_board * np.average([layer.loss_tangent for layer in layers], weights=gaps)
+        loss *= permittivity * filling / (1 + (permittivity - 1) * filling)  # the board's share of the energy
         skin_depth = np.sqrt(2 * HZ_PER_WAVENUMBER / (hz * FREE_SPACE_IMPEDANCE * antenna.conductor.conductivity))
         # Far below the first resonance nothing is stored, and undoing the loss would only raise the noise.
         lacking = np.maximum(1 - self.job.first_hz / hz, -2)

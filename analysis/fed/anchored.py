@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from types import SimpleNamespace
+from typing import cast
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -12,13 +14,13 @@ from analysis.anchor import Run
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
 from analysis.errors import InputError, SolverError
-from analysis.fed.naming import unnamed_dips_of
+from analysis.fed.naming import named_dips
 from analysis.fed.pairing import Known, paired
 from analysis.fed.solution import Solution
 from analysis.fullwave.field import CurrentMap
 from analysis.fullwave.radiation import PowerBudget, Spectrum
 from analysis.modes.mode import FedDip, Share
-from analysis.verdict.lines import EXTERNAL, LOG_HZ, TURN, UNLOADED, LineModel, half_widths, poles_and_zeros
+from analysis.verdict.lines import EXTERNAL, LOG_HZ, TURN, UNLOADED, Curve, LineModel, half_widths, poles_and_zeros
 
 _SAME = 0.03  # in ln f: a resonance this near to where it is looked for is the one
 _MOST_STRETCH = 3.0  # of a line's coupling
@@ -58,12 +60,14 @@ class Base:
 
     @cached_property
     def dips(self) -> tuple[FedDip, ...]:
-        found = list(unnamed_dips_of(self.run.s11, *self.band_hz))
+        found = _dips_of(self.run.s11, self.band_hz)
         if self.guide is None:
             return tuple(found)
         known = [self.guide.known(dip.frequency_hz) for dip in self.guide.dips]
         for ours, theirs in paired(self.run, [dip.frequency_hz for dip in found], known).items():
-            found[ours] = found[ours]._replace(label=self.guide.dips[theirs].label, shares=self.guide.dips[theirs].shares)
+            found[ours] = found[ours]._replace(
+                label=self.guide.dips[theirs].label, shares=self.guide.dips[theirs].shares
+            )
         try:
             return self._with_woken_modes(found, self.guide)
         except (InputError, SolverError):
@@ -83,7 +87,9 @@ class Base:
             for ours, theirs in paired(self.run, [found[place].frequency_hz for place in left], known).items():
                 mode = free[theirs][0]
                 label = mode.label.rstrip("'") if antenna.is_plain else mode.label
-                found[left[ours]] = found[left[ours]]._replace(label=None if label in taken else label, shares=mode.shares)
+                found[left[ours]] = found[left[ours]]._replace(
+                    label=None if label in taken else label, shares=mode.shares
+                )
         return tuple(found)
 
     @cached_property
@@ -127,7 +133,9 @@ class AnchoredSolution:
         for ours, theirs in base.guide_lines.items():
             if theirs in following:
                 moved[ours] = _moved_alike(base.lines[ours], old.lines[theirs], new.lines[following[theirs]])
-        moved[:, UNLOADED] = np.maximum(moved[:, UNLOADED], np.minimum(*np.multiply.outer((1, 0.05), base.lines[:, UNLOADED])))
+        moved[:, UNLOADED] = np.maximum(
+            moved[:, UNLOADED], np.minimum(*np.multiply.outer((1, 0.05), base.lines[:, UNLOADED]))
+        )
         woken = np.delete(new.lines, list(following.values()), axis=0)
         is_new = (half_widths(woken) < 0.06) & (woken[:, LOG_HZ] < math.log(new.band_hz[1]) + min(usual[LOG_HZ], 0))
         is_new &= woken[:, LOG_HZ] > math.log(new.band_hz[0]) + max(usual[LOG_HZ], 0)
@@ -147,38 +155,49 @@ class AnchoredSolution:
         ]
         taken = {dip.label for dip in self.base.dips}
         expected += [(math.log(dip.frequency_hz), dip) for dip in self.guide.dips if dip.label not in {None, *taken}]
-        found = list(unnamed_dips_of(self.s11, *self.base.band_hz))
+        found = _dips_of(self.s11, self.base.band_hz)
         distance = np.subtract.outer(np.log([dip.frequency_hz for dip in found]), [at for at, _ in expected]) / _SAME
         for ours, theirs in _assigned(distance**2).items():
             found[ours] = found[ours]._replace(label=expected[theirs][1].label, shares=expected[theirs][1].shares)
         return tuple(found)
 
-    def _guided(self, hz: float) -> tuple[Solution, float]:
+    def guided(self, hz: float) -> tuple[Solution, float]:
+        """The guide's solution, and the frequency at which it does what the run does at this one."""
         if self.guide is None:
-            raise InputError("openEMS gives only the trace, and the moment method cannot solve this antenna's currents.")
+            raise InputError(
+                "openEMS gives only the trace, and the moment method cannot solve this antenna's currents."
+            )
         theirs = {dip.label: dip.frequency_hz for dip in self.guide.dips if dip.label}
         pairs = [(dip.frequency_hz, theirs[dip.label]) for dip in self.dips if dip.label in theirs]
         ours, other = min(pairs, key=lambda pair: abs(pair[0] - hz), default=(1.0, 1.0))
         return self.guide.solution, float(np.clip(hz * other / ours, *self.guide.band_hz))
 
     def shares(self, frequencies: Sequence[float]) -> list[tuple[Share, ...]]:
-        return [solution.shares([at])[0] for solution, at in map(self._guided, frequencies)]
+        if self.guide is None:
+            return [()] * len(frequencies)
+        return [solution.shares([at])[0] for solution, at in map(self.guided, frequencies)]
 
     def spectrum(self, hz: float) -> Spectrum:
-        solution, at = self._guided(hz)
+        solution, at = self.guided(hz)
         return solution.spectrum(at)
 
     def accepted_power(self, hz: float) -> float:
-        solution, at = self._guided(hz)
+        solution, at = self.guided(hz)
         return solution.accepted_power(at)
 
     def power_budget(self, hz: float) -> PowerBudget:
-        solution, at = self._guided(hz)
+        solution, at = self.guided(hz)
         return solution.power_budget(at)
 
     def current_map(self, hz: float) -> CurrentMap:
-        solution, at = self._guided(hz)
+        solution, at = self.guided(hz)
         return solution.current_map(at)
+
+
+def _dips_of(s11: Curve, band_hz: tuple[float, float]) -> list[FedDip]:
+    """Without names, since a trace alone has no current."""
+    trace_only = SimpleNamespace(s11=s11, shares=lambda frequencies: [()] * len(frequencies))
+    return list(named_dips(cast(Solution, trace_only), *band_hz))
 
 
 def _resonant(lines: Reals, hz: Reals) -> Complexes:

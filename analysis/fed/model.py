@@ -4,12 +4,15 @@ import math
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
+from analysis.anchor import Run, endless, run_of
 from analysis.antenna import Antenna, Rectangle
 from analysis.arrays import Complexes, Reals
-from analysis.errors import InputError
+from analysis.errors import InputError, SolverError
+from analysis.fed.anchored import AnchoredSolution, Base, Guide
 from analysis.fed.naming import efficiency, named_dips
 from analysis.fed.solution import Solution, Solver
 from analysis.fullwave.response import FedPatch
+from analysis.ground import check_ground, hole_shift
 from analysis.modes.mode import FedDip
 from analysis.modes.predict import lowest_hz
 
@@ -56,11 +59,55 @@ class FedModel:
         return FedModel(antenna, self.band_hz, solver, solver.response())
 
 
+class AnchoredModel(FedModel):
+    """By a run of openEMS. `guide` is the moment method's model of the same antenna on an endless ground."""
+
+    solution: AnchoredSolution
+
+    def __init__(self, antenna: Antenna, base: Base, guide: FedModel | None) -> None:
+        self.antenna, self.band_hz, self._guide = antenna, base.band_hz, guide
+        is_as_run = endless(antenna) == endless(base.run.antenna)
+        if guide is None and not is_as_run:
+            raise InputError("The moment method cannot solve this antenna, so each change needs an openEMS run.")
+        self.solution = AnchoredSolution(antenna, base, base.guide if is_as_run else _as_guide(guide))
+
+    @property
+    def unknowns(self) -> int:
+        return self._guide.unknowns if self._guide else 0
+
+    @cached_property
+    def dips(self) -> tuple[FedDip, ...]:
+        return self.solution.dips
+
+    def efficiency(self, hz: float) -> float:
+        return efficiency(*self.solution.guided(hz))
+
+    def changed(self, antenna: Antenna) -> FedModel:
+        return AnchoredModel(antenna, self.solution.base, self._guide and self._guide.changed(endless(antenna)))
+
+
+def _as_guide(model: FedModel | None) -> Guide | None:
+    return Guide(model.solution, model.dips, model.band_hz) if model else None
+
+
+@lru_cache(8)
+def _base(run: Run, low_hz: float, high_hz: float) -> Base:
+    """A slot lowers the modes, so on a whole ground they are looked for higher up."""
+    if high_hz > run.reach_hz:
+        raise InputError(f"The openEMS run reaches only to {run.reach_hz / 1e9:.3g} GHz.")
+    antenna, low = endless(run.antenna), low_hz / 1.05
+    high = max(quick_reach(antenna, low, high_hz * min(1.06 + 1.5 * hole_shift(run.antenna), 1.5)), high_hz)
+    try:
+        return Base(run, (low_hz, high_hz), _as_guide(fed_model(antenna, low, high)))
+    except (InputError, SolverError):
+        return Base(run, (low_hz, high_hz), None)
+
+
 def why_unfed(antenna: Antenna) -> str | None:
     """Why there is no fed model of this antenna, as the end of a sentence."""
     if antenna.feed is None:
         return "the antenna file has no [feed]"
-    if antenna.enclosure:
+    if antenna.enclosure and not run_of(antenna):
         return "the fed model has no enclosure"
     return None
 
@@ -76,6 +123,10 @@ def solver_for(antenna: Antenna, low_hz: float, high_hz: float, fineness: float 
 @lru_cache(8)
 def fed_model(antenna: Antenna, low_hz: float, high_hz: float, fineness: float = 1.0) -> FedModel:
     """Over the whole band, or an InputError or SolverError that says why not. The last few are kept."""
+    if run := run_of(antenna):
+        base = _base(run, low_hz, high_hz)
+        return AnchoredModel(antenna, base, fed_model(endless(antenna), *base.guide.band_hz) if base.guide else None)
+    check_ground(antenna)
     solver = solver_for(antenna, low_hz, high_hz, fineness)
     return FedModel(antenna, (low_hz, high_hz), solver, solver.response())
 
@@ -83,6 +134,8 @@ def fed_model(antenna: Antenna, low_hz: float, high_hz: float, fineness: float =
 @lru_cache(64)
 def quick_reach(antenna: Antenna, low_hz: float, high_hz: float) -> float:
     """How far up the band can be solved without a long wait. It is `low_hz` where no part of it can."""
+    if run := run_of(antenna):
+        return quick_reach(endless(antenna), low_hz, max(min(high_hz, run.reach_hz), low_hz))
 
     def unknowns(top_hz: float) -> float:
         try:

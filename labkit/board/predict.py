@@ -1,11 +1,13 @@
 """A predicted trace."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from analysis.anchor import run_of, unanchored
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
 from analysis.constants import REFERENCE_OHM
@@ -15,6 +17,7 @@ from analysis.fed.more_loss import metal_warnings
 from analysis.fed.polarisation import CircularBand, circular_bands
 from analysis.fullwave.modes import FINER
 from analysis.fullwave.radiation import PowerBudget
+from analysis.fullwave.reduced import check_job
 from analysis.modes.limits import range_warnings
 from analysis.modes.mode import Model, Share
 from analysis.trace import Trace
@@ -28,12 +31,16 @@ from labkit.files.traces.options import MOST_POINTS
 from labkit.files.units import FREQUENCY, format_band, format_frequency, to_si
 from labkit.identify.band import BandCheck, BandLike, band_edges, optional_check
 from labkit.identify.wording import shares_text
+from labkit.openems.settings import SolverLike
+from labkit.openems.solve import solver_fields, with_solver
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LOWEST_HZ, _DOUBTFUL_START_HZ = 1e6, 1e3
 _BAND_POINTS = 2001
+_NO_POWERS = PowerBudget(*[math.nan] * 4)  # openEMS gives only the trace
+_OF_OPENEMS = "The names are the moment method's, by the likeness of the currents."
 
 
 class PredictedDip(NamedTuple):
@@ -77,7 +84,8 @@ class Prediction(Result):
 
     @cached_property
     def trace(self) -> Trace:
-        source = f"{self.antenna.name}, predicted by the full-wave model"
+        method = "openEMS" if run_of(self._model.antenna) else "the full-wave model"
+        source = f"{self.antenna.name}, predicted by {method}"
         return Trace.from_complex(self.frequency_hz, self.s11, source=source, simulated=True, warnings=self.warnings)
 
     @cached_property
@@ -86,7 +94,7 @@ class Prediction(Result):
         return tuple(
             PredictedDip(
                 *one,
-                self._model.solution.power_budget(one.frequency_hz),
+                _NO_POWERS if run_of(self._model.antenna) else self._model.solution.power_budget(one.frequency_hz),
                 min((abs(hz - one.frequency_hz) for hz in finer), default=None),
             )
             for one in self._model.dips
@@ -95,16 +103,16 @@ class Prediction(Result):
     @cached_property
     def polarisation(self) -> tuple[CircularBand, ...]:
         """Each place where the antenna has a split pair, or comes near circular polarisation."""
-        return circular_bands(self._model)
+        return () if run_of(self._model.antenna) else circular_bands(self._model)
 
     def with_permittivity(self, permittivity: float) -> "Prediction":
         """The same geometry on another board, for a fraction of the cost. Keep within about 20 % of the first."""
         board, band = self.antenna.substrate, self.band
         in_plane = board.permittivity_in_plane and board.permittivity_in_plane * permittivity / board.permittivity
         board = replace(board, permittivity=permittivity, permittivity_in_plane=in_plane)
-        model = self._model.changed(replace(self.antenna, substrate=board))
+        model = self._model.changed(replace(self._model.antenna, substrate=board))
         check = band and band_check(model, (band.low_hz, band.high_hz), band.min_return_loss_db)
-        return replace(self, antenna=model.antenna, _model=model, _finer=None, band=check)
+        return replace(self, antenna=unanchored(model.antenna), _model=model, _finer=None, band=check)
 
     def rows(self) -> list[Row]:
         return [
@@ -112,6 +120,7 @@ class Prediction(Result):
             | {"label": one.label}
             | one.power._asdict()
             | {"efficiency": _efficiency(one), "numerical_error_hz": one.numerical_error_hz, "shares": dict(one.shares)}
+            | dict.fromkeys((*PowerBudget._fields, "efficiency") if one.power is _NO_POWERS else ())
             for one in self.dips
         ]
 
@@ -122,6 +131,7 @@ class Prediction(Result):
             "antenna": self.antenna.name,
             **band,
             "unknowns": self._model.unknowns,
+            **solver_fields(self._model.antenna),
             "dips": self.rows(),
             "polarisation": [circular_fields(one) for one in self.polarisation],
             "band": self.band and self.band.to_dict(),
@@ -148,12 +158,16 @@ class Prediction(Result):
         for one in self.polarisation:
             notes += [*circular_sentences(one), *curve_lines(one)]
         headings = ["Mode", "Frequency", "Return loss", "VSWR", "Impedance", "-10 dB band"]
+        if run := run_of(self._model.antenna):
+            notes += [_OF_OPENEMS] * any(one.label for one in self.dips)
+        else:
+            headings += ["Efficiency", "Surface wave", "Heat"]
+        method = f"openEMS, {run.cells:,} cells" if run else f"full wave, {self._model.unknowns} unknowns"
         return Display(
-            f"{self.antenna.name}: predicted from {format_band(*self.frequency_hz[[0, -1]])} (full wave, "
-            f"{self._model.unknowns} unknowns)",
-            [*headings, "Efficiency", "Surface wave", "Heat"],
-            rows,
-            range(1, 9),
+            f"{self.antenna.name}: predicted from {format_band(*self.frequency_hz[[0, -1]])} ({method})",
+            headings,
+            [row[: len(headings)] for row in rows],
+            range(1, len(headings)),
             notes + ([self.band.sentence()] if self.band else []),
         )
 
@@ -194,21 +208,24 @@ def predict(
     errors: bool = False,
     band: BandLike | None = None,
     min_return_loss: float | str | None = None,
+    solver: SolverLike = "mom",
 ) -> Prediction:
     """S11 and input impedance at the connector. `errors` gives each dip's change on a finer mesh.
 
     With `band`, such as "2.4GHz:2.4835GHz", the result's `band` has the worst return loss in it, and with
-    `min_return_loss`, such as "10 dB", whether that passes.
+    `min_return_loss`, such as "10 dB", whether that passes. `solver` may be "openems", or an `OpenEms`.
     """
     antenna, low, high = as_antenna(antenna), to_si(start, FREQUENCY), radio_frequency(stop)
     if not 2 <= points <= MOST_POINTS:
         raise InputError(f"{points} points cannot be predicted. Give 2 to {MOST_POINTS:,}.")
-    finer = fed_model(antenna, low, high, FINER) if errors else None
-    model = fed_model(antenna, low, high)
-    doubts = range_warnings(antenna, Model("fullwave"), high)
+    check_job(antenna, low, high)
+    finer = fed_model(with_solver(antenna, solver, high, FINER), low, high, FINER) if errors else None
+    model = fed_model(with_solver(antenna, solver, high), low, high)
+    run = run_of(model.antenna)
+    doubts = list(run.warnings) if run else range_warnings(antenna, Model("fullwave"), high)
     doubts += metal_warnings(model)
     if low < _DOUBTFUL_START_HZ:
         doubts.append(f'The band starts at {low:g} Hz. For another unit, give text such as "{low:g} GHz".')
     warn(doubts)
     check = band_check(model, band, min_return_loss)
-    return Prediction(antenna, np.linspace(low, high, points), tuple(doubts), model, finer, check)
+    return Prediction(unanchored(antenna), np.linspace(low, high, points), tuple(doubts), model, finer, check)

@@ -1,5 +1,6 @@
 """Commands of the full-wave model: predict and pattern."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import click
 import labkit
 from labkit.cli import options
 from labkit.cli.band_options import band_from, band_options, exit_status
+from labkit.cli.solver_options import solver_from, solver_options
 from labkit.cli.terminal import show, tell, working
 
 
@@ -19,6 +21,8 @@ from labkit.cli.terminal import show, tell, working
 @click.option("--out", type=options.PATH, help="Write the trace to this .s1p or .csv file, with its plot beside it.")
 @click.option("--errors", is_flag=True, help="Solve again on a finer mesh, and give each dip's numerical error.")
 @click.option("--force", is_flag=True, help="Replace --out even if it holds a measurement.")
+@solver_options
+@click.option("--no-run", is_flag=True, help="Only write --save-model, which needs no openEMS.")
 @band_options
 @options.plot_option
 @options.json_option
@@ -30,14 +34,20 @@ def predict(
     out: Path | None,
     errors: bool,
     force: bool,
+    no_run: bool,
     plot: Path | None,
     as_json: bool,
     **rest: Any,
 ) -> int:
     """Predict the whole trace, with every dip named."""
     band = band_from(rest)
-    with working("Solving"):
-        prediction = labkit.predict(antenna, start, stop, points, errors=errors, **band)
+    with solver_from(rest) as solver, working("Solving") if solver == "mom" else nullcontext():
+        if no_run:
+            from labkit.openems.solve import save_model
+
+            tell(f"Model: {save_model(labkit.load_antenna(antenna), stop, solver)}")
+            return 0
+        prediction = labkit.predict(antenna, start, stop, points, errors=errors, solver=solver, **band)
         prediction.display()  # each dip's powers take a solution more
     if out is not None:
         tell(f"Trace: {labkit.save_trace(prediction.trace, out, overwrite=force or _is_prediction(out))}")

@@ -24,7 +24,7 @@ def cache_folder() -> Path:
     if named := os.environ.get(SETTING):
         return Path(named).expanduser() / "openems"
     usual = {"win32": "~/AppData/Local", "darwin": "~/Library/Caches"}.get(sys.platform, "~/.cache")
-    base = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME") or os.path.expanduser(usual)
+    base = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME") or Path(usual).expanduser()
     return Path(base) / "labkit" / "openems"
 
 

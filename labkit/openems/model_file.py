@@ -110,9 +110,13 @@ def _sheet(parts: Element, name: str, sheet: Sheet) -> None:
 def _port(parts: Element, job: Job) -> None:
     """Half of a mirrored antenna takes half of the current, through twice the resistance."""
     box, height, (x, y, z), halves = job.port, job.scene.height, job.grid.lines, 1 + job.scene.is_mirrored
-    _box(_part(parts, "LumpedElement", "port_resist_1", Direction=2, Caps=1, R=REFERENCE_OHM * halves), box, 0, height, 5)
+    _box(
+        _part(parts, "LumpedElement", "port_resist_1", Direction=2, Caps=1, R=REFERENCE_OHM * halves), box, 0, height, 5
+    )
     _box(_part(parts, "Excitation", "port_excite_1", Type=0, Excite="0,0,-1"), box, 0, height, 5)
-    middle = [float(lines[np.abs(lines - (box[axis] + box[axis + 2]) / 2).argmin()]) for axis, lines in enumerate((x, y))]
+    middle = [
+        float(lines[np.abs(lines - (box[axis] + box[axis + 2]) / 2).argmin()]) for axis, lines in enumerate((x, y))
+    ]
     _box(_part(parts, "ProbeBox", VOLTAGE, Type=0, Weight=-1), (middle[0], middle[1], middle[0], middle[1]), 0, height)
     _box(_part(parts, "ProbeBox", CURRENT, Type=1, Weight=halves, NormDir=2), box, height / 2, height / 2)
     under = float(z[z < height - 1e-9][-2:].max() + height) / 2

@@ -85,6 +85,7 @@ class _Watch:
 
     def __init__(self, antenna: Antenna, job: Job) -> None:
         self._antenna, self._job, self._ahead = antenna, job, deque(checkpoints_s(job))
+        self._share = 0.0
         self._first: tuple[float, float] | None = None
         self._done_s, self._needed_s, self.settled_s = 0.0, job.usual_s, 0.0
 
@@ -105,7 +106,7 @@ class _Watch:
 
     def estimate(self) -> tuple[float, float | None]:
         needed_s = next((seconds for seconds in self._ahead if seconds >= self._needed_s), self._job.longest_s)
-        share = min(self._done_s / needed_s, 0.99)
+        self._share = share = max(min(self._done_s / needed_s, 0.99), self._share)
         if self._first is None or self._done_s <= self._first[1]:
             return share, None
         pace = (time.monotonic() - self._first[0]) / (self._done_s - self._first[1])

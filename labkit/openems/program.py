@@ -22,8 +22,10 @@ def find_program(given: str | os.PathLike[str] | None = None) -> Path:
         path = Path(named).expanduser()
         if found := shutil.which(str(path)) or _within(path):
             return Path(found).absolute()
-        raise InputError(f"There is no openEMS program at {path}{'' if given else f', where {SETTING} points'}. {_ADVICE}")
-    usual = Path("C:/openEMS") if os.name == "nt" else Path(os.path.expanduser("~/opt/openEMS"))
+        raise InputError(
+            f"There is no openEMS program at {path}{'' if given else f', where {SETTING} points'}. {_ADVICE}"
+        )
+    usual = Path("C:/openEMS") if os.name == "nt" else Path.home() / "opt" / "openEMS"
     if found := shutil.which(_NAME) or _within(usual):
         return Path(found).absolute()
     raise InputError(f"--solver openems needs the program openEMS, which is not on the PATH. {_ADVICE}")

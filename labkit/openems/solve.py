@@ -1,25 +1,63 @@
-"""From an antenna to its response, by a run of openEMS or from an earlier one."""
+"""From an antenna to one that carries its run of openEMS, made now or kept from before."""
 
+from dataclasses import replace
 from pathlib import Path
 
+from analysis.anchor import anchored, run_of, unanchored
 from analysis.antenna import Antenna
 from analysis.fdtd.job import job_for
 from analysis.fdtd.record import Response
+from analysis.modes.predict import check_band
+from labkit.errors import InputError
 from labkit.files.output import write_file
 from labkit.openems.cache import keep_record, kept_record
 from labkit.openems.model_file import model_text
 from labkit.openems.process import run
-from labkit.openems.settings import OpenEms
+from labkit.openems.settings import OpenEms, SolverLike, as_openems
+
+
+def with_solver(antenna: Antenna, solver: SolverLike, stop_hz: float, finer: float = 1.0) -> Antenna:
+    """With openEMS, the fed model of the antenna that comes back is that program's, up to `stop_hz` and a little more.
+
+    With the moment method, the antenna comes back as it is.
+    """
+    if (settings := as_openems(solver)) is None:
+        return antenna
+    if finer != 1:
+        settings = replace(settings, fineness=min(finer * settings.fineness, 8), save_model=None)
+    return anchored(solved(unanchored(antenna), stop_hz, settings))
+
+
+def solver_fields(antenna: Antenna) -> dict[str, object]:
+    """For a result's JSON."""
+    made = run_of(antenna)
+    return {"solver": "openems" if made else "mom", "cells": made and made.cells}
 
 
 def solved(antenna: Antenna, stop_hz: float, settings: OpenEms) -> Response:
+    check_band(antenna, 0, stop_hz)
     job = job_for(antenna, stop_hz, settings.fineness)
     model = model_text(job)
     if settings.save_model is not None:
-        write_file(Path(settings.save_model), model)
+        _save(Path(settings.save_model), model)
     record = kept_record(model) if settings.cache else None
     if record is None:
         record = run(antenna, job, model, settings)
         if settings.cache:
             keep_record(model, record)
     return Response(antenna, job, record)
+
+
+def save_model(antenna: Antenna, stop_hz: float, solver: SolverLike) -> Path:
+    """Without running it, so openEMS need not be here."""
+    settings = as_openems(solver)
+    if settings is None or settings.save_model is None:
+        raise InputError("Without a run there is only the model. Give --solver openems --save-model FILE.xml.")
+    check_band(antenna, 0, stop_hz)
+    return _save(Path(settings.save_model), model_text(job_for(antenna, stop_hz, settings.fineness)))
+
+
+def _save(path: Path, model: str) -> Path:
+    if path.suffix.lower() != ".xml":
+        raise InputError(f"{path}: an openEMS model is an XML file. Give a name such as model.xml.")
+    return write_file(path, model)
