@@ -60,6 +60,13 @@ def run_of(antenna: Antenna) -> Run | None:
     if not isinstance(antenna, Anchored):
         return None
     new, old = antenna, antenna.run.antenna
+    if (new.ground, new.enclosure, type(new.patch), type(new.feed)) != (
+        old.ground,
+        old.enclosure,
+        type(old.patch),
+        type(old.feed),
+    ):
+        return None
     ratios = (
         (new.patch.width / old.patch.width, _NEAR_SIZE),
         (new.patch.length / old.patch.length, _NEAR_SIZE),

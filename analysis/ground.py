@@ -69,9 +69,18 @@ def hole_shift(antenna: Antenna) -> float:
     return float(total / (metal.area * antenna.height))
 
 
+def slot_stretch(antenna: Antenna) -> float:
+    """A mode lies up to so many times higher on a whole ground than on this one."""
+    return min(1 + 1.5 * hole_shift(antenna), 1.45)
+
+
+def has_slot(antenna: Antenna) -> bool:
+    return hole_shift(antenna) > _MOST_HOLE_SHIFT
+
+
 def check_ground(antenna: Antenna) -> None:
     """Raises InputError where an endless, whole ground would give another antenna's answer."""
-    if not run_of(antenna) and hole_shift(antenna) > _MOST_HOLE_SHIFT:
+    if not run_of(antenna) and has_slot(antenna):
         raise InputError(
             "ground.cutouts: a slot lies under the antenna, and the fast solvers take the ground as whole. "
             "Give --solver openems to `predict`, `match`, `report` or `fit`."

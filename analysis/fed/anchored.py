@@ -20,7 +20,7 @@ from analysis.fed.solution import Solution
 from analysis.fullwave.field import CurrentMap
 from analysis.fullwave.radiation import PowerBudget, Spectrum
 from analysis.modes.mode import FedDip, Share
-from analysis.verdict.lines import EXTERNAL, LOG_HZ, TURN, UNLOADED, Curve, LineModel, half_widths, poles_and_zeros
+from analysis.verdict.lines import EXTERNAL, LOG_HZ, TURN, UNLOADED, Curve, LineModel, half_widths, resonant
 
 _SAME = 0.03  # in ln f: a resonance this near to where it is looked for is the one
 _MOST_STRETCH = 3.0  # of a line's coupling
@@ -118,7 +118,7 @@ class AnchoredSolution:
             return self.base.run.s11(hz)
         common, before, after = self._moves
         at = np.minimum(hz / math.exp(common), self.base.run.reach_hz)
-        s11 = self.base.run.s11(at) / _resonant(before, at) * _resonant(after, hz)
+        s11 = self.base.run.s11(at) / resonant(before, at) * resonant(after, hz)
         return np.asarray(s11 / np.maximum(np.abs(s11), 1))
 
     @cached_property
@@ -198,11 +198,6 @@ def _dips_of(s11: Curve, band_hz: tuple[float, float]) -> list[FedDip]:
     """Without names, since a trace alone has no current."""
     trace_only = SimpleNamespace(s11=s11, shares=lambda frequencies: [()] * len(frequencies))
     return list(named_dips(cast(Solution, trace_only), *band_hz))
-
-
-def _resonant(lines: Reals, hz: Reals) -> Complexes:
-    poles, zeros = poles_and_zeros(lines)
-    return np.asarray(np.prod((1 - hz[:, None] / zeros) / (1 - hz[:, None] / poles), axis=1))
 
 
 def _shift_by_board(old: Guide, new: Guide) -> float:

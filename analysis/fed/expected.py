@@ -5,12 +5,14 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import NamedTuple
 
+from analysis.anchor import endless, run_of
 from analysis.antenna import Antenna
 from analysis.errors import InputError, SolverError
 from analysis.fed.model import FedModel, fed_model, quick_reach, solver_for, why_unfed
 from analysis.fullwave.layout import open_stack
 from analysis.fullwave.modes import as_mode, resonances
 from analysis.fullwave.radiation import space_share
+from analysis.ground import check_ground, slot_stretch
 from analysis.modes.degeneracy import degeneracies_of
 from analysis.modes.limits import range_warnings
 from analysis.modes.mode import FedDip, Indices, Mode, Model
@@ -39,15 +41,17 @@ def bare_modes(
     antenna: Antenna, model: Model, stop_hz: float, needed_hz: float, with_errors: bool = False
 ) -> list[Mode]:
     """Of any antenna, up to `stop_hz` and perhaps beyond, in frequency order. Up to `needed_hz`, none may fail."""
+    check_ground(antenna)
     if antenna.is_plain or model_for(antenna, model).name != "fullwave":
         return modes_near(ModeSolver(antenna, model), stop_hz, needed_hz, with_errors)
     from analysis.fed.copper import copper_modes
 
-    return list(copper_modes(antenna, stop_hz))
+    return list(copper_modes(endless(antenna) if run_of(antenna) else antenna, stop_hz))
 
 
 def expectation(antenna: Antenna, low_hz: float, high_hz: float, needed_hz: float | None = None) -> Expectation:
     """The fed model over as much of a band as is quick to solve. Only the part up to `needed_hz` is missed."""
+    check_ground(antenna)
     if reason := why_unfed(antenna):
         return Expectation(None, f"These are bare resonances, because {reason}. A feed moves them by several per cent.")
     reach = quick_reach(antenna, low_hz, high_hz)
@@ -90,7 +94,11 @@ def modes_of(antenna: Antenna, model: Model, low_hz: float, high_hz: float, with
 def expectation_for(antenna: Antenna, modes: Sequence[Mode]) -> Expectation:
     """Over the band in which these modes can dip."""
     hz = [mode.frequency_hz for mode in modes]
-    return expectation(antenna, PULL[0] * min(hz), PULL[1] * max(hz), max(hz)) if hz else Expectation(None)
+    return (
+        expectation(antenna, PULL[0] * min(hz) / slot_stretch(antenna), PULL[1] * max(hz), max(hz))
+        if hz
+        else Expectation(None)
+    )
 
 
 def with_dips(antenna: Antenna, modes: Sequence[Mode], model: FedModel | None) -> list[Mode]:

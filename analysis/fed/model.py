@@ -12,7 +12,7 @@ from analysis.fed.anchored import AnchoredSolution, Base, Guide
 from analysis.fed.naming import efficiency, named_dips
 from analysis.fed.solution import Solution, Solver
 from analysis.fullwave.response import FedPatch
-from analysis.ground import check_ground, hole_shift
+from analysis.ground import check_ground, slot_stretch
 from analysis.modes.mode import FedDip
 from analysis.modes.predict import lowest_hz
 
@@ -96,7 +96,7 @@ def _base(run: Run, low_hz: float, high_hz: float) -> Base:
     if high_hz > run.reach_hz:
         raise InputError(f"The openEMS run reaches only to {run.reach_hz / 1e9:.3g} GHz.")
     antenna, low = endless(run.antenna), low_hz / 1.05
-    high = max(quick_reach(antenna, low, high_hz * min(1.06 + 1.5 * hole_shift(run.antenna), 1.5)), high_hz)
+    high = max(quick_reach(antenna, low, high_hz * 1.06 * slot_stretch(run.antenna)), high_hz)
     try:
         return Base(run, (low_hz, high_hz), _as_guide(fed_model(antenna, low, high)))
     except (InputError, SolverError):

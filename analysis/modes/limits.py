@@ -2,6 +2,7 @@
 
 import math
 
+from analysis.anchor import run_of
 from analysis.antenna import Antenna, Disc
 from analysis.constants import HZ_PER_WAVENUMBER
 from analysis.ground import ground_warnings
@@ -16,7 +17,7 @@ def range_warnings(antenna: Antenna, model: Model, highest_hz: float) -> list[st
     """What the model leaves out of this antenna, and where it is outside its tested range."""
     board, stack = antenna.substrate, stack_of(antenna, model)
     found = list(ground_warnings(antenna))
-    if model.name == "fullwave" and math.isfinite(board.margin):
+    if model.name == "fullwave" and math.isfinite(board.margin) and not run_of(antenna):
         found.append(
             "The full-wave result is approximate for a cut substrate: it takes each edge's correction from MTRT."
         )

@@ -10,6 +10,7 @@ from analysis.dips.dip import Dip
 from analysis.errors import InputError, SolverError
 from analysis.fed.expected import PULL, Expectation, bare_modes, expectation, unnamed_dips, with_dips
 from analysis.fed.model import FedModel, quick_reach
+from analysis.ground import has_slot, slot_stretch
 from analysis.matching import priors
 from analysis.matching.assignment import Assignment, assign
 from analysis.matching.likeness import bare_likeness, fed_likeness
@@ -65,6 +66,8 @@ class Hypothesis:
 def candidates_of(antenna: Antenna, model: Model, band_hz: tuple[float, float]) -> Candidates:
     low, high = _model_band(antenna, band_hz)
     fed = expectation(antenna, low, high, band_hz[1])
+    if fed.model is None and has_slot(antenna):
+        raise InputError(f"With a slot in the ground, nothing can be judged without the feed. {fed.remark}")
     modes = with_dips(antenna, _bare_modes(antenna, model, band_hz), fed.model)
     modes += [
         Mode(f"feed{number}", 0, 0, dip.frequency_hz, math.inf, math.inf, math.inf, fed=dip)
@@ -91,6 +94,7 @@ def _bare_modes(antenna: Antenna, model: Model, band_hz: tuple[float, float]) ->
     low, high = _model_band(antenna, band_hz)
     if not antenna.is_plain and antenna.feed:  # its resonances come from the same mesh as its trace
         high = quick_reach(antenna, low, high)
+    high = min(high * slot_stretch(antenna), highest_frequency(antenna))
     solved = bare_modes(antenna, model, high, min(band_hz[1], high))
     return [mode for mode in solved if band_hz[0] / _ROOM / PULL[1] < mode.frequency_hz < 1.05 * high]
 
@@ -164,7 +168,7 @@ def _about(
 ) -> Iterator[Hypothesis]:
     antenna, modes, model = candidates.antenna, candidates.modes, candidates.fed.model
     dips = priors.sightings(seen.dips, seen.band_hz)
-    if model is None or seen.step_hz is None:
+    if model is None or (seen.step_hz is None and not has_slot(antenna)):
         # Without a trace nothing shows that the feed is as drawn, so its pull may be far weaker.
         expected = priors.bare_expectation(antenna, modes, prior)
         found = assign(dips, expected, bare_likeness(seen.dips, modes), priors.bare_boards(antenna))

@@ -26,6 +26,12 @@ def poles_and_zeros(lines: Reals) -> tuple[Complexes, Complexes]:
     return poles, poles - 2j * hz * external
 
 
+def resonant(lines: Reals, hz: Reals) -> Complexes:
+    """The lines' factor in S11."""
+    poles, zeros = poles_and_zeros(lines)
+    return np.prod((1 - hz[:, None] / zeros) / (1 - hz[:, None] / poles), axis=1)
+
+
 def half_widths(lines: Reals) -> Reals:
     return lines[..., UNLOADED] + lines[..., EXTERNAL]
 

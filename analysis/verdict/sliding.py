@@ -9,7 +9,7 @@ from analysis.arrays import Complexes, Reals
 from analysis.trace import Trace
 from analysis.variation import value_of
 from analysis.verdict.linear import Linearised
-from analysis.verdict.lines import LOG_HZ, UNLOADED, half_widths, poles_and_zeros
+from analysis.verdict.lines import LOG_HZ, UNLOADED, half_widths, resonant
 
 
 def moved_lines(near: Linearised, antenna: Antenna) -> Reals:
@@ -30,12 +30,6 @@ def s11_with(near: Linearised, lines: Reals, hz: Reals) -> Complexes:
     lines[:, UNLOADED] = np.maximum(lines[:, UNLOADED], np.minimum(solved[:, UNLOADED], 0.1 * solved[:, UNLOADED]))
     s11 = near.model.s11(hz) * resonant(lines, hz) / resonant(solved, hz)
     return s11 / np.maximum(np.abs(s11), 1)
-
-
-def resonant(lines: Reals, hz: Reals) -> Complexes:
-    """The lines' factor in S11."""
-    poles, zeros = poles_and_zeros(lines)
-    return np.prod((1 - hz[:, None] / zeros) / (1 - hz[:, None] / poles), axis=1)
 
 
 def moved_trace(near: Linearised, antenna: Antenna, hz: Reals) -> Trace:

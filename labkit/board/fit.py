@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from analysis.anchor import unanchored
 from analysis.antenna import Antenna
 from analysis.dips.dip import Dip
 from analysis.modes.mode import Indices, Model
@@ -21,7 +22,9 @@ from labkit.files.text import PathLike
 from labkit.files.units import format_frequency
 from labkit.identify import verdict_text
 from labkit.identify.dips import DipList, dips
-from labkit.identify.match import MatchResult, given_dips, headline, is_credible, matched
+from labkit.identify.match import MatchResult, given_dips, headline, is_credible, matched, top_of
+from labkit.openems.settings import SolverLike
+from labkit.openems.solve import for_judging, solver_fields, solver_notes
 
 EXTRAS = (LOSS, IN_PLANE, "etch")
 
@@ -59,7 +62,7 @@ class FitResult(Result):
     @property
     def antenna(self) -> Antenna:
         """With the fitted values in it, and any other cause that the traces call for."""
-        return self._diagnosis.as_built if self._diagnosis else self.stated
+        return unanchored(self._diagnosis.as_built if self._diagnosis else self.stated)
 
     @property
     def causes(self) -> tuple[Cause, ...]:
@@ -99,6 +102,7 @@ class FitResult(Result):
         return {
             **figures,
             "verdict": self.verdict,
+            **solver_fields(self.stated),
             "other_causes": [cause._asdict() for cause in self.causes if cause.cause not in self._free],
             "simulated": self.simulated,
             "modes": self.rows(),
@@ -122,15 +126,21 @@ class FitResult(Result):
             for row in self.rows()
         ]
         title = f"{self.stated.name}: {listed(figures) or 'nothing is fitted'}" + " (SIMULATED)" * self.simulated
-        return Display(title, ["Mode", "Measured", "Fitted", "Error"], rows, (1, 2, 3), self._notes)
+        return Display(
+            title, ["Mode", "Measured", "Fitted", "Error"], rows, (1, 2, 3), [*self._notes, *solver_notes(self.stated)]
+        )
 
 
 def fit(
-    antenna: Antenna | PathLike, *traces: Any, at: Iterable[float | str] | None = None, also: Sequence[str] = ()
+    antenna: Antenna | PathLike,
+    *traces: Any,
+    at: Iterable[float | str] | None = None,
+    also: Sequence[str] = (),
+    solver: SolverLike = "mom",
 ) -> FitResult:
     """Fit the permittivity to traces of this antenna, and to dips `at` given frequencies.
 
-    `also` may name "loss_tangent", "permittivity_in_plane" and "etch".
+    `also` may name "loss_tangent", "permittivity_in_plane" and "etch". `solver` may be "openems", which runs once.
     """
     stated, given = as_antenna(antenna), given_dips(at)
     if unknown := set(also) - set(EXTRAS):
@@ -140,6 +150,7 @@ def fit(
     if LOSS in also and not traces:
         raise InputError("The loss tangent needs a trace: frequencies alone do not show it.")
     sources: list[DipList | list[Dip]] = [*map(dips, traces), *[given] * bool(given)]
+    stated = for_judging(stated, solver, top_of(sources))
     results = [matched(stated, Model(), source, in_plane=IN_PLANE in also) for source in sources]
     if not any(one.matches if one.trace is not None else any(match.mode for match in one) for one in results):
         reason = "no dip fits a mode of this antenna" if given else "there are no dips"

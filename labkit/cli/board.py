@@ -8,6 +8,7 @@ import click
 import labkit
 from labkit.cli import options
 from labkit.cli.band_options import band_from, band_options, exit_status
+from labkit.cli.solver_options import solver_from, solver_options
 from labkit.cli.terminal import progress_bar, show, tell, working
 
 
@@ -22,6 +23,7 @@ from labkit.cli.terminal import progress_bar, show, tell, working
     help="Fit this too. Repeat it for each.",
 )
 @click.option("--out", type=options.PATH, help="Write the corrected antenna to this new file.")
+@solver_options
 @options.read_options
 @options.table_options
 def fit(
@@ -29,7 +31,9 @@ def fit(
 ) -> None:
     """Find the board's real permittivity."""
     stated, outputs = labkit.load_antenna(antenna), options.outputs_from(rest)
-    result = labkit.fit(stated, *(options.trace_from(trace, rest) for trace in traces), at=at, also=also)
+    with solver_from(rest) as solver:
+        measured = [options.trace_from(trace, rest) for trace in traces]
+        result = labkit.fit(stated, *measured, at=at, also=also, solver=solver)
     options.deliver(result, **outputs)
     if out is not None and result.permittivity is None:
         tell(f"{out} is not written, since nothing was fitted.")

@@ -8,6 +8,7 @@ import click
 import labkit
 from labkit.cli import options
 from labkit.cli.band_options import band_from, band_options, exit_status
+from labkit.cli.solver_options import solver_from, solver_options
 from labkit.cli.terminal import tell
 
 
@@ -29,6 +30,7 @@ def modes(antenna: Path, stop: float, start: float, errors: bool, **rest: Any) -
 @click.argument("trace", required=False)
 @options.at_option
 @options.model_options
+@solver_options
 @band_options
 @click.option(
     "--as-built", type=options.PATH, help="Write the antenna, with the causes found put in, to this new file."
@@ -43,7 +45,9 @@ def match(antenna: Path, trace: str | None, at: tuple[float, ...], as_built: Pat
         options.model_from(rest),
     )
     band = band_from(rest)
-    result = labkit.match(loaded, options.trace_from(trace, rest) if trace else None, at=at, model=model, **band)
+    with solver_from(rest) as solver:
+        measured = options.trace_from(trace, rest) if trace else None
+        result = labkit.match(loaded, measured, at=at, model=model, solver=solver, **band)
     options.deliver(result, **outputs)
     if as_built is not None and result.as_built is not None:
         tell(f"Wrote {labkit.save_antenna(result.as_built, as_built)}")

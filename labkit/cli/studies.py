@@ -7,6 +7,7 @@ import click
 
 import labkit
 from labkit.cli import options
+from labkit.cli.solver_options import solver_from, solver_options
 from labkit.cli.terminal import progress_bar
 
 
@@ -58,6 +59,7 @@ def convergence(antenna: Path, mode: str | None, model: str | None, **rest: Any)
 @click.option("--mode", "modes", multiple=True, metavar="LABEL", help="Follow this mode. Repeat it for each.")
 @click.option("--bare", is_flag=True, help="Leave out the feed and its dips, which is much quicker.")
 @options.model_options
+@solver_options
 @options.executor_options
 @click.option(
     "--out", type=options.PATH, default="sweep", show_default=True, help="Folder for sweep.csv and sweep.svg."
@@ -79,9 +81,17 @@ def sweep(
     if len(axes) < len(vary):
         raise click.UsageError("Give each quantity to --vary only once.")
     model, bare = options.model_from(rest), rest.pop("bare")
-    with options.executor_from(rest) as executor, progress_bar("Antennas") as progress:
+    with solver_from(rest) as solver, options.executor_from(rest) as executor, progress_bar("Antennas") as progress:
         result = labkit.sweep(
-            antenna, axes, stop=stop, modes=modes, model=model, executor=executor, progress=progress, bare=bare
+            antenna,
+            axes,
+            stop=stop,
+            modes=modes,
+            model=model,
+            executor=executor,
+            progress=progress,
+            bare=bare,
+            solver=solver,
         )
     rest |= {"csv": rest["csv"] or out / "sweep.csv", "plot": rest["plot"] or out / "sweep.svg"}
     options.deliver(result, **rest)

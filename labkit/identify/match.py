@@ -29,6 +29,8 @@ from labkit.identify import verdict_text, wording
 from labkit.identify.band import BandCheck, BandLike, optional_check
 from labkit.identify.dips import DipList, dips
 from labkit.identify.modes import ModeList, as_model, degeneracy_fields, degeneracy_text, known_as
+from labkit.openems.settings import SolverLike
+from labkit.openems.solve import for_judging, solver_fields, solver_notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -137,6 +139,7 @@ class MatchResult(Result):
             "as_built": self.as_built and antenna_document(self.as_built),
             "antenna": self.antenna.name,
             "model": self.model.name,
+            **solver_fields(self.antenna),
             "source": None if self.trace is None else self.trace.source,
             "simulated": self.trace is not None and self.trace.simulated,
             "scale": self.scale,
@@ -205,6 +208,7 @@ def findings(result: MatchResult) -> list[str]:
         *named,
         *verdict_text.reasons(result.antenna, result.judgement, result.matching),
         *wording.findings(result.matching),
+        *solver_notes(result.antenna),
     ]
 
 
@@ -227,7 +231,7 @@ def curves(result: MatchResult) -> tuple[Trace | None, Trace | None]:
         hz = np.linspace(low, high, _CURVE_POINTS)
         return moved_trace(near, antenna, hz) if near else Trace.from_complex(hz, model.s11(hz), simulated=True)
 
-    return curve(result.antenna, None), as_built and curve(as_built, near)
+    return curve(result.antenna, None), curve(as_built, near) if as_built else None
 
 
 def given_dips(at: Iterable[float | str] | float | str | None) -> list[Dip]:
@@ -235,6 +239,14 @@ def given_dips(at: Iterable[float | str] | float | str | None) -> list[Dip]:
     if min(given, default=1e3) < 1e3:
         raise InputError(f'{min(given):g} Hz is no radio frequency. Give it in Hz, or as text such as "2.45 GHz".')
     return [Dip(hz) for hz in given]
+
+
+def top_of(sources: Iterable[DipList | Sequence[Dip]]) -> float:
+    """The highest frequency of any sweep or given dip."""
+    return max(
+        float(one.trace.frequency_hz[-1]) if isinstance(one, DipList) else max(dip.frequency_hz for dip in one)
+        for one in sources
+    )
 
 
 def matched(
@@ -256,10 +268,11 @@ def match(
     model: Model | str = "mtrt",
     band: BandLike | None = None,
     min_return_loss: float | str | None = None,
+    solver: SolverLike = "mom",
 ) -> MatchResult:
     """Judge whether `trace`, or the dips `at` given frequencies, are this antenna's; say why not; and name each dip.
 
-    `band` adds the worst return loss in it, and `min_return_loss` a pass or fail.
+    `band` adds the worst return loss in it, and `min_return_loss` a pass or fail. `solver` may be "openems".
     """
     antenna, given = as_antenna(antenna), given_dips(at)
     if (trace is None) == (not given):
@@ -268,6 +281,7 @@ def match(
         raise InputError("A band's return loss needs a trace. Give one in place of --at.")
     found = given or (trace if isinstance(trace, DipList) else dips(trace))
     check = optional_check(found.trace, band, min_return_loss) if isinstance(found, DipList) else None
-    result = replace(matched(antenna, as_model(model), found), band=check)
+    model = as_model(model)
+    result = replace(matched(for_judging(antenna, solver, top_of([found])), model, found), band=check)
     warn(result.matching.warnings)
     return result

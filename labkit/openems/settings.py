@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import NamedTuple
 
@@ -52,3 +52,14 @@ def as_openems(solver: SolverLike) -> OpenEms | None:
     if not isinstance(solver, str) or solver.lower() not in SOLVERS:
         raise InputError(f"There is no solver {solver!r}. Choose one of {', '.join(SOLVERS)}.")
     return OpenEms() if solver.lower() == "openems" else None
+
+
+def for_each_point(solver: SolverLike, is_bare: bool) -> OpenEms | None:
+    """Of a study, whose points run side by side and may travel to other computers."""
+    if (settings := as_openems(solver)) is None:
+        return None
+    if is_bare:
+        raise InputError("openEMS needs the feed. Leave out --bare, or --solver openems.")
+    if settings.save_model is not None:
+        raise InputError("A sweep has a model for each point. Save the one that you want with `predict`.")
+    return replace(settings, threads=settings.threads or 1, progress=None)

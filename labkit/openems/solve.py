@@ -3,11 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
-from analysis.anchor import anchored, run_of, unanchored
+from analysis.anchor import anchored, endless, run_of, unanchored
 from analysis.antenna import Antenna
 from analysis.fdtd.job import job_for
 from analysis.fdtd.record import Response
-from analysis.modes.predict import check_band
+from analysis.fed.model import quick_reach
+from analysis.modes.predict import check_band, highest_frequency, lowest_hz
 from labkit.errors import InputError
 from labkit.files.output import write_file
 from labkit.openems.cache import keep_record, kept_record
@@ -26,6 +27,21 @@ def with_solver(antenna: Antenna, solver: SolverLike, stop_hz: float, finer: flo
     if finer != 1:
         settings = replace(settings, fineness=min(finer * settings.fineness, 8), save_model=None)
     return anchored(solved(unanchored(antenna), stop_hz, settings))
+
+
+def for_judging(antenna: Antenna, solver: SolverLike, top_hz: float) -> Antenna:
+    """For sweeps that end at `top_hz`. The run goes no higher than the moment method can follow it."""
+    if as_openems(solver) is None:
+        return antenna
+    top_hz = min(top_hz, highest_frequency(antenna))
+    return with_solver(antenna, solver, quick_reach(endless(antenna), min(lowest_hz(antenna), top_hz) / 2, top_hz))
+
+
+def solver_notes(antenna: Antenna) -> list[str]:
+    return [
+        "The expected dips are from openEMS. Names, bare resonances, the effect of each cause, and any current, "
+        "gain or efficiency are the moment method's, on an endless and whole ground."
+    ] * bool(run_of(antenna))
 
 
 def solver_fields(antenna: Antenna) -> dict[str, object]:

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.anchor import endless
 from analysis.antenna import Antenna
 from analysis.fed.expected import bare_modes, model_for
 from analysis.fed.lookup import lowest_modes, modes_named
@@ -25,7 +26,8 @@ from labkit.files import units
 from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.identify.modes import as_model
-from labkit.studies.sweep_point import Axes, PointSolver, solved_efficiencies, with_efficiencies
+from labkit.openems.settings import SolverLike, for_each_point
+from labkit.studies.sweep_point import Axes, PointSolver, solved_efficiencies, with_efficiencies, without_ground
 from labkit.studies.sweep_result import SweepResult
 
 MOST_ANTENNAS, _MOST_ROWS = 20_000, 400_000
@@ -46,12 +48,14 @@ def sweep(
     executor: Executor | None = None,
     progress: Progress | None = None,
     bare: bool = False,
+    solver: SolverLike = "mom",
 ) -> SweepResult:
     """Solve the antenna at every combination of the values in `vary`.
 
     Values are numbers in SI units, texts such as "5 mm", or one text "first:last:count". The modes followed are
     those named in `modes`, or all that come below `stop`, or the lowest six (of an outline, three). A failure costs
-    only its own point. `bare` leaves out the feed, and with it the expected dips, which is much quicker.
+    only its own point. `bare` leaves out the feed, and with it the expected dips, which is much quicker. With
+    `solver` "openems", each point is one run of that program, on one thread unless an `OpenEms` says otherwise.
     """
     antenna = replace(as_antenna(antenna), tolerance=None)  # its limits suit only the sizes as drawn
     model = model_for(antenna, as_model(model))
@@ -61,18 +65,19 @@ def sweep(
     count = math.prod(map(len, axes.values()))
     if count > MOST_ANTENNAS:
         raise InputError(f"{count:,} antennas are over the limit of {MOST_ANTENNAS:,}. Take fewer steps.")
-    labels, top_hz = _followed(antenna, axes, model, stop, modes)
+    openems = for_each_point(solver, bare)
+    labels, top_hz = _followed(without_ground(antenna, openems), axes, model, stop, modes)
     if count * len(labels) > _MOST_ROWS:
         raise InputError(
             f"{len(labels)} modes of {count:,} antennas are over the limit of {_MOST_ROWS:,} rows. Name fewer modes."
         )
     combinations = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    reason = "the feed was left out" if bare else why_unfed(antenna)
+    reason = "the feed was left out" if bare else why_unfed(endless(antenna) if openems else antenna)
     advice = f"Each of the {count:,} antennas is solved with its feed. To follow only bare resonances, give --bare."
     warn([advice] * (count > _MANY_ANTENNAS and not reason))
-    solver = PointSolver(antenna, model, labels, top_hz, bare, _middle_if_close(antenna, axes))
+    solving = PointSolver(antenna, model, labels, top_hz, bare, _middle_if_close(antenna, axes), openems)
     jobs = list(zip(combinations, solved_efficiencies(axes), strict=True))
-    points = with_efficiencies(axes, mapped(solver.point, jobs, executor, progress))
+    points = with_efficiencies(axes, mapped(solving.point, jobs, executor, progress))
     failures = [message for point in points for message in point.failures.values()]
     if not any(point.modes for point in points):
         raise InputError(f"No point of the sweep can be solved. {failures[0]}")

@@ -17,6 +17,8 @@ from analysis.modes.limits import range_warnings
 from analysis.modes.mode import FedDip, Mode, Model
 from analysis.variation import varied
 from labkit.errors import InputError, SolverError
+from labkit.openems.settings import OpenEms
+from labkit.openems.solve import solver_notes, with_solver
 
 Axes = Mapping[str, Sequence[float]]
 
@@ -78,13 +80,16 @@ class PointSolver:
     top_hz: float
     is_bare: bool
     middle: Antenna | None
+    openems: OpenEms | None = None
 
     def point(self, job: tuple[Mapping[str, float], bool]) -> SweepPoint:
         """For these values, with or without the efficiencies of the modes that make no dip."""
         values, has_efficiencies = job
         try:
             antenna = varied(self.base, values)
-            found, failures = self._modes(antenna, self.model)
+            found, failures = self._modes(without_ground(antenna, self.openems), self.model)
+            if self.openems and found:
+                antenna = with_solver(antenna, self.openems, max(mode.frequency_hz for mode in found))
         except (InputError, SolverError) as error:
             return SweepPoint(values, {}, dict.fromkeys(self.labels, f"{str(error).rstrip('.')}."), ())
         modes = {mode.label: replace(mode, degeneracies=degeneracies_of(mode, found)) for mode in found}
@@ -108,6 +113,9 @@ class PointSolver:
         return labelled_modes(antenna, model, self.labels, _ROOM * rise * self.top_hz)
 
     def _expectation(self, antenna: Antenna, modes: Sequence[Mode]) -> Expectation:
+        if self.openems:
+            fed, remark = expectation_for(antenna, modes)
+            return Expectation(fed, remark or " ".join(solver_notes(antenna)))
         if self.middle is not None:
             fed, remark = _for_driven(self.middle, self._modes(self.middle, Model())[0])
             if fed is not None:
@@ -116,6 +124,11 @@ class PointSolver:
                 except (InputError, SolverError):
                     pass  # a mesh of its own may do, and if not it says why
         return _for_driven(antenna, modes)
+
+
+def without_ground(antenna: Antenna, openems: OpenEms | None) -> Antenna:
+    """Where openEMS takes care of the ground, the bare modes need not."""
+    return replace(antenna, ground=None) if openems else antenna
 
 
 def _for_driven(antenna: Antenna, modes: Sequence[Mode]) -> Expectation:
