@@ -7,6 +7,7 @@ import click
 
 import labkit
 from labkit.cli import options
+from labkit.cli.band_options import band_from, band_options, exit_status
 from labkit.cli.terminal import progress_bar, say, show, tell
 from labkit.files.output import json_text
 
@@ -32,6 +33,7 @@ from labkit.files.output import json_text
     help="Formats of the figure beside the page.",
 )
 @options.model_options
+@band_options
 @options.read_options
 @options.executor_options
 @options.json_option
@@ -43,12 +45,13 @@ def report(
     figures: tuple[str, ...],
     as_json: bool,
     **rest: Any,
-) -> None:
+) -> int:
     """Write the model-versus-measurement report.
 
     With several traces, each gets a folder of its own, and index.html lists them.
     """
     described, model, pool = labkit.load_antenna(antenna), options.model_from(rest), options.executor_from(rest)
+    band = band_from(rest)
     loaded = [options.trace_from(trace, rest) for trace in traces]
     if len(loaded) > 1 and not at:
         with pool as executor, progress_bar("Reports") as progress:
@@ -56,11 +59,12 @@ def report(
                 described, loaded, out, model=model, figures=figures, executor=executor, progress=progress
             )
         say(json_text({"index": str(index)}) if as_json else f"Reports: {index}")
-        return
-    result = labkit.match(described, loaded[0] if loaded else None, at=at, model=model)
+        return 0
+    result = labkit.match(described, loaded[0] if loaded else None, at=at, model=model, **band)
     page = labkit.write_report(result, out, figures=figures)
     show(result, as_json, report=str(page))
     tell(f"Report: {page}")
+    return exit_status(result.band)
 
 
 @click.command()

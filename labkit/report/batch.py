@@ -20,7 +20,8 @@ from labkit.files.text import PathLike
 from labkit.identify.match import match
 from labkit.identify.modes import as_model
 from labkit.identify.wording import headline
-from labkit.report.page import render, report_files
+from labkit.report.page import report_files
+from labkit.report.templating import render
 
 _AT_A_TIME = 32  # reports held in memory before they are written
 

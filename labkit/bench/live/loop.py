@@ -21,8 +21,8 @@ from labkit.files.units import FREQUENCY, format_frequency, to_si
 from labkit.identify import wording
 from labkit.identify.dips import dips
 from labkit.identify.match import match
-from labkit.report.page import render
-from labkit.report.plot_data import curve_data, match_data
+from labkit.report.plot_data import match_data, trace_data
+from labkit.report.templating import render
 
 _RETRY_S = 0.5
 
@@ -99,14 +99,13 @@ def _shown(trace: Trace, antenna: Antenna | None, target_hz: float | None) -> di
     found = dips(trace)
     if antenna:
         result = match(antenna, found)
-        plot, headline, labels = match_data(result), wording.headline(result.matching), [one.label for one in result]
+        plot, headline, labels = (
+            match_data(result, None, None),
+            wording.headline(result.matching),
+            [one.label for one in result],
+        )
     else:
-        marks = [{"hz": dip.frequency_hz, "db": dip.s11_db, "label": "", "text": short_frequency(dip)} for dip in found]
-        plot = {
-            "curves": [curve_data(trace, "simulated" if trace.simulated else "measured", "trace")],
-            "dips": marks,
-            "modes": [],
-        }
+        plot = trace_data(trace, found.dips)
         headline, labels = f"{counted(len(found), 'dip')}.", [None] * len(found)
     if target_hz and labels:
         headline = _distance(found.dips, labels, target_hz)

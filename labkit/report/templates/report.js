@@ -11,6 +11,8 @@
     chosen.replaceChildren(heading, ...(picture ? [picture.cloneNode(true)] : []));
     chosen.hidden = false;
   };
-  new TracePlot(live, show).draw(data);
+  const plot = new TracePlot(live, show), sliding = JSON.parse(document.getElementById("slider-data").textContent);
+  const sliders = sliding && new Sliders(document.getElementById("sliders"), sliding, () => plot.draw(sliders.applied(data)));
+  plot.draw(data);
   document.getElementById("still-plot").classList.add("paper");
 }

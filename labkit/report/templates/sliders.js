@@ -1,0 +1,69 @@
+// The predicted trace is a background times one factor for each resonance, and the sliders move the resonances.
+// analysis/verdict/sliders.py finds how. A line is [ln f, coupling, its turn, its own loss], the last three over f.
+class Sliders {
+  constructor(host, data, onMove) {
+    this.data = data;
+    this.isMoved = false;
+    const add = (parent, tag, properties) => parent.appendChild(Object.assign(document.createElement(tag), properties));
+    const form = Object.assign(document.createElement("div"), { className: "sliders" });
+    host.replaceChildren(form);
+    const move = (values) => {
+      this.inputs.forEach((input, i) => {
+        if (values) input.value = values[i];
+        const { decimals, unit } = data.controls[i];
+        input.previousSibling.textContent = input.valueAsNumber.toFixed(decimals) + unit;
+      });
+      this.isMoved = this.inputs.some((input, i) => Math.abs(input.valueAsNumber - data.controls[i].value) > data.controls[i].step / 2);
+      this.reset.disabled = !this.isMoved;
+    };
+    const mover = (values) => () => { move(values); onMove(); };
+    this.inputs = data.controls.map(({ label, name, min, max, step, value }) => {
+      const row = add(form, "label", { textContent: label });
+      add(row, "output");
+      return add(row, "input", { type: "range", id: `slider-${name}`, name, min, max, step, value, autocomplete: "off", oninput: mover() });
+    });
+    const bar = add(form, "p", { className: "soft" });
+    add(bar, "span", { textContent: `The sliders move the model's curve${data.is_drawn ? "" : ", starting from the antenna with its mistake put right"}.` });
+    this.reset = add(bar, "button", { id: "sliders-reset", textContent: "Reset", onclick: mover(data.controls.map((one) => one.value)) });
+    if (data.built) add(bar, "button", { id: "sliders-built", textContent: "As built", onclick: mover(data.built) });
+    move();
+  }
+
+  lines() {
+    const { lines, controls, bends, reach } = this.data;
+    const changes = controls.map(({ value, is_ratio }, i) => (is_ratio ? Math.log(this.inputs[i].valueAsNumber / value) : this.inputs[i].valueAsNumber - value));
+    const [across, along] = [changes[2], changes[3] ?? 0].map((change) => change / reach).map((u) => [(u * (u - 1)) / 2, 1 - u * u, (u * (u + 1)) / 2]);
+    return lines.map((solved, line) => {
+      const moved = solved.map((figure, f) => {
+        let sum = controls.reduce((total, { slopes }, i) => total + slopes[line][f] * changes[i], figure);
+        across.forEach((a, i) => along.forEach((b, j) => { sum += a * b * bends[i][j][line][f]; }));
+        return sum;
+      });
+      const [logHz, coupling, turn, loss] = moved, own = Math.max(loss, Math.min(solved[3], 0.1 * solved[3]));
+      const hz = Math.exp(logHz), width = Math.max(coupling + own, 1e-5);
+      return { hz, width, pole: [hz, hz * width], zero: [hz * (1 + 2 * turn), hz * (width - 2 * coupling)] };
+    });
+  }
+
+  // Evenly spaced, and closer across each resonance.
+  curve() {
+    const { band: [low, high], background } = this.data, lines = this.lines();
+    const even = Array.from({ length: 801 }, (_, i) => low + ((high - low) * i) / 800);
+    const close = lines.flatMap(({ zero, hz, width }) => Array.from({ length: 161 }, (_, i) => zero[0] + (hz * width * Math.sinh((i - 80) / 20)) / 6));
+    const hz = [...even, ...close.filter((one) => low < one && one < high)].sort((a, b) => a - b);
+    const factor = (at, [real, imaginary]) => ((real - at) ** 2 + imaginary ** 2) / (real ** 2 + imaginary ** 2);
+    const db = hz.map((at) => {
+      const place = ((background.length - 1) * Math.log(at / low)) / Math.log(high / low), i = Math.min(Math.floor(place), background.length - 2);
+      const rest = background[i] + (place - i) * (background[i + 1] - background[i]);
+      return 10 * Math.log10(Math.min(Math.max(lines.reduce((power, { pole, zero }) => (power * factor(at, zero)) / factor(at, pole), rest), 1e-9), 1));
+    });
+    return { name: "model, by the sliders", style: "model", hz, db };
+  }
+
+  // The plot's data, with the sliders' curve in place of the drawing's once they have moved.
+  applied(data) {
+    if (!this.isMoved) return data;
+    const [trace, ...others] = data.curves;
+    return { ...data, curves: [trace, this.curve(), ...others.filter((curve) => curve.style !== "model")] };
+  }
+}
