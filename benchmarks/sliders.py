@@ -45,7 +45,7 @@ def errors(antenna: Antenna, top: float, random: int = 10) -> list[float]:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", labkit.LabkitWarning)
-    for file in map(Path, sys.argv[1:] or [DEMO_ANTENNA]):
+    for file in [*map(Path, sys.argv[1:])] or [DEMO_ANTENNA]:
         misses = errors(labkit.load_antenna(file), 4.5 if file == DEMO_ANTENNA else 3)
         print(
             f"{file.name}: {len(misses)} dips, median {np.median(misses):.2f} %, worst {max(misses):.2f} %, "

@@ -1,6 +1,7 @@
 """Commands that sweep again and again: campaign and watch."""
 
 import contextlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -31,10 +32,10 @@ def campaign(plan: Path, out: Path | None, as_json: bool, **rest: Any) -> int:
     # A live bar would draw over the operator's prompts.
     with telling_of_rf(), progress_bar("Runs", live=False) as progress:
         summary = labkit.campaign(plan, out, progress=progress, **rest)
-    if summary.comparison and not as_json:
-        show(summary.comparison, False)
-        say("")
     show(summary, as_json)
+    if summary.comparison and not as_json:
+        say("")
+        show(replace(summary.comparison, headlines=()), False)  # the verdicts stand above
     tell(f"The tables are in {summary.folder}.")
     return 0 if summary.passed else LIMIT_FAILED
 
@@ -45,9 +46,9 @@ def campaign(plan: Path, out: Path | None, as_json: bool, **rest: Any) -> int:
 @sweep_options
 @cable_options
 @click.option(
-    "--antenna", type=options.PATH, help="An antenna file, to name the dips. The simulated bench measures it."
+    "--antenna", type=options.PATH, help="An antenna file, to judge each sweep by. The simulated bench measures it."
 )
-@click.option("--target", type=options.FREQUENCY, help="Show how far the nearest dip is from this.")
+@click.option("--target", type=options.FREQUENCY, help="Show how far the dip is from this, and what to cut.")
 @click.option(
     "--out", type=options.PATH, default="runs", show_default=True, help="Where the page's button stores runs."
 )

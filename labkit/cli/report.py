@@ -1,5 +1,6 @@
 """Commands that put traces on a page or side by side: report and compare."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -7,9 +8,8 @@ import click
 
 import labkit
 from labkit.cli import options
-from labkit.cli.band_options import band_from, band_options, exit_status
-from labkit.cli.terminal import progress_bar, say, show, tell
-from labkit.files.output import json_text
+from labkit.cli.band_options import LIMIT_FAILED, band_from, band_options, exit_status
+from labkit.cli.terminal import progress_bar, say, show, tell, working
 
 
 @click.command()
@@ -48,23 +48,43 @@ def report(
 ) -> int:
     """Write the model-versus-measurement report.
 
-    With several traces, each gets a folder of its own, and index.html lists them.
+    With several traces, each gets a folder of its own, and index.html shows their spread and the odd ones out.
     """
     described, model, pool = labkit.load_antenna(antenna), options.model_from(rest), options.executor_from(rest)
     band = band_from(rest)
-    loaded = [options.trace_from(trace, rest) for trace in traces]
-    if len(loaded) > 1 and not at:
+    if len(traces) > 1 and not at:
+        from labkit.files.antenna_file import as_antenna
+        from labkit.report.batch import Reporter
+
+        reporter = Reporter(as_antenna(described), model, figures, **band)
         with pool as executor, progress_bar("Reports") as progress:
-            index = labkit.write_reports(
-                described, loaded, out, model=model, figures=figures, executor=executor, progress=progress
-            )
-        say(json_text({"index": str(index)}) if as_json else f"Reports: {index}")
-        return 0
-    result = labkit.match(described, loaded[0] if loaded else None, at=at, model=model, **band)
-    page = labkit.write_report(result, out, figures=figures)
+            lot = reporter.write(traces, out, _reader(rest), executor, progress)
+        show(lot, as_json)
+        if not as_json:
+            say(f"Reports: {lot.index}")
+        lot.check_read()
+        return LIMIT_FAILED if lot.failed else 0
+    trace = options.trace_from(traces[0], rest) if traces else None
+    with working("Report"):
+        result = labkit.match(described, trace, at=at, model=model, **band)
+        page = labkit.write_report(result, out, figures=figures)
     show(result, as_json, report=str(page))
     tell(f"Report: {page}")
     return exit_status(result.band)
+
+
+def _reader(read_options: dict[str, Any]) -> Callable[[str], Any]:
+    """For many files, so it says each way of reading them only once."""
+    told: set[str | None] = {None}
+
+    def read(source: str) -> Any:
+        trace = labkit.load_trace(source, **read_options)
+        if (read_as := dict(trace.details).get("Read as")) not in told:
+            told.add(read_as)
+            tell(f"Read as: {read_as}.")
+        return trace
+
+    return read
 
 
 @click.command()

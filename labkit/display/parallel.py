@@ -1,9 +1,11 @@
 """The same work for many antennas, on any executor, with the same results."""
 
+import itertools
 import os
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import TypeVar
@@ -16,7 +18,8 @@ Outcome = TypeVar("Outcome")
 
 _BATCHES = 100  # few enough to keep the workers busy, and enough for a smooth progress bar
 _WORTH_PROCESSES_S = 4.0  # each takes about a second to start
-_MOST_DEFAULT_WORKERS = 8
+_WORTH_STREAMING_S = 10.0  # each process also repeats the first item's shared work
+_MOST_DEFAULT_WORKERS, _IN_FLIGHT = 8, 32
 
 
 def mapped(
@@ -35,6 +38,28 @@ def mapped(
         if progress:
             progress(len(outcomes), len(items))
     return outcomes
+
+
+def streamed(
+    work: Callable[[Item], Outcome], items: Iterable[Item], count: int, executor: Executor | None
+) -> Iterator[Outcome]:
+    """As `mapped`, with one pool, but only a few of the `count` items and their outcomes are held at a time."""
+    rest, do = iter(items), partial(_do_batch, work)
+    with ExitStack() as stack:
+        workers, start = min(os.cpu_count() or 1, _MOST_DEFAULT_WORKERS), 0.0
+        for done, item in enumerate(() if executor else rest):
+            yield from do([item])
+            start = start or time.perf_counter()  # the first also pays for what the others share
+            left = count - done - 1
+            if workers > 1 and done > 2 and (time.perf_counter() - start) / done * left > _WORTH_STREAMING_S:
+                executor = stack.enter_context(local_processes(min(workers, left)))
+                break
+        waiting: deque[Future[list[Outcome]]] = deque()
+        while executor:
+            waiting += [executor.submit(do, [item]) for item in itertools.islice(rest, _IN_FLIGHT - len(waiting))]
+            if not waiting:
+                break
+            yield from waiting.popleft().result()
 
 
 def _do_batch(work: Callable[[Item], Outcome], batch: Sequence[Item]) -> list[Outcome]:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -12,41 +12,35 @@ from scipy.optimize import linear_sum_assignment
 from analysis.antenna import Antenna
 from analysis.modes.mode import Model
 from analysis.trace import Trace
-from labkit.display.result import Display, Result, Row
+from analysis.verdict.judgement import Verdict
+from labkit.display.result import Display, Result, Row, listed
 from labkit.errors import InputError
 from labkit.files.antenna_file import as_antenna
 from labkit.files.load_trace import load_trace
 from labkit.files.stored.runs import MANIFEST, Run, load_run, runs_in
 from labkit.files.text import PathLike
-from labkit.files.units import format_frequency, frequency_unit
-from labkit.identify.dips import dips
-from labkit.identify.match import match
+from labkit.files.units import format_frequency
+from labkit.identify.dips import DipList, dips
+from labkit.identify.match import MatchResult, headline, is_credible, match
 from labkit.identify.modes import as_model
+from labkit.identify.sighting import Sighting
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_NAMED = 10
+_MOST_TOLD = 10
 _LONGEST_HOP = 0.12  # how far an unnamed dip may move from one trace to the next, in ln f
-
-
-class Sighting(NamedTuple):
-    """One mode in one trace. Shifts are from the first trace that shows it."""
-
-    number: int
-    source: str
-    label: str
-    measured_hz: float
-    predicted_hz: float | None
-    shift_percent: float
-    predicted_shift_percent: float | None
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Result):
+    """`verdicts` and their `headlines` are one for each trace, and None and empty for one without an antenna."""
+
     names: tuple[str, ...]
     traces: tuple[Trace, ...]
     sightings: tuple[Sighting, ...]
+    verdicts: tuple[Verdict | None, ...] = ()
+    headlines: tuple[str, ...] = ()
 
     columns = Sighting._fields
 
@@ -58,35 +52,59 @@ class Comparison(Result):
         return [one._asdict() for one in self.sightings]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"sources": self.names, "simulated": any(trace.simulated for trace in self.traces), "modes": self.rows()}
+        return {
+            "sources": self.names,
+            "simulated": any(trace.simulated for trace in self.traces),
+            "verdicts": self.verdicts,
+            "summary": self._notes(),
+            "modes": self.rows(),
+        }
 
     def display(self) -> Display:
-        rows = [
-            [
-                label,
-                one.source,
-                format_frequency(one.measured_hz),
-                format_frequency(one.predicted_hz) if one.predicted_hz else "",
-                f"{one.shift_percent:+z.2f} %",
-                "" if one.predicted_shift_percent is None else f"{one.predicted_shift_percent:+z.2f} %",
-            ]
-            for label in self.labels
-            for one in self.sightings
-            if one.label == label
-        ]
-        title = f"Modes across {len(self.traces)} traces" + " (SIMULATED)" * any(
-            trace.simulated for trace in self.traces
-        )
-        return Display(
-            title,
-            ["Mode", "Trace", "Measured", "Predicted", "Shift", "Predicted shift"],
-            rows,
-            range(2, 6),
-            ["There are no dips."] * (not rows),
-        )
+        places = {label: place for place, label in enumerate(self.labels)}
+        cells = [_cells(one) for one in sorted(self.sightings, key=lambda one: places[one.label])]
+        headings = [heading for heading in (cells[0] if cells else ()) if any(row[heading] for row in cells)]
+        title = f"Modes across {len(self.traces)} traces" + " (SIMULATED)" * any(one.simulated for one in self.traces)
+        rows = [[row[heading] for heading in headings] for row in cells]
+        return Display(title, headings, rows, range(2, len(headings)), self._notes())
+
+    def _notes(self) -> list[str]:
+        by_headline: dict[str, list[str]] = {}
+        for name, words in zip(self.names, self.headlines, strict=False):
+            by_headline.setdefault(words, []).append(name)
+        notes = [f"{_some(names)}. {words}" for words, names in by_headline.items() if words][:_MOST_TOLD]
+        seen = {(one.label, one.number) for one in self.sightings}
+        for label in self.labels:
+            lacking = [name for number, name in enumerate(self.names, 1) if (label, number) not in seen]
+            notes += [f"{label[0].upper()}{label[1:]} is not seen in {_some(lacking)}."] * bool(lacking)
+        return notes + ["There are no dips."] * (not self.sightings)
 
     def plot(self) -> "Figure":
-        return _figure(self)
+        from labkit.identify.compare_figure import comparison_figure
+
+        return comparison_figure(self.display().title, self.names, self.traces, self.labels, self.sightings)
+
+
+def _some(names: Sequence[str]) -> str:
+    return listed([*names[:_MOST_TOLD], *[f"{len(names) - _MOST_TOLD} more"] * (len(names) > _MOST_TOLD)])
+
+
+def _cells(one: Sighting) -> dict[str, str]:
+    """By heading. A column that is empty for every dip is not shown."""
+
+    def percent(value: float | None) -> str:
+        return "" if value is None else f"{value:+z.2f} %"
+
+    return {
+        "Mode": one.label,
+        "Trace": one.source,
+        "Measured": format_frequency(one.measured_hz),
+        "Shift": percent(one.shift_percent),
+        "Expected": format_frequency(one.expected_hz) if one.expected_hz else "",
+        "Expected shift": percent(one.expected_shift_percent),
+        "Bare": format_frequency(one.predicted_hz) if one.predicted_hz else "",
+        "Bare shift": percent(one.predicted_shift_percent),
+    }
 
 
 def compare(
@@ -104,26 +122,38 @@ def compare(
     if len(items) < 2 or (names is not None and len(names) != len(items)):
         raise InputError("Give two or more traces or runs to compare, and if you name them, a name for each.")
     traces = [load_trace(item) for item in items]
-    shown = list(names or _distinct([_name_of(item) for item in items], [trace.source for trace in traces]))
-    first: dict[str, tuple[float, float | None]] = {}
+    shown = list(names or distinct([_name_of(item) for item in items], [trace.source for trace in traces]))
+    antennas = [(item.antenna if isinstance(item, Run) else None) or fallback for item in items]
+    found = [
+        match(one, trace, model=model) if one else dips(trace) for one, trace in zip(antennas, traces, strict=True)
+    ]
+    return comparison_of(shown, found)
+
+
+def comparison_of(names: Sequence[str], analysed: Sequence[MatchResult | DipList]) -> Comparison:
+    """Of traces that are analysed already. The dips of one that may be another antenna's are followed by frequency."""
+    first: dict[str, Sighting] = {}
     last_unnamed: dict[str, float] = {}
     sightings = []
-    for number, (item, trace, name) in enumerate(zip(items, traces, shown, strict=True), 1):
-        described = (item.antenna if isinstance(item, Run) else None) or fallback
-        found = dips(trace)
-        named = {
-            one.label: (one.measured_hz, one.predicted_hz)
-            for one in (match(described, found, model=model) if described else ())
-            if one.label
-        }
-        rest = [dip.frequency_hz for dip in found if all(dip.frequency_hz != hz for hz, _ in named.values())]
-        for label, (hz, predicted) in (
-            named | {label: (hz, None) for label, hz in _followed(rest, last_unnamed).items()}
-        ).items():
-            then, then_predicted = first.setdefault(label, (hz, predicted))
-            expected = 100 * (predicted / then_predicted - 1) if predicted and then_predicted else None
-            sightings.append(Sighting(number, name, label, hz, predicted, 100 * (hz / then - 1), expected))
-    return Comparison(tuple(shown), tuple(traces), tuple(sightings))
+    for number, (name, result) in enumerate(zip(names, analysed, strict=True), 1):
+        matches = (
+            [one for one in result if one.label] if isinstance(result, MatchResult) and is_credible(result) else []
+        )
+        seen = [(str(one.label), one.dip, one.predicted_hz, one.expected_hz) for one in matches]
+        every = [one.dip for one in result] if isinstance(result, MatchResult) else result.dips
+        rest = {dip.frequency_hz: dip for dip in every if all(dip is not one.dip for one in matches)}
+        seen += [(label, rest[hz], None, None) for label, hz in _followed(list(rest), last_unnamed).items()]
+        for label, dip, bare_hz, expected_hz in seen:
+            now = Sighting(number, name, label, dip.frequency_hz, bare_hz, 0.0, None, expected_hz, None, dip.s11_db)
+            sightings.append(now.since(first.setdefault(label, now)))
+    judged = [one if isinstance(one, MatchResult) else None for one in analysed]
+    return Comparison(
+        tuple(names),
+        tuple(load_trace(one) for one in analysed),
+        tuple(sightings),
+        tuple(None if one is None else one.verdict for one in judged),
+        tuple("" if one is None else headline(one) for one in judged),
+    )
 
 
 def _opened(source: Any) -> list[Run | Trace]:
@@ -137,7 +167,8 @@ def _name_of(item: Run | Trace) -> str:
     return item.manifest["note"] or item.path.name if isinstance(item, Run) else Path(item.source).name
 
 
-def _distinct(short: list[str], full: list[str]) -> list[str]:
+def distinct(short: list[str], full: list[str]) -> list[str]:
+    """The short names if they tell the traces apart, or else the full ones, or else numbered."""
     for names in (short, full):
         if len(set(names)) == len(names):
             return names
@@ -158,49 +189,3 @@ def _followed(hz: list[float], last_seen: dict[str, float]) -> dict[str, float]:
         label = taken.get(place) or f"dip {len(last_seen) + 1}"
         found[label] = last_seen[label] = one
     return found
-
-
-def _figure(comparison: Comparison) -> "Figure":
-    """The traces overlaid, and each mode's shift across them."""
-    import matplotlib
-
-    from labkit.display.canvas import GREY, PALETTE, drawn_points, literal, new_figure, styled
-
-    figure, count = new_figure(7.4), len(comparison.traces)
-    overlay, shifts = figure.subplots(2)
-    unit, size = frequency_unit(max(trace.frequency_hz[-1] for trace in comparison.traces))
-    styled(overlay, f"Frequency ({unit})", "S11 (dB)").set_title(comparison.display().title, loc="left", fontsize=10)
-    named = range(0, count, -(-count // _MOST_NAMED))
-    for place, (trace, name) in enumerate(zip(comparison.traces, comparison.names, strict=True)):
-        shown, shade = drawn_points(trace.s11_db), matplotlib.colormaps["viridis"](0.85 * place / (count - 1))
-        overlay.plot(
-            trace.frequency_hz[shown] / size,
-            trace.s11_db[shown],
-            color=shade,
-            linewidth=1.1,
-            label=literal(name, 30) if place in named else None,
-        )
-    overlay.legend(frameon=False, fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5))
-
-    styled(shifts, "", "Shift (%)")
-    for number, label in enumerate(comparison.labels):
-        seen, colour = [one for one in comparison.sightings if one.label == label], PALETTE[number % len(PALETTE)]
-        x = [one.number - 1 for one in seen]
-        shifts.plot(x, [one.shift_percent for one in seen], "o", color=colour, label=label)
-        shifts.plot(
-            x,
-            [float("nan") if one.predicted_shift_percent is None else one.predicted_shift_percent for one in seen],
-            color=colour,
-        )
-    if any(one.predicted_hz for one in comparison.sightings):
-        shifts.plot([], [], color=GREY, label="predicted")
-    shifts.set_xticks(
-        named,
-        [literal(comparison.names[place], 30) for place in named],
-        fontsize=8,
-        rotation=20 * (count > 4),
-        ha="right" if count > 4 else "center",
-    )
-    if comparison.sightings:
-        shifts.legend(frameon=False, fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5))
-    return figure

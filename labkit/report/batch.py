@@ -1,34 +1,97 @@
 """A report for each of many traces, and an index of them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from functools import partial
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from analysis.antenna import Antenna
 from analysis.modes.mode import Model
-from labkit.display.dip_text import source_of
-from labkit.display.parallel import mapped
+from analysis.trace import Trace
+from labkit.display.parallel import streamed
 from labkit.display.result import Progress
 from labkit.errors import InputError, SolverError, warn
 from labkit.files.antenna_file import as_antenna
 from labkit.files.load_trace import load_trace
-from labkit.files.output import write_file
+from labkit.files.output import json_text, write_file
 from labkit.files.text import PathLike
-from labkit.identify.match import match
+from labkit.identify.band import BandLike, optional_check
+from labkit.identify.dips import dips
+from labkit.identify.match import matched
 from labkit.identify.modes import as_model
-from labkit.identify.wording import headline
-from labkit.report.page import report_files
-from labkit.report.templating import render
-
-_AT_A_TIME = 32  # reports held in memory before they are written
+from labkit.report.index_page import index_page
+from labkit.report.lot import INDEX, Board, Lot, board_of
+from labkit.report.page import Files, as_built_name, check_figures, report_files, store
 
 
-class _Outcome(NamedTuple):
-    verdict: str
-    files: Mapping[str, str | bytes]
+class _Task(NamedTuple):
+    """A trace that could not be read travels as its `refusal`, to keep its place."""
+
+    source: str
+    folder: str
+    as_built: str
+    trace: Trace | None
+    refusal: str = ""
+
+
+@dataclass(frozen=True)
+class Reporter:
+    """What is the same for every trace of a batch."""
+
+    antenna: Antenna
+    model: Model
+    figures: Sequence[str]
+    band: BandLike | None = None
+    min_return_loss: float | str | None = None
+
+    def __call__(self, task: _Task) -> tuple[Board, Files]:
+        if task.trace is None:
+            return Board(task.source, None, task.refusal, is_unread=True), {}
+        check = optional_check(task.trace, self.band, self.min_return_loss)
+        try:
+            result = replace(matched(self.antenna, self.model, dips(task.trace), hasty=True), band=check)
+            return board_of(result, task.folder), report_files(result, self.figures, task.as_built)
+        except (InputError, SolverError) as error:
+            return Board(task.source, None, str(error), task.trace.simulated, band=check), {}
+
+    def write(
+        self,
+        sources: Sequence[Any],
+        out: Path,
+        read: Callable[[Any], Trace] = load_trace,
+        executor: Executor | None = None,
+        progress: Progress | None = None,
+    ) -> Lot:
+        """A few traces are in memory at a time. One that cannot be read stops nothing: see `Lot.check_read`."""
+        check_figures(self.figures)
+        boards: list[Board] = []
+        for board, files in streamed(self, self._tasks(sources, out, read), len(sources), executor):
+            if board.folder:
+                store(out / board.folder, files, self.antenna, board.source)
+            elif not board.is_unread:
+                warn([f"{board.source} has no report. {board.headline}"])
+            boards.append(board)
+            if progress:
+                progress(len(boards), len(sources))
+        lot = Lot(self.antenna, out, tuple(boards))
+        write_file(out / "index.csv", lot.to_csv())
+        write_file(out / "index.json", json_text(lot.to_dict()))
+        write_file(out / INDEX, index_page(lot))
+        return lot
+
+    def _tasks(self, sources: Sequence[Any], out: Path, read: Callable[[Any], Trace]) -> Iterator[_Task]:
+        for number, source in enumerate(sources, 1):
+            try:
+                trace = read(source)
+            except InputError as error:
+                yield _Task(
+                    str(source) if isinstance(source, str | Path) else f"trace {number}", "", "", None, str(error)
+                )
+                continue
+            folder = f"{number:03d}-" + re.sub(r"[^A-Za-z0-9]+", "-", Path(trace.source).stem)[:40]
+            yield _Task(trace.source, folder, as_built_name(out / folder, self.antenna), trace)
 
 
 def write_reports(
@@ -38,32 +101,17 @@ def write_reports(
     *,
     model: Model | str = "mtrt",
     figures: Sequence[str] = ("svg",),
+    band: BandLike | None = None,
+    min_return_loss: float | str | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Path:
     """Write each trace's report into a folder of its own under `out`. Returns the path of `index.html`.
 
-    Files are read and written here, so a cluster's workers need not see them.
+    Files are read and written here, so a cluster's workers need not see them. If one cannot be read, the others are
+    reported before the InputError is raised.
     """
-    antenna, model, folder = as_antenna(antenna), as_model(model), Path(out)
-    entries = []
-    for start in range(0, len(traces), _AT_A_TIME):
-        loaded = [load_trace(trace) for trace in traces[start : start + _AT_A_TIME]]
-        outcomes = mapped(partial(_report, antenna, model, figures), loaded, executor, None)
-        for number, (trace, (verdict, files)) in enumerate(zip(loaded, outcomes, strict=True), start + 1):
-            name = f"{number:03d}-" + re.sub(r"[^A-Za-z0-9]+", "-", Path(trace.source).stem)[:40]
-            for file, content in files.items():
-                write_file(folder / name / file, content)
-            warn([f"{trace.source} has no report. {verdict}"] * (not files))
-            entries.append((source_of(trace), name if files else None, verdict))
-            if progress:
-                progress(number, len(traces))
-    return write_file(folder / "index.html", render("index.html", antenna=antenna, entries=entries))
-
-
-def _report(antenna: Antenna, model: Model, figures: Sequence[str], trace: Any) -> _Outcome:
-    try:
-        result = match(antenna, trace, model=model)
-        return _Outcome(headline(result.matching), report_files(result, figures))
-    except (InputError, SolverError) as error:
-        return _Outcome(str(error), {})
+    reporter = Reporter(as_antenna(antenna), as_model(model), tuple(figures), band, min_return_loss)
+    lot = reporter.write(traces, Path(out), load_trace, executor, progress)
+    lot.check_read()
+    return lot.index

@@ -34,7 +34,7 @@ class View(NamedTuple):
         """To be filled by the even-odd rule."""
         return "".join(f"M{svg_points(*self.pixels(polygon).T)}Z" for polygon in polygons)
 
-    def pins(self, antenna: Antenna) -> list[tuple[str, float, float, float]]:
+    def pins(self, antenna: Antenna) -> list[tuple[Any, ...]]:
         """The style, x, y and radius of each via, and of the feed."""
         feed, found = antenna.feed, [("via", via.x, via.y, via.diameter) for via in antenna.vias]
         if isinstance(feed, LineFeed):

@@ -25,7 +25,7 @@ def labelled(box: Reals, curves: Iterable[Reals], dots: Iterable[tuple[Reals, Se
     corner, size = box[0], box[1] - box[0]
     room, found = Room(np.abs(size), [(curve - corner) / size for curve in curves]), []
     for point, lines in dots:
-        half = np.array([LETTER * max(map(len, lines)), LINE * len(lines)]) / 2
+        half = np.array([LETTER * (max(map(len, lines)) + 1), LINE * len(lines)]) / 2
         if place := room.claim((point - corner) / size, 2 * half[0], 2 * half[1] + 4):
             centre = corner + size * place[:2]
             leader = np.clip(point, centre - half, centre + half) if place[2] else None

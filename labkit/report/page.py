@@ -151,5 +151,6 @@ def _content(result: MatchResult) -> dict[str, Any]:
         "picture_notes": picture_notes,
         "view": plan_view(result.antenna),
         "specification": specification(result.antenna),
+        "modes": tables.mode_table(result),
         "provenance": tables.provenance(result),
     }

@@ -37,7 +37,8 @@ class Picture(NamedTuple):
 
 def pictures_of(result: MatchResult, antenna: Antenna) -> tuple[list[Picture], list[str]]:
     """Of `antenna`, for the result's labels, and why any is missing."""
-    found, reasons = [], []
+    found: list[Picture] = []
+    reasons = []
     for label in [match.mode.label for match in result if match.mode][:_MOST_PICTURES]:
         try:
             found += _pictures(antenna, result.matching.band_hz, label)

@@ -50,6 +50,16 @@ def data_sheets(result: MatchResult) -> list[Display]:
     return [part(set(whole.headings) - set(_OF_RESONANCE)), part(_OF_RESONANCE)]
 
 
+def mode_table(result: MatchResult) -> Display:
+    """In a match the full-wave model's own prediction is the dip, so it has no bare resonance to show."""
+    whole = result.modes.display()
+    if not any(mode.makes_dip for mode in result.modes):
+        return whole
+    places = [place for place, heading in enumerate(whole.headings) if heading != f"Bare ({result.model})"]
+    headings, *rows = ([row[place] for place in places] for row in (whole.headings, *whole.rows))
+    return Display(whole.title, headings, rows, range(1, len(whole.numeric)), whole.notes)
+
+
 def correction_of(result: MatchResult) -> str | None:
     """As the bench recorded it. A trace file does not say."""
     details = dict(result.trace.details) if result.trace is not None else {}

@@ -5,25 +5,35 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.dips.dip import Dip
+from analysis.verdict.judgement import Verdict
 from labkit.files.units import format_frequency
 
 
 @dataclass(frozen=True)
 class Limit:
-    """For the dip of one mode, or without a mode for any dip. `bandwidth_hz` is the least width under −10 dB."""
+    """For the dip of one mode, or without a mode for any dip. `bandwidth_hz` is the least width under −10 dB.
+
+    `verdicts` are those that pass. A limit that holds only them asks nothing of the dips.
+    """
 
     mode: str | None = None
     low_hz: float = 0.0
     high_hz: float = math.inf
     return_loss_db: float = 0.0
     bandwidth_hz: float = 0.0
+    verdicts: tuple[Verdict, ...] = ()
 
-    def failures(self, labelled: Sequence[tuple[str | None, Dip]]) -> list[str]:
+    def failures(self, labelled: Sequence[tuple[str | None, Dip]], verdict: Verdict | None = None) -> list[str]:
         """Why the limit is not met, by the dip that comes closest. Empty for a pass."""
+        found = [f"the verdict is {verdict}, not {' or '.join(self.verdicts)}"]
+        found *= bool(self.verdicts) and verdict not in self.verdicts
+        if self.verdicts and self == Limit(verdicts=self.verdicts):
+            return found
         candidates = [dip for label, dip in labelled if self.mode in (None, label)]
         if not candidates:
-            return [f"{self.mode} has no dip" if self.mode else "there is no dip"]
-        return min(map(self._failures_of, candidates), key=len)
+            lack = "cannot be named on a mismatch" if verdict == "mismatch" else "has no dip"
+            return [*found, f"{self.mode} {lack}" if self.mode else "there is no dip"]
+        return found + min(map(self._failures_of, candidates), key=len)
 
     def _failures_of(self, dip: Dip) -> list[str]:
         name, at = self.mode or "the dip", format_frequency(dip.frequency_hz, digits=5)

@@ -8,13 +8,15 @@ from typing import Any
 from pydantic import Field
 
 from analysis.antenna import Antenna
+from analysis.fed.lookup import modes_named
 from analysis.modes.shapes import indices_of, label_of
 from analysis.variation import full_name, is_length, varied
+from analysis.verdict.judgement import VERDICTS, Verdict
 from labkit.bench.campaigns.limits import Limit
 from labkit.bench.rig import SIMULATED
-from labkit.errors import InputError
+from labkit.errors import InputError, quietly
 from labkit.files import units
-from labkit.files.antenna_file import load_antenna
+from labkit.files.antenna_file import as_antenna, load_antenna
 from labkit.files.text import PathLike
 from labkit.files.toml_file import Frequency, Power, Ratio, Table, Time, check, mistakes, read_toml
 
@@ -50,6 +52,7 @@ class _Limit(Table):
     max_frequency: Frequency = math.inf
     min_return_loss: Ratio = Field(default=0.0, ge=0)
     min_bandwidth: Frequency = 0.0
+    verdict: str | list[str] | None = None
 
 
 class _Sweep(Table):
@@ -137,5 +140,28 @@ def _limit(limit: _Limit, antenna: Antenna | None) -> Limit:
     if limit.mode is not None:
         if antenna is None:
             raise InputError('limit.mode needs an antenna to name the dips. Add antenna = "patch.toml"')
-        label = label_of(antenna.patch, *indices_of(antenna.patch, limit.mode))
-    return Limit(label, limit.min_frequency, limit.max_frequency, limit.min_return_loss, limit.min_bandwidth)
+        label = _label(antenna, limit.mode)
+    if limit.verdict is not None and antenna is None:
+        raise InputError('limit.verdict needs an antenna to judge the trace by. Add antenna = "patch.toml"')
+    sizes = limit.min_frequency, limit.max_frequency, limit.min_return_loss, limit.min_bandwidth
+    return Limit(label, *sizes, () if limit.verdict is None else _passing(limit.verdict))
+
+
+def _label(antenna: Antenna, mode: str) -> str:
+    with quietly():
+        solved = as_antenna(antenna)
+    return (
+        label_of(solved.patch, *indices_of(solved.patch, mode))
+        if solved.is_plain
+        else modes_named(solved, [mode])[0].label
+    )
+
+
+def _passing(given: str | list[str]) -> tuple[Verdict, ...]:
+    """A list is taken as it is. Whoever accepts "explained" also accepts "agrees"."""
+    words = {word.strip().lower() for word in ([given] if isinstance(given, str) else given)}
+    if not words or words - set(VERDICTS):
+        raise InputError(f'limit.verdict: write "agrees", "explained", or a list of any of {", ".join(VERDICTS)}')
+    if isinstance(given, str) and "explained" in words:
+        words.add("agrees")
+    return tuple(verdict for verdict in VERDICTS if verdict in words)

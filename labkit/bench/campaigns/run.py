@@ -10,18 +10,19 @@ from typing import Any
 
 from labkit.bench.bench import Bench, Prompt, ask_operator, open_bench
 from labkit.bench.campaigns.plan import Plan, Step, load_plan
-from labkit.bench.campaigns.summary import Entry, Summary, judge
+from labkit.bench.campaigns.summary import Entry, Summary, analysed, judge
 from labkit.bench.rig import is_simulated
 from labkit.bench.stored_calibration import OWN, chosen_calibration
-from labkit.display.canvas import save_figure
 from labkit.display.result import Progress
-from labkit.errors import InputError, quietly, warn
+from labkit.errors import InputError, warn
 from labkit.files.antenna_file import antenna_document
 from labkit.files.output import json_text, write_file
 from labkit.files.stored.documents import heading, now, read_document
 from labkit.files.stored.runs import CALIBRATION, Run, load_run, runs_in
 from labkit.files.text import PathLike
-from labkit.identify.compare import compare
+from labkit.identify.compare import comparison_of, distinct
+from labkit.identify.dips import DipList
+from labkit.identify.match import MatchResult
 
 FORMAT_VERSION = 1
 _MOST_COMPARED = 24  # a comparison holds every trace in memory
@@ -48,6 +49,7 @@ def campaign(
         raise InputError(f'{plan}: bench: missing. Add bench = "bench.toml", or give --bench.')
     _claim(folder, loaded, is_simulator=is_simulated(bench))
     entries: list[Entry] = []
+    compared: list[MatchResult | DipList] = []
     total = loaded.repeat * len(loaded.steps)
     with ExitStack() as stack:
         stack.callback(
@@ -67,12 +69,16 @@ def campaign(
                     )
                     measure = _measurer(opened, loaded, folder, calibration or loaded.calibration, prompt)
                 run = measure(step, home)
-            entries.append(judge(number, step, run))
+            result = analysed(step, run)
+            entries.append(judge(number, step, run, result))
+            compared += [result] * (total <= _MOST_COMPARED)
             if progress:
                 progress(number, total)
     if 1 < total <= _MOST_COMPARED:
-        with quietly():
-            comparison = compare(*(entry.run for entry in entries))
+        from labkit.display.canvas import save_figure
+
+        steps = [entry.step for entry in entries]
+        comparison = comparison_of(distinct(steps, steps), compared)
         write_file(folder / "comparison.csv", comparison.to_csv())
         save_figure(comparison.plot(), folder / "comparison.svg")
         return Summary(loaded.name, folder, tuple(entries), comparison)

@@ -1,30 +1,25 @@
 """Sweeping without end, and telling the page."""
 
 import threading
-from collections.abc import Callable, Sequence
-from typing import Any, Unpack
+from collections.abc import Callable
+from typing import Unpack
 
 from analysis.antenna import Antenna
-from analysis.dips.dip import Dip
 from analysis.trace import Trace
 from instruments.errors import RfStillOnError
 from instruments.signals import termination_unwinds
 from labkit.bench.bench import Bench, Sweep
 from labkit.bench.live.server import LiveServer
-from labkit.display.dip_text import return_loss, short_frequency
-from labkit.display.result import counted
+from labkit.bench.live.state import shown
 from labkit.errors import InputError, InstrumentError, quietly
 from labkit.files.antenna_file import as_antenna
 from labkit.files.stored.calibrations import Calibration
 from labkit.files.text import PathLike
-from labkit.files.units import FREQUENCY, format_frequency, to_si
-from labkit.identify import wording
-from labkit.identify.dips import dips
-from labkit.identify.match import match
-from labkit.report.plot_data import match_data, trace_data
+from labkit.files.units import FREQUENCY, to_si
+from labkit.report.sliders import slider_data
 from labkit.report.templating import render
 
-_RETRY_S = 0.5
+_RETRY_S, _PAUSE_S = 0.5, 0.05
 
 
 def watch(
@@ -51,8 +46,9 @@ def watch(
         )
     except OSError as error:
         raise InputError(f"Port {port} cannot be used ({error.strerror}). Choose another with --port.") from None
-    sweeps, fault, may_radiate = 0, "", False
+    sweeps, fault, may_radiate, is_resting = 0, "", False, False
     note: str | None = None
+    sliders = None
 
     def swept() -> Trace:
         """A request to store waits through a fault of the bench."""
@@ -77,6 +73,17 @@ def watch(
         try:
             while not until.is_set():
                 try:
+                    if server.paused.is_set() and note is None and server.store_requests.empty():
+                        if may_radiate:
+                            bench.rf_off()
+                        if not is_resting:
+                            server.post(paused=True, fault="")
+                        is_resting, fault, may_radiate = True, "", False
+                        until.wait(_PAUSE_S)
+                        continue
+                    if is_resting:
+                        is_resting = False
+                        server.post(paused=False)
                     trace = swept()
                 except InstrumentError as error:
                     may_radiate |= isinstance(error, RfStillOnError)
@@ -89,34 +96,13 @@ def watch(
                 if fault:
                     tell("The bench is back.")
                 sweeps, fault, may_radiate = sweeps + 1, "", False
-                server.post(sweeps=sweeps, fault="", **_shown(trace, described, target_hz))
+                state, result = shown(trace, described, target_hz)
+                server.post(sweeps=sweeps, fault="", **state)
+                # After the trace is up, since the first sliders take some solving.
+                found = None if result is None else slider_data(result)
+                if found and (found := found | {"built": None}) != sliders:
+                    sliders = found
+                    server.post(sliders=sliders)
         finally:
             if may_radiate:
                 bench.rf_off()
-
-
-def _shown(trace: Trace, antenna: Antenna | None, target_hz: float | None) -> dict[str, Any]:
-    found = dips(trace)
-    if antenna:
-        result = match(antenna, found)
-        plot, headline, labels = (
-            match_data(result, None, None),
-            wording.headline(result.matching),
-            [one.label for one in result],
-        )
-    else:
-        plot = trace_data(trace, found.dips)
-        headline, labels = f"{counted(len(found), 'dip')}.", [None] * len(found)
-    if target_hz and labels:
-        headline = _distance(found.dips, labels, target_hz)
-    return {"plot": plot | {"target": target_hz}, "headline": headline, "warnings": found.warnings}
-
-
-def _distance(found: Sequence[Dip], labels: Sequence[str | None], target_hz: float) -> str:
-    dip, label = min(zip(found, labels, strict=True), key=lambda pair: abs(pair[0].frequency_hz - target_hz))
-    off = dip.frequency_hz - target_hz
-    return (
-        f"{label or 'The nearest dip'} is at {short_frequency(dip)} ({return_loss(dip)}): "
-        f"{format_frequency(abs(off), digits=3)} "
-        f"{'above' if off > 0 else 'below'} the target ({100 * off / target_hz:+z.2f} %)."
-    )

@@ -1,4 +1,4 @@
-"""The live page's server, on loopback. It only shows what the sweep loop posts, and queues requests to store."""
+"""The live page's server, on loopback. It only shows what the sweep loop posts, and passes on requests."""
 
 import contextlib
 import json
@@ -31,7 +31,8 @@ class LiveServer(socketserver.ThreadingTCPServer):
     def __init__(self, port: int, page: str) -> None:
         self.page = page
         self.store_requests: queue.Queue[str] = queue.Queue(maxsize=20)
-        self._state: dict[str, Any] = {"version": 1, "fault": "", "stored": "", "plot": None}
+        self.paused = threading.Event()
+        self._state: dict[str, Any] = {"version": 1, "fault": "", "stored": "", "plot": None, "paused": False}
         self._changed = threading.Condition()
         super().__init__((HOST, port), _Handler)
 
@@ -94,6 +95,10 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_POST(self) -> None:
         if not self._is_our_page(needs_origin=True):
+            return
+        if self.path in ("/pause", "/resume"):
+            (self.server.paused.set if self.path == "/pause" else self.server.paused.clear)()
+            self._reply(HTTPStatus.ACCEPTED, "After this sweep.")
             return
         if self.path != "/store":
             self._reply(HTTPStatus.NOT_FOUND, "There is no such page.")

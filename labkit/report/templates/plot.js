@@ -215,7 +215,7 @@ class TracePlot {
       if (dip.predicted && this.shows(dip.predicted)) this.add(this.drawing, "path", { d: `M${this.x(dip.predicted)} ${top - 13}L${x} ${top}V${y}`, class: "link" });
       const group = this.add(this.drawing, "g", { class: "dip", "data-index": index });
       const lines = [dip.label.replace("none", "no mode"), dip.text].filter(Boolean);
-      const width = Math.ceil(7.4 * Math.max(...lines.map((line) => line.length))), height = 15 * lines.length + 3;
+      const width = Math.ceil(7.4 * (Math.max(...lines.map((line) => line.length)) + 1)), height = 15 * lines.length + 3;
       const place = claim(x, y, width, height);
       if (place) {
         const [endX, endY] = [Math.min(Math.max(x, place.x0), place.x0 + width), Math.min(Math.max(y, place.y0), place.y0 + height)];

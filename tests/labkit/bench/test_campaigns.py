@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import labkit
+import labkit.identify.match
 from tests.support.places import DATA, SAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
@@ -57,6 +58,25 @@ def test_a_campaign_resumes_and_judges(cli, write):
     assert "other steps" in cli("campaign", write("plan.toml", PLAN.replace("0 mm", "1 mm"))).err
 
 
+def test_the_verdict_leads_and_can_be_a_limit(cli, write, monkeypatch):
+    judged, real = [], labkit.identify.match.judge
+    monkeypatch.setattr("labkit.identify.match.judge", lambda *given, **more: judged.append(1) or real(*given, **more))
+    faults = DATA / "faults"
+    text = f"bench = 'sim'\nantenna = '{faults / 'a.toml'}'\n[sweep]\nstart = '2 GHz'\nstop = '5.4 GHz'\npoints = 401\n"
+    for file in (faults / "a00.csv", faults / "a01.s1p", DATA / "ro3006_inf.s1p"):
+        text += f"[[step]]\nname = '{file.stem}'\nplayback = '{file}'\n"
+    outcome = cli("campaign", write("p.toml", text + "[[limit]]\nverdict = 'agrees'"))
+    assert outcome.status == 4 and outcome.out.startswith("Verdicts: 1 agrees, 1 explained and 1 mismatch.")
+    assert len(judged) == 3
+    table = pd.read_csv("p-campaign/summary.csv").drop_duplicates("number")
+    assert list(table["verdict"]) == ["pass", "fail", "fail"]
+    assert list(table["match_verdict"]) == ["agrees", "explained", "mismatch"]
+    summary = labkit.campaign(write("p.toml", text + "[[limit]]\nverdict = 'explained'"))
+    assert [entry.verdict for entry in summary.entries] == ["pass", "pass", "fail"]
+    assert all(row["label"].startswith("dip") for row in summary.comparison.rows() if row["number"] == 3)
+    assert "WL01 is not seen in ro3006_inf." in str(summary.comparison)
+
+
 def test_unattended_rounds_wait_for_their_interval(write, monkeypatch):
     waits = []
     monkeypatch.setattr(
@@ -74,6 +94,7 @@ def test_unattended_rounds_wait_for_their_interval(write, monkeypatch):
         ('"wl01"', '"TE11"', "no mode 'TE11'"),
         ('"0 mm"', "0", "step 2: 0.0 has no unit"),
         ('name = "cut"', 'nam = "cut"', "step 2.nam"),
+        ('mode = "wl01"', 'verdict = "good"', "limit.verdict"),
         ("[[limit]]", "[limit]", "double brackets"),
     ],
 )

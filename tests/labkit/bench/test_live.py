@@ -8,12 +8,17 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from selenium.webdriver import Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 import labkit
+from analysis.variation import varied
+from labkit.bench.live.state import shown
 from tests.support.antennas import INSET_A
 from tests.support.benches import QUICK, dip_at, served
 from tests.support.browser import HOSTILE, eventually, find
+from tests.support.places import DATA
+from tests.support.solves import counted_solves
 
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
 
@@ -38,6 +43,16 @@ def test_the_live_page(browser):
         browser.get(url)
         eventually(browser, "#headline", "below the target (-2.")
         assert find(browser, "#headline").text.startswith("WL01") and find(browser, "h1").text == HOSTILE
+        assert (
+            re.match("Agrees|Explained", find(browser, "#verdict").text)
+            and "mm off the length" in find(browser, "#cut").text
+        )
+        find(browser, "#pause").click()
+        eventually(browser, "#count", "paused")
+        drawn = find(browser, "polyline.model").get_attribute("points")
+        find(browser, "#slider-length").send_keys(Keys.END)
+        assert find(browser, "polyline.model").get_attribute("points") != drawn
+        find(browser, "#pause").click()
         find(browser, "#freeze").click()
         simulator.place(dip_at(2.48e9))
         eventually(browser, "#headline", "above the target (+1.")
@@ -45,6 +60,7 @@ def test_the_live_page(browser):
 
         simulator.faults.inject("silence")
         eventually(browser, "#fault", "bench is lost")
+        assert find(browser, "#live").get_attribute("class") == "stale"
         find(browser, "#note").send_keys("after <b>one</b> cut")
         find(browser, "#store").click()
         simulator.faults.clear()
@@ -79,5 +95,24 @@ def test_other_pages_cannot_drive_the_bench():
             {"Host": "elsewhere.example", "Origin": "http://elsewhere.example"},
         ):
             assert status("POST", "/store", '{"note": ""}', **headers) == 403
+            assert status("POST", "/pause", **headers) == 403
         assert status("POST", "/store", "[]", Origin=f"http://{own}") == 400
     assert not Path("runs").exists()
+
+
+def test_the_cut_is_that_of_trim_and_later_sweeps_solve_nothing():
+    def sweep(length):
+        return labkit.predict(varied(INSET_A, {"patch.length": length}), 2e9, 3e9, 401).trace
+
+    first, second, third = (sweep(length) for length in (29.6e-3, 29.5e-3, 28.6e-3))
+    state = shown(first, INSET_A, 2.45e9).state
+    assert state["cut_m"] == pytest.approx(labkit.trim(INSET_A, first, 2.45e9).patch_trim_m, abs=0.03e-3)
+    with counted_solves() as solves:
+        later = shown(second, INSET_A, 2.45e9).state
+    assert not solves and state["cut_m"] - later["cut_m"] == pytest.approx(0.1e-3, abs=0.02e-3)
+    assert "must grow" in shown(third, INSET_A, 2.39e9).state["cut"]
+
+
+def test_no_cut_is_advised_for_another_antenna():
+    state = shown(labkit.load_trace(DATA / "faults" / "c04.csv"), INSET_A, 5e9).state
+    assert state["verdict"] == "mismatch" and state["cut_m"] is None and state["headline"].startswith("The nearest dip")

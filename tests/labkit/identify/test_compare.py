@@ -27,6 +27,7 @@ def test_the_substrate_cut_campaign_ends_in_its_table_and_plot(cli):
     rows = [row for row in labkit.compare("cuts").rows() if row["label"] == "WL01"]
     assert [row["source"] for row in rows] == ["30 mm", "20 mm", "10 mm", "5 mm", "0 mm"]
     assert (rows[-1]["shift_percent"], rows[-1]["predicted_shift_percent"]) == pytest.approx((7.3, 9.1), abs=1.5)
+    assert [row["expected_hz"] for row in rows] == pytest.approx([row["measured_hz"] for row in rows], rel=0.02)
 
 
 def test_results_show_themselves_in_a_notebook():
