@@ -1,6 +1,7 @@
 """The same work for many antennas, on any executor, with the same results."""
 
 import itertools
+import math
 import os
 import time
 from collections import deque
@@ -46,12 +47,13 @@ def streamed(
     """As `mapped`, with one pool, but only a few of the `count` items and their outcomes are held at a time."""
     rest, do = iter(items), partial(_do_batch, work)
     with ExitStack() as stack:
-        workers, start = min(os.cpu_count() or 1, _MOST_DEFAULT_WORKERS), 0.0
-        for done, item in enumerate(() if executor else rest):
+        workers, quickest = min(os.cpu_count() or 1, _MOST_DEFAULT_WORKERS), math.inf
+        for done, item in enumerate(() if executor else rest, 1):
+            start = time.process_time()
             yield from do([item])
-            start = start or time.perf_counter()  # the first also pays for what the others share
-            left = count - done - 1
-            if workers > 1 and done > 2 and (time.perf_counter() - start) / done * left > _WORTH_STREAMING_S:
+            # Early items also pay for what the others share, so the quickest says what is left to do.
+            quickest, left = min(quickest, time.process_time() - start), count - done
+            if workers > 1 and left > 1 and done > 2 and quickest * left > _WORTH_STREAMING_S:
                 executor = stack.enter_context(local_processes(min(workers, left)))
                 break
         waiting: deque[Future[list[Outcome]]] = deque()
