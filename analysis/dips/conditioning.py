@@ -11,47 +11,53 @@ from analysis.dips.dip import Artefact
 from analysis.trace import Trace, to_db
 
 _MOST_BLOCKS = 3000
+_EXACT = 2e-4  # sixth differences that a noise of 0.00015 dB would exceed
 _SMALLEST_GLITCH = 0.012  # in |Γ| over the top of the trace
 
 
 @dataclass(frozen=True)
 class Curve:
-    """|Γ| over the top of the trace, so that cable loss does not matter, with each sample's noise."""
+    """|Γ| over the top of the trace, so that cable loss does not matter, with each sample's noise.
+
+    `top` is the |Γ| that a level of 1 stands for. A curve `is_exact` if it has no noise at all, as from a solver.
+    """
 
     hz: Reals
     level: Reals
     noise: Reals
+    top: float
+    is_exact: bool
 
     @property
     def span(self) -> float:
         return float(self.hz[-1] - self.hz[0])
 
     def between(self, low: float, high: float) -> slice:
-        return slice(int(np.searchsorted(self.hz, low)), int(np.searchsorted(self.hz, high, "right")))
+        return slice(int(self.hz.searchsorted(low)), int(self.hz.searchsorted(high, "right")))
 
     def step_at(self, hz: float) -> float:
-        place = int(np.clip(np.searchsorted(self.hz, hz), 1, len(self.hz) - 1))
+        place = min(max(int(self.hz.searchsorted(hz)), 1), len(self.hz) - 1)
         return float(self.hz[place] - self.hz[place - 1])
 
 
 def condition(trace: Trace) -> tuple[Curve, list[Artefact]]:
-    hz, magnitude = (
-        trace.frequency_hz,
-        10 ** (np.minimum(trace.s11_db - np.quantile(trace.s11_db, 0.95), 20) / 20),
-    )
+    hz, top_db = trace.frequency_hz, float(np.quantile(trace.s11_db, 0.95))
+    magnitude = 10 ** (np.minimum(trace.s11_db - top_db, 20) / 20)
     noise = _noise(magnitude)
     artefacts = _remove_spikes(hz, magnitude, noise) + _remove_steps(hz, magnitude, noise)
     if len(hz) > 1.5 * _MOST_BLOCKS:
         hz, magnitude = _averaged(hz, magnitude, noise)
-        noise = _noise(magnitude)
-    return Curve(hz, magnitude, noise), artefacts
+    is_exact = bool(np.quantile(np.abs(np.diff(magnitude, 6)), 0.3) < _EXACT)
+    noise = np.full_like(hz, 1e-7) if is_exact else _noise(magnitude, 0.4)
+    return Curve(hz, magnitude, noise, 10 ** (top_db / 20), is_exact), artefacts
 
 
-def _noise(level: Reals) -> Reals:
-    """From third differences, which a smooth curve hardly has: the median here, or overall if that is more."""
+def _noise(level: Reals, least_share: float = 1.0) -> Reals:
+    """From third differences, which a smooth curve hardly has: the median here, or a share of the overall one."""
     rough = np.abs(np.diff(level, 3)) * MAD_TO_SIGMA / np.sqrt(20)
+    overall = float(np.median(rough))
     local = median_filter(rough, 61, mode="reflect") if len(rough) > 122 else np.zeros_like(rough)
-    return np.pad(np.maximum(local, max(float(np.median(rough)), 1e-7)), (1, 2), mode="edge")
+    return np.pad(np.maximum(local, max(overall * (least_share if local.any() else 1), 1e-7)), (1, 2), mode="edge")
 
 
 def _remove_spikes(hz: Reals, level: Reals, noise: Reals) -> list[Artefact]:

@@ -19,7 +19,7 @@ def run_demo(out: Path, progress: Callable[[str], None]) -> tuple[MatchResult, P
         out.mkdir(parents=True, exist_ok=True)
         if not (out / "antenna.toml").exists():
             shutil.copyfile(DEMO_ANTENNA, out / "antenna.toml")
-    with assembled(SIMULATED, seed=0) as rig:  # so that everyone sees the same figures
+    with assembled(SIMULATED) as rig:
         rig.session.open()
         bench = Bench(rig)
         progress("1/4  Calibrating a SIMULATED HP 8757D and 83752A with open and short, through PyVISA")

@@ -9,7 +9,6 @@ import numpy as np
 
 from analysis.trace import Trace
 from labkit.errors import InputError, warn
-from labkit.files.stored.runs import MANIFEST, load_run
 from labkit.files.text import decode, read_bytes
 from labkit.files.traces.foreign import check_signature
 from labkit.files.traces.formats import read_text
@@ -53,8 +52,11 @@ def _from_path(source: str | os.PathLike[str], options: ReadOptions) -> Trace:
         if len(data) > LARGEST_FILE:
             raise InputError(f"Standard input is over the limit of {LARGEST_FILE / 1e6:g} MB. Give fewer points.")
         return read_trace_bytes(data, "standard input", options)
-    if path.is_dir() or path.name == MANIFEST:
-        return load_run(path).trace
+    if path.is_dir() or path.suffix == ".json":
+        from labkit.files.stored.runs import MANIFEST, load_run  # slow to import, and a plain file needs none of it
+
+        if path.is_dir() or path.name == MANIFEST:
+            return load_run(path).trace
     return read_trace_bytes(read_bytes(path, LARGEST_FILE), str(path), options)
 
 

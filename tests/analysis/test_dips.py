@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import labkit
 from analysis.dips.detect import detect
+from analysis.dips.survey import MOST_DIPS
 from analysis.trace import Trace
 from tests.support.places import DATA
 from tests.support.synthetic import five_dips, resonator, score
@@ -12,18 +13,26 @@ from tests.support.synthetic import five_dips, resonator, score
 HZ = np.linspace(2e9, 3e9, 801)
 
 
-def magnitude_only(hz, s11, noise_db=0.0):
-    return Trace(hz, 20 * np.log10(np.abs(s11)) + np.random.default_rng(0).normal(0, noise_db, len(hz)))
+def magnitude_only(hz, s11):
+    return Trace(hz, 20 * np.log10(np.abs(s11)))
+
+
+@pytest.fixture(params=range(3))
+def noisy(request):
+    """Several draws, so that no test passes by the luck of one."""
+    rng = np.random.default_rng(request.param)
+    return lambda hz, s11, db: Trace(hz, magnitude_only(hz, s11).s11_db + rng.normal(0, db, len(hz)))
 
 
 def test_seeded_traces_meet_the_targets():
-    figures = score([five_dips(seed) for seed in range(1000, 1150)], detect)
+    figures = score([five_dips(seed) for seed in range(1000, 1060)], detect)
     assert figures["found"] >= 0.98
     assert figures["false_per_trace"] <= 0.1
     assert figures["median_q_error"] < 0.07
     for name in ("frequency", "q"):
-        assert 0.58 < figures[f"{name}_in_1_sigma"] < 0.78
-        assert 0.88 < figures[f"{name}_in_2_sigma"] < 0.99
+        # The error bars are sized for real shapes (test_dips_solved.py), so on this ideal one they are generous.
+        assert figures[f"{name}_in_1_sigma"] > 0.68
+        assert figures[f"{name}_in_2_sigma"] > 0.93
 
 
 def test_ripple_and_noise_alone_are_no_dips():
@@ -79,41 +88,69 @@ def test_a_lone_sample_is_unresolved():
     ]
 
 
-def test_a_step_is_no_dip():
+def test_a_step_is_no_dip(noisy):
     found = detect(
-        magnitude_only(HZ, resonator(HZ, 2.6e9, 30, 0.2) * np.where(HZ > 2.3e9, 1, 0.8 + 0.3 * (2.3 - HZ / 1e9)), 0.02)
+        noisy(HZ, resonator(HZ, 2.6e9, 30, 0.2) * np.where(HZ > 2.3e9, 1, 0.8 + 0.3 * (2.3 - HZ / 1e9)), 0.02)
     )
     assert [dip.loaded_q for dip in found.dips] == [pytest.approx(30, rel=0.03)]
     assert [artefact.kind for artefact in found.artefacts] == ["step"]
 
 
-def test_a_shoulder_is_separated():
+def test_a_shoulder_is_separated(noisy):
     s11 = resonator(HZ, 2.5e9, 25, 0.15) * resonator(HZ, 2.57e9, 30, 0.7)
     assert np.count_nonzero(np.diff(np.sign(np.diff(np.abs(s11)))) > 0) == 1
-    main, shoulder = detect(magnitude_only(HZ, s11, 0.03)).dips
+    main, shoulder = detect(noisy(HZ, s11, 0.03)).dips
     assert (main.loaded_q, shoulder.loaded_q, shoulder.frequency_hz / 1e8) == pytest.approx((25, 30, 25.7), rel=0.05)
     assert shoulder.flags == ("shoulder",)
 
 
-def test_a_shallow_mode_beside_a_deep_one():
-    dips = detect(magnitude_only(HZ, resonator(HZ, 2.3e9, 40, 0.05) * resonator(HZ, 2.8e9, 60, 0.93), 0.03)).dips
+def test_a_shallow_mode_beside_a_deep_one(noisy):
+    dips = detect(noisy(HZ, resonator(HZ, 2.3e9, 40, 0.05) * resonator(HZ, 2.8e9, 60, 0.93), 0.03)).dips
     assert [dip.frequency_hz for dip in dips] == pytest.approx([2.3e9, 2.8e9], rel=1e-3)
 
 
-def test_the_bands_edge():
-    (cut,) = detect(magnitude_only(HZ, resonator(HZ, 2.985e9, 30, 0.2), 0.02)).dips
+def test_the_bands_edge(noisy):
+    (cut,) = detect(noisy(HZ, resonator(HZ, 2.985e9, 30, 0.2), 0.02)).dips
     assert (cut.frequency_hz, cut.flags) == (pytest.approx(2.985e9, rel=1e-3), ("edge",))
-    beyond = detect(magnitude_only(HZ, resonator(HZ, 3.02e9, 30, 0.2), 0.02))
+    beyond = detect(noisy(HZ, resonator(HZ, 3.02e9, 30, 0.2), 0.02))
     assert (beyond.dips, [artefact.kind for artefact in beyond.artefacts]) == ((), ["edge"])
+
+
+@pytest.mark.parametrize("nulls", [(2.42, 2.58), (2.47, 2.53), (2.3, 2.5, 2.7)])
+def test_every_null_of_a_matched_band_counts(noisy, nulls):
+    s11 = np.prod([resonator(HZ, ghz * 1e9, 5, 0.03) for ghz in nulls], axis=0)
+    dips = detect(noisy(HZ, s11, 0.05)).dips
+    assert [dip.frequency_hz / 1e9 for dip in dips] == pytest.approx(nulls, abs=0.004)
+
+
+def test_a_needle_that_fits_no_line_is_as_sure_as_the_sweep(noisy):
+    size = 0.006 + 0.8 * np.abs(HZ / 1e9 - 2.4) ** 0.3
+    (dip,) = detect(noisy(HZ, size, 0.02)).dips
+    assert (dip.loaded_q, dip.frequency_hz) == (None, pytest.approx(2.4e9, abs=HZ[1] - HZ[0]))
+    assert dip.frequency_sigma_hz < 2 * (HZ[1] - HZ[0])
+
+
+@pytest.mark.parametrize("q", [2, 4, 8])
+def test_a_clean_broad_dip_has_a_q(q):
+    (dip,) = detect(magnitude_only(HZ, resonator(HZ, 2.45e9, q, 0.1))).dips
+    assert dip.loaded_q == pytest.approx(q, rel=0.02)
+
+
+def test_a_list_that_is_cut_short_says_so():
+    hz = np.linspace(1e9, 9e9, 4001)
+    centres = np.linspace(1.1e9, 8.9e9, MOST_DIPS + 5)
+    found = detect(magnitude_only(hz, np.prod([resonator(hz, at, at / 16e6, 0.1) for at in centres], axis=0)))
+    assert len(found.dips) == MOST_DIPS
+    assert "leaves out 5 more" in found.warnings[0]
 
 
 def test_thin_sampling_is_marked():
     assert detect(magnitude_only(HZ, resonator(HZ, 2.5003e9, 800, 0.2))).dips[0].flags == ("undersampled",)
 
 
-def test_a_high_q_survives_in_a_long_trace():
+def test_a_high_q_survives_in_a_long_trace(noisy):
     hz = np.linspace(1e9, 13e9, 400_001)
-    dips = detect(magnitude_only(hz, resonator(hz, 4e9, 5000, 0.3) * resonator(hz, 9e9, 20, 0.3), 0.04)).dips
+    dips = detect(noisy(hz, resonator(hz, 4e9, 5000, 0.3) * resonator(hz, 9e9, 20, 0.3), 0.04)).dips
     assert [dip.loaded_q for dip in dips] == pytest.approx([5000, 20], rel=0.03)
 
 

@@ -36,7 +36,7 @@ def test_measured_patches(public, name, antenna, expected):
         ("nanovna_noisy_broad.s1p", 1, 1),
         ("highq_resonator.txt", 1, 1),
         ("oval_patch_1to8GHz.csv", 4, 6),
-        ("wideband_1to18GHz.s1p", 6, 16),
+        ("wideband_1to18GHz.s1p", 13, 20),
     ],
 )
 def test_how_many_dips(public, name, fewest, most):

@@ -32,6 +32,7 @@ def five_dips(seed, points=1601, ripple_kind=None, closest=1.0):
             break
     floors = 10 ** (-rng.uniform(3, 22, 5) / 20) * rng.choice([-1, 1], 5)
     gamma = np.prod([resonator(hz, *dip) for dip in zip(centres, qs, floors, strict=True)], axis=0)
+    lowest = [_lowest_near(centre, width, centres, qs, floors) for centre, width in zip(centres, widths, strict=True)]
     gamma *= 10 ** (-rng.uniform(0, 2) * np.sqrt(hz / hz[-1]) / 20)
     ripple = rng.uniform(0, 0.025) * np.exp(2j * np.pi * (hz * rng.uniform(0.5e-9, 8e-9) + rng.random()))
     size = {
@@ -40,7 +41,14 @@ def five_dips(seed, points=1601, ripple_kind=None, closest=1.0):
         "scaled": np.abs(gamma) * (1 + ripple.real),
     }[ripple_kind or RIPPLE_KINDS[seed % 3]]
     trace = Trace(hz, 20 * np.log10(size) + rng.normal(0, 0.04, points))
-    return trace, [Truth(*dip) for dip in zip(centres, qs, floors < 0, strict=True)]
+    return trace, [Truth(*dip) for dip in zip(lowest, qs, floors < 0, strict=True)]
+
+
+def _lowest_near(centre, width, *dips):
+    """A neighbour's flank moves the lowest point off the resonance. A shoulder has none, and keeps its centre."""
+    hz = centre + width * np.linspace(-0.3, 0.3, 3001)
+    place = np.argmin(np.abs(np.prod([resonator(hz, *dip) for dip in zip(*dips, strict=True)], axis=0)))
+    return hz[place] if 0 < place < len(hz) - 1 else centre
 
 
 def score(cases, detect):
