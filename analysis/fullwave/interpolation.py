@@ -7,14 +7,13 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from analysis.arrays import Complexes, Reals
-from analysis.fullwave.radiation import surface_waves
 from analysis.strips.strip import Stack
+from analysis.strips.surface_waves import slowest_index
 
 
 def sample_wavenumbers(stack: Stack, extent: float, low: float, high: float) -> Reals:
     """Chebyshev points, enough for the phase that the slowest surface wave gathers across the metal."""
-    slowest = max((wave.kappa for wave in surface_waves(stack, high)), default=high) / high
-    group_index = min(1 + 4 * (slowest - 1), 1.3 * stack.highest_index)
+    group_index = min(1 + 4 * (slowest_index(stack, high) - 1), 1.3 * stack.highest_index)
     count = math.ceil((high - low) * (0.5 * group_index * extent + 3 * stack.electrical_thickness(1.0))) + 5
     return (low + high) / 2 + (high - low) / 2 * chebyshev.chebpts1(count)
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
-from scipy.optimize import brentq
 
 from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE
 from analysis.strips.ladder import Ladder
 from analysis.strips.layers import impedances
 from analysis.strips.strip import Stack
+from analysis.strips.surface_waves import surface_waves
 
 Spectrum = Callable[[Reals, Reals], tuple[Complexes, Complexes]]
 """A current's transform along and across the in-plane wave vector, for each κ (rows) and azimuth."""
@@ -27,37 +27,6 @@ class PowerBudget(NamedTuple):
     surface_waves: float
     dielectric: float
     conductor: float
-
-
-class SurfaceWave(NamedTuple):
-    is_tm: bool
-    kappa: float
-    residue: float
-
-
-def surface_waves(stack: Stack, wavenumber: float) -> list[SurfaceWave]:
-    """The poles of lossless layers. They are sought by their decay in air, which is tiny on a thin board."""
-    most = wavenumber * math.sqrt(stack.highest_index**2 - 1)
-    if not most:
-        return []
-    decays = most * np.concatenate((np.geomspace(1e-6, 0.05, 30), np.linspace(0.055, 1 - 1e-7, 200)))
-    found = []
-    for is_tm in (True, False):
-
-        def inverse(decay: Reals, family: int = 1 - is_tm) -> Reals:
-            with np.errstate(all="ignore"):  # the search may land on the pole itself
-                return np.nan_to_num(
-                    (1 / impedances(stack, np.asarray(decay**2 + wavenumber**2, complex), wavenumber)[family]).real
-                )
-
-        # An admittance passes through zero in one direction only. The other way it jumps through infinity.
-        values = inverse(decays) * (1 if is_tm else -1)
-        for place in np.flatnonzero((values[:-1] > 0) & (values[1:] < 0)):
-            decay = brentq(inverse, decays[place], decays[place + 1], rtol=1e-9)
-            kappa, step = math.hypot(decay, wavenumber), 1e-4 * decay
-            slope = float(inverse(decay + step) - inverse(decay - step)) / (2 * step)
-            found.append(SurfaceWave(is_tm, kappa, decay / kappa / slope))
-    return found
 
 
 def surface_wave_power(spectrum: Spectrum, stack: Stack, wavenumber: float) -> float:

@@ -37,6 +37,10 @@ class Ladder:
             secant / (1 + load / line * tangent)
             for secant, load, line, tangent in zip(secants, up, lines, tangents, strict=True)
         ]
+        self._falls = [
+            secant / (1 + load / line * tangent)
+            for secant, load, line, tangent in zip(secants[1:], down, lines[1:], tangents[1:], strict=False)
+        ]
 
     def between(self, first: int, second: int) -> Complexes:
         """The field on one face of a current on another, in the units of `layers.impedances`."""
@@ -49,8 +53,9 @@ class Ladder:
 
     def as_on_the_patch(self, face: int) -> Complexes:
         """The current on the patch's face that radiates as a unit current on this face does."""
-        upper = max(face, self.patch)
-        return self.between(face, upper) / self.between(self.patch, upper)
+        lower, upper = sorted((face, self.patch))
+        fall = math.prod(self._falls[lower:upper], start=np.ones_like(self._own[0]))
+        return fall if face < self.patch else 1 / fall
 
     @cached_property
     def _plates(self) -> list[Complexes]:
