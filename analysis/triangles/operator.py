@@ -13,6 +13,7 @@ from analysis.arrays import Complexes, Integers, Reals
 from analysis.fullwave.operator import metal_factor
 from analysis.triangles.geometry import Geometry, chunks
 from analysis.triangles.kernels import CHARGE, CURRENT, PIN, PIN_TO_CHARGE, Kernels
+from analysis.triangles.spreading import excess_inductances
 
 _LIKE_CHARGE, _LIKE_JX = 1, -1  # the sign of a source's mirror image, where the charge is even. Jy is like charge
 
@@ -74,6 +75,8 @@ class Operator:
         unknowns = np.maximum(self.pins + np.cumsum(carries) - 1, 0)[opposite]
         self._tabulate_sources(unknowns, signs)
         self._tabulate_near(unknowns, signs)
+        if self.pins:
+            self._excess = excess_inductances(mesh, self.charges, self.moments, self.pins, geometry.radial.depths)
 
     def _tabulate_sources(self, unknowns: Integers, signs: Reals) -> None:
         """`charges` gives each triangle's outflow, and `moments` its area times Jx and Jy at its three midpoints."""
@@ -140,7 +143,8 @@ class Operator:
             return _real_times(self._spread.whole, between @ self._pin_weights.T) + near
 
         columns = _real_times(self._gradient.whole, on_triangles(PIN_TO_CHARGE))
-        columns[: self.pins] += self.footprints @ on_triangles(PIN) / 2
+        excess = np.tensordot(kernels.amounts[CURRENT, : len(self._excess)], self._excess, 1)
+        columns[: self.pins] += (self.footprints @ on_triangles(PIN) - excess) / 2
         return columns
 
     def matrix(self, kernels: Kernels, wavenumber: float, conductivity: float, single: bool = False) -> Complexes:
