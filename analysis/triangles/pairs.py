@@ -57,7 +57,9 @@ def pairs_among(poles: Sequence[Pole]) -> list[Pair]:
         # A line's own broad resonance overlaps many others, and is the twin of none.
         if are_crossed or are_alike or (overlap and 1 / 4 < lower.q / upper.q < 4):
             split = _split_hz(lower, upper)
-            unseen = max(_MESH_SPLIT * lower.frequency_hz, 0.1 * min(lower.line_width_hz, upper.line_width_hz))
+            # Two modes that meet by chance are not one, however broad they are.
+            blur = 0.1 * min(lower.line_width_hz, upper.line_width_hz) * (are_crossed or are_alike)
+            unseen = max(_MESH_SPLIT * lower.frequency_hz, blur)
             pair = Pair(lower, upper, "degenerate" if split < unseen else "split", split, are_crossed)
             candidates.append(((not are_crossed, not are_alike, apart), pair))
     chosen: list[Pair] = []
