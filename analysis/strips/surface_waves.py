@@ -57,7 +57,8 @@ def _fields(stack: Stack, wavenumber: float, decay: Reals | float, is_tm: bool) 
 
     The impedance itself hides a wave that runs in a distant layer: its pole has a zero right beside it.
     """
-    steps, k2 = [], wavenumber**2
+    k2 = wavenumber**2
+    steps: list[tuple[Reals, ...]] = []
     for thickness, normal, in_plane in stack.slabs:
         squared = (decay**2 + k2) * (in_plane / normal if is_tm else 1) - in_plane * k2
         phase = np.sqrt(squared + 0j) * thickness + 1e-30
@@ -72,5 +73,5 @@ def _fields(stack: Stack, wavenumber: float, decay: Reals | float, is_tm: bool) 
 
     face = len(stack.under) + 1
     below = carried(0.0, 1.0, steps[:face])
-    above = carried(*((decay, 1.0) if is_tm else (1.0, decay)), steps[face:][::-1])
+    above = carried(decay if is_tm else 1.0, 1.0 if is_tm else decay, steps[face:][::-1])
     return below[0] * above[1] + above[0] * below[1], below[0] * above[0]

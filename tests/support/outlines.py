@@ -6,6 +6,7 @@ from shapely import box
 
 from analysis.antenna import Antenna, EdgeFeed, Layer, Outline, ProbeFeed, Substrate, Via
 from analysis.parts.polygons import polygons_of
+from analysis.triangles.response import FedOutline
 
 FR4_BOARD = Substrate(4.4, 1.6e-3, loss_tangent=0.02)
 
@@ -51,3 +52,17 @@ def corner_cut(side, cut):
 def minima(hz, s11, below=0.93):
     size = np.abs(s11)
     return hz[1:-1][(size[1:-1] < size[:-2]) & (size[1:-1] <= size[2:]) & (size[1:-1] < below)]
+
+
+def trace(antenna, start, stop):
+    hz = np.linspace(start, stop, 4001)
+    return hz, FedOutline(antenna, start, stop).response().s11(hz)
+
+
+def ohms(antenna, hz):
+    s11 = trace(antenna, hz, 1.1 * hz)[1][0]
+    return 50 * (1 + s11) / (1 - s11)
+
+
+U_SLOT = drawn(centred(36, 26) - (centred(12, 20) - centred(8, 20, 0, 2)), probe(0, 0), Substrate(1, 5e-3))
+E_SHAPE = drawn(centred(40, 26) - centred(2, 20, 7, -8) - centred(2, 20, -7, -8), probe(0, -8))

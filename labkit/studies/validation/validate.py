@@ -18,6 +18,7 @@ from labkit.display.result import Display, Progress, Result, Row, counted, liste
 from labkit.studies.validation.labels import label_outcomes
 from labkit.studies.validation.openems import openems_ratios
 from labkit.studies.validation.prediction import held_out_ratios
+from labkit.studies.validation.shapes import shape_ratios
 from labkit.studies.validation.tables import Measurement, measurements, reference_cutoffs
 from labkit.studies.validation.verdicts import VerdictScores, verdict_scores
 
@@ -159,6 +160,8 @@ def _jobs(fit: bool) -> Iterator[tuple[str, object, Callable[[], list[float]]]]:
         yield "Reference cut-offs", model, partial(_cutoff_ratios, model)
     for data, name in (("openEMS dips, infinite board", "inf"), ("openEMS dips, pedestal", "d0")):
         yield data, "full wave, with the feed", partial(openems_ratios, name)
+    for data, layered in (("Outlines, span of two references", False), ("openEMS dips, layers", True)):
+        yield data, "full wave, on triangles", partial(shape_ratios, layered)
     edge_fed = measurements("edge_fed")
     tables = (
         ("Edge-fed, isotropic", [one for one in edge_fed if not one.antenna.substrate.is_uniaxial], _MODELS),
