@@ -50,7 +50,7 @@ class Axis:
         # Samples crowd towards each mark, where the cells may be very small.
         share = (1 - np.cos(np.linspace(0, math.pi, 65)[:-1])) / 2
         x = np.append((at[:-1, None] + np.outer(gaps[1:-1], share)).ravel(), at[-1])
-        size = np.full(len(x), largest)
+        size = np.full(len(x), largest, float)
         size[:: len(share)] = np.minimum(sizes, largest)
         for span in spans:
             inside = slice(max(int(np.searchsorted(x, span.low)) - 1, 0), int(np.searchsorted(x, span.high)) + 1)

@@ -17,6 +17,7 @@ from analysis.parts.part import mm
 MOST_CELLS = 20_000_000
 ABSORBER_CELLS = 8
 _CELLS_PER_WAVELENGTH, _CELLS_PER_WAVELENGTH_IN_AIR = 20, 14
+_THINNEST = 0.4  # of the usual cell's height: a thinner one would set the time step
 _AIR = 0.125  # between the antenna and an absorber, in wavelengths of its first resonance
 
 Boundary = Literal["absorber", "metal", "mirror"]
@@ -144,12 +145,13 @@ def _upwards(scene: Scene, sizes: _Sizes) -> tuple[Axis, tuple[Boundary, Boundar
     marks.append(Mark(0.0, step if scene.ground is not None else 2 * step))
     marks.append(Mark(top + sizes.room if math.isinf(scene.lid) else scene.lid, sizes.air))
     marks += [Mark(-sizes.room, sizes.air)] * (scene.ground is not None)
-    faces = [Mark(slab.top, min(2 * step, slab.material.thickness)) for slab in scene.slabs]
+    faces = [Mark(slab.top, float(np.clip(slab.material.thickness, step / 2, 2 * step))) for slab in scene.slabs]
     spans = [Span(slab.bottom, slab.top, sizes.board) for slab in scene.slabs if slab.material.permittivity > 1.2]
     spans.append(Span(0.0, scene.height, max(step, scene.height / 6)))
-    # No face may be left out, however near it is to another.
-    by_height = {round(mark.at, 10): mark for mark in (*faces, *marks)}
-    return Axis(sorted(by_height.values()), spans, sizes.air), ends
+    for face in faces:  # one that is left out makes a blended cell
+        if all(abs(face.at - mark.at) > _THINNEST * step for mark in marks):
+            marks.append(face)
+    return Axis(sorted(marks), spans, sizes.air), ends
 
 
 def _closed(lines: Reals, ends: tuple[Boundary, Boundary]) -> Reals:

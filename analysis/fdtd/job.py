@@ -1,6 +1,8 @@
 """All that one time-domain run needs: the scene on its mesh, the port, the pulse and how long to listen."""
 
+import itertools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,7 @@ from analysis.arrays import Reals
 from analysis.errors import InputError
 from analysis.fdtd.edges import pared
 from analysis.fdtd.grid import Grid, grid_of
-from analysis.fdtd.scene import Scene, scene_of
+from analysis.fdtd.scene import Scene, Slab, scene_of
 from analysis.modes.predict import lowest_hz
 from analysis.parts.polygons import Region, pieces_of
 
@@ -32,13 +34,14 @@ Box = tuple[float, float, float, float]
 class Job(NamedTuple):
     """`port` and `vias` stand between the ground and the patch. The current on the patch is read at `spots`.
 
-    The loss tangents hold at `first_hz`, which is about the first resonance.
+    `blends` outrank the scene's slabs. The loss tangents hold at `first_hz`, which is about the first resonance.
     """
 
     scene: Scene
     grid: Grid
     port: Box
     vias: tuple[Box, ...]
+    blends: tuple[Slab, ...]
     spots: Reals
     first_hz: float
     top_hz: float
@@ -69,14 +72,15 @@ def job_for(antenna: Antenna, stop_hz: float, fineness: float = 1.0, use_mirror:
     scene = _pared(scene, grid)
     vias = [via for via in scene.vias if not scene.is_mirrored or via.bounds[2] > 0]
     port = _on_lines(scene.port, scene, grid) if scene.has_probe else _connector(scene, grid)
-    job = Job(scene, grid, port, tuple(_on_lines(via, scene, grid) for via in vias), _spots(scene), first_hz, top_hz)
+    pins = tuple(_on_lines(via, scene, grid) for via in vias)
+    job = Job(scene, grid, port, pins, tuple(_blends(scene, grid.lines[2])), _spots(scene), first_hz, top_hz)
     if any(shapely.box(*via).distance(shapely.box(*port)) < 1e-9 for via in job.vias):
         raise InputError("via: one lies so near the feed that the openEMS mesh joins them. Raise the fineness.")
     if (updates := grid.cells * job.usual_s / grid.time_step) > MOST_UPDATES:
         raise InputError(
             f"openEMS would take about {updates:.1g} cell updates, and the limit is {MOST_UPDATES:.0g}. Its time step "
             f"follows its smallest cell, here {min(np.diff(one).min() for one in grid.lines) * 1e6:.2g} µm. "
-            "Leave very thin layers and hairline gaps out of the antenna file, or lower the fineness."
+            "Leave hairline gaps and far parts of the board out of the antenna file, or lower the fineness."
         )
     return job
 
@@ -96,6 +100,30 @@ def _first_hz(antenna: Antenna) -> float:
 def _pared(scene: Scene, grid: Grid) -> Scene:
     sheets = tuple(sheet._replace(region=pared(sheet.region, grid.edge_cell, grid.lines)) for sheet in scene.sheets)
     return scene._replace(sheets=sheets, ground=scene.ground and pared(scene.ground, grid.edge_cell, grid.lines))
+
+
+def _blends(scene: Scene, z: Reals) -> Iterator[Slab]:
+    """A cell that holds a face, as of a solder mask, has its layers side by side in plane and in series across."""
+    for bottom, top in itertools.pairwise(z.tolist()):
+        parts = [(min(top, slab.top) - max(bottom, slab.bottom), slab) for slab in scene.slabs]
+        parts = [(depth, slab) for depth, slab in parts if depth > 1e-8]
+        if parts and min(depth for depth, _ in parts) < top - bottom - 1e-8:
+            rows = [
+                (depth, slab.material.permittivity, slab.material.in_plane, slab.material.loss_tangent)
+                for depth, slab in parts
+            ]
+            rows.append((max(top - bottom - sum(row[0] for row in rows), 0), 1, 1, 0))
+            depths, normal, in_plane, loss = np.array(rows).T
+            energies = depths / normal if top < scene.height + 1e-8 else depths * in_plane
+            material = Substrate(
+                max(depths.sum() / (depths / normal).sum(), 1),
+                top - bottom,
+                max(np.average(in_plane, weights=depths), 1),
+                np.average(loss, weights=energies),
+            )
+            yield Slab(
+                material, bottom, max(parts, key=lambda part: part[0] * (part[1].material.in_plane - 1))[1].region
+            )
 
 
 def _usable(scene: Scene, grid: Grid) -> tuple[Reals, Reals]:

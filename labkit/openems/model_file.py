@@ -42,6 +42,8 @@ def model_text(job: Job) -> str:
     parts = _add(structure, "Properties")
     for number, slab in enumerate(job.scene.slabs, 1):
         _slab(parts, f"layer_{number}", slab, job)
+    for number, slab in enumerate(job.blends, 1):
+        _slab(parts, f"blend_{number}", slab, job, priority=1)
     for number, sheet in enumerate(job.scene.sheets, 1):
         _sheet(parts, f"copper_{number}", sheet)
     if job.scene.ground is not None:
@@ -79,7 +81,7 @@ def _polygon(shapes: Element, kind: str, ring: Region, z: float, priority: int, 
         _add(shape, "Vertex", X1=_mm(x), X2=_mm(y))
 
 
-def _slab(parts: Element, name: str, slab: Slab, job: Job) -> None:
+def _slab(parts: Element, name: str, slab: Slab, job: Job, priority: int = 0) -> None:
     material = slab.material
     permittivities = np.array([material.in_plane, material.in_plane, material.permittivity])
     conductivities = permittivities * material.loss_tangent * job.first_hz / HZ_PER_WAVENUMBER / FREE_SPACE_IMPEDANCE
@@ -87,9 +89,15 @@ def _slab(parts: Element, name: str, slab: Slab, job: Job) -> None:
     _add(part, "Property", Epsilon=_listed(permittivities.tolist()), Kappa=_listed(conductivities.tolist()))
     shapes, (x, y, _) = _add(part, "Primitives"), job.grid.lines
     if slab.region is None:
-        _box(shapes, (2 * x[0] - x[1], 2 * y[0] - y[1], 2 * x[-1] - x[-2], 2 * y[-1] - y[-2]), slab.bottom, slab.top)
+        _box(
+            shapes,
+            (2 * x[0] - x[1], 2 * y[0] - y[1], 2 * x[-1] - x[-2], 2 * y[-1] - y[-2]),
+            slab.bottom,
+            slab.top,
+            priority,
+        )
     for piece in [] if slab.region is None else pieces_of(slab.region):
-        _polygon(shapes, "LinPoly", piece.exterior, slab.bottom, 0, Length=_mm(material.thickness))
+        _polygon(shapes, "LinPoly", piece.exterior, slab.bottom, priority, Length=_mm(material.thickness))
 
 
 def _listed(values: Sequence[float]) -> str:

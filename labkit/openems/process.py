@@ -13,6 +13,7 @@ from pathlib import Path
 from analysis.antenna import Antenna
 from analysis.fdtd.job import Job
 from analysis.fdtd.record import SETTLED, Record, Response, checkpoints_s
+from instruments.signals import termination_unwinds
 from labkit.errors import InputError, SolverError
 from labkit.files.output import write_file
 from labkit.openems.program import find_program
@@ -28,7 +29,7 @@ def run(antenna: Antenna, job: Job, model: str, settings: OpenEms) -> Record:
     threads = settings.threads or max(min(_cores(), job.grid.cells // _CELLS_A_THREAD), 1)
     command = [str(find_program(settings.program)), "model.xml", f"--numThreads={threads}"]
     tell, watch = settings.progress or (lambda _: None), _Watch(antenna, job)
-    with tempfile.TemporaryDirectory(prefix="labkit-openems-", ignore_cleanup_errors=True) as scratch:
+    with termination_unwinds(), tempfile.TemporaryDirectory(prefix="labkit-", ignore_cleanup_errors=True) as scratch:
         folder = write_file(Path(scratch) / "model.xml", model).parent
         with _child(command, folder) as (child, said):
             while True:
