@@ -19,6 +19,7 @@ from analysis.fed.radiation import broadside_field
 from analysis.fed.turning import line_through
 from analysis.fullwave.ellipse import circular_parts, ellipse_of
 
+RIGHT_SPLIT = (0.85, 1.18)  # of what is needed: the axial ratio then gets under 1.5 dB
 _RATIOS = (0.15, 6.0)  # beyond these, two modes act as one, or each alone
 _WIDEST_SPLIT = 0.12  # of the frequency
 _WORST_FIT = 0.05

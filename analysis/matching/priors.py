@@ -16,6 +16,7 @@ from analysis.modes.degeneracy import MODEL_ERROR, are_twins, kind_between
 from analysis.modes.mode import Mode, indices_in
 
 FAINT_DB = 1.5
+_MOST_NEIGHBOURS = 6  # that may hide a mode
 _STRAY_RATE = 0.2  # for each e-fold of frequency, where the depth is unknown
 
 # The chance of each kind of board, and its sigmas in ln f: of all modes, of those across, and of those along.
@@ -118,7 +119,7 @@ def _bare_shift_and_sigma(antenna: Antenna, mode: Mode, prior: BarePrior) -> tup
 def _bare_visibility(mode: Mode, lower: Sequence[Mode]) -> float:
     if not mode.excited:
         return 0.15
-    near = [other for other in lower if other.frequency_hz > 0.8 * mode.frequency_hz]
+    near = [other for other in lower[-_MOST_NEIGHBOURS:] if other.frequency_hz > 0.8 * mode.frequency_hz]
     if any(other.excited and are_twins(mode, other) for other in near):
         return 0.05  # the pair makes one dip, unless the patch is not quite symmetric
     chance = 0.8 * min(1.0, 0.3 + 2 * mode.coupling)

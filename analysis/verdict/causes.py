@@ -15,6 +15,7 @@ from analysis.modes.predict import lowest_hz
 from analysis.variation import value_of, varied
 
 PERMITTIVITY, IN_PLANE, LOSS, OFFSET = "permittivity", "permittivity_in_plane", "loss_tangent", "feed_offset"
+SPLIT = "split"
 _SKIN_DEPTH_AT_1_HZ = 0.066  # of copper, in metres
 _SIGNIFICANT = 1.5
 _UNBIASED = 0.3  # a sigma of the permittivity's log that is wide enough to pull at nothing

@@ -48,15 +48,17 @@ def _is_cut(near: Linearised) -> bool:
     return board.margin < 3 * board.thickness
 
 
-def fit_curve(trace: Trace, near: Linearised, start: Reals, pairs: Sequence[tuple[float, Dip]]) -> CurveFit | None:
+def fit_curve(
+    trace: Trace, near: Linearised, start: Reals, pairs: Sequence[tuple[float, Dip]], loose_hz: float | None = None
+) -> CurveFit | None:
     """From the changes in `start`. Each of `pairs` is where `near` dips, and the measured dip that this is.
 
-    None if too little of the trace lies in the model's band.
+    The two lines nearest `loose_hz` are trusted far less. None if too little of the trace lies in the model's band.
     """
     observed = _observed(trace, near)
     if observed is None:
         return None
-    problem = _Problem(near, *observed)
+    problem = _Problem(near, *observed, loose_hz)
     x = problem.start(start, pairs)
     damping, scale = 1e-3, 1.0
     for step in range(_MOST_STEPS):
@@ -116,7 +118,7 @@ def _observed(trace: Trace, near: Linearised) -> tuple[Reals, Reals, Reals] | No
 class _Problem:
     """The unknowns are in sigmas of their priors: the changes, the shared error, each line's errors, the bench's."""
 
-    def __init__(self, near: Linearised, log_hz: Reals, power: Reals, spans: Reals) -> None:
+    def __init__(self, near: Linearised, log_hz: Reals, power: Reals, spans: Reals, loose_hz: float | None) -> None:
         self._near, self._log_hz, self._hz = near, log_hz, np.exp(log_hz)[:, None]
         self.power, self.spans = power, spans
         self.noise = _RIPPLE * (0.3 + 0.7 * np.sqrt(power))
@@ -132,6 +134,8 @@ class _Problem:
         for quantity, slopes in zip(near.quantities, near.slopes, strict=True):
             if quantity.is_even:  # any other asymmetry wakes the same modes, in other proportions
                 self._errors[np.abs(slopes[:, EXTERNAL]) > 0.5 * np.abs(lines[:, EXTERNAL]), 1] = _WOKEN_ERROR
+        if loose_hz:
+            self._errors[np.argsort(np.abs(lines[:, LOG_HZ] - math.log(loose_hz)))[:2]] *= 4
         # More loss in the board makes a line wider, and the model of it no less certain.
         place = [one.name for one in near.quantities].index(LOSS)
         self._drawn_loss = lines[:, UNLOADED] - max(near.origin[place], 0) * near.slopes[place, :, UNLOADED]

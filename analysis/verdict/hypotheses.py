@@ -135,9 +135,10 @@ def _is_convincing(best: Hypothesis, seen: Seen) -> bool:
 
 
 def _bare_evidence(antenna: Antenna, seen: Seen, prior: priors.BarePrior) -> float:
-    """The log weight by the quickest model, to see whether an antenna is worth solving with its feed."""
+    """The log weight by bare resonances, to see whether an antenna is worth solving with its feed."""
     try:
-        modes = _bare_modes(antenna, Model("trt") if antenna.is_plain else Model(), seen.band_hz)
+        uncut = replace(antenna, substrate=replace(antenna.substrate, margin=math.inf))  # its roots come quickest
+        modes = _bare_modes(uncut, Model(), seen.band_hz)
     except (InputError, SolverError):
         return -math.inf
     (bare,) = _about(Candidates(antenna, tuple(modes), Expectation(None)), seen, prior)

@@ -12,6 +12,7 @@ from analysis.errors import InputError
 from analysis.variation import value_of
 from analysis.verdict.causes import Explanation, Likelihood, Quantity, built, explanations
 from analysis.verdict.linear import Linearised
+from analysis.verdict.measured_split import MeasuredSplit
 from analysis.verdict.mistakes import Slip
 
 Verdict = Literal["agrees", "explained", "mismatch", "unknown"]
@@ -73,6 +74,7 @@ class Judgement:
     `remark` says why the feed is left out, if it is. `doubts_units` is set if the drawing is far from any such dips.
     `cable_db` is the return loss that the cable adds at the top of the sweep, as fitted to an accepted trace.
     A hasty judgement keeps `near`, the solution that it rests on, to stand in for that of the antenna as built.
+    `stray` is a mode whose dip is too far off to agree, though no cause explains it, with its offset as a share.
     """
 
     verdict: Verdict
@@ -84,6 +86,8 @@ class Judgement:
     doubts_units: bool = False
     cable_db: float | None = None
     near: Linearised | None = None
+    split: MeasuredSplit | None = None
+    stray: tuple[str, float] | None = None
 
     @property
     def causes(self) -> tuple[Cause, ...]:

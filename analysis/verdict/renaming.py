@@ -29,6 +29,8 @@ def renamed(labels: Labels, as_built: Sequence[FedDip]) -> Labels:
         if old is None or new is None or new == old or new not in modes:
             continue
         before = modes[old].fed
+        if before and not modes[new].fed and new in dict(before.shares):
+            continue  # the two make one dip, under either name
         if old in dict(dip.shares) or (before and new in dict(before.shares)):
             swap = {old: new, new: old}
             names = [name and swap.get(name, name) for name in names]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis.fed.polarisation import CircularBand
-from analysis.fed.split_pair import SplitPair
+from analysis.fed.split_pair import RIGHT_SPLIT, SplitPair
 from analysis.fullwave.ellipse import CIRCULAR_DB
 from labkit.display.result import Row, listed
 from labkit.files.units import format_frequency
@@ -14,7 +14,6 @@ from labkit.files.units import format_frequency
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_RIGHT_SPLIT = (0.85, 1.18)  # of what is needed: the axial ratio then gets under 1.5 dB
 _EVEN_DRIVE = 0.8
 _POINTS_SHOWN = 9
 
@@ -67,7 +66,7 @@ def _pair_sentence(band: CircularBand, pair: SplitPair) -> str:
         format_frequency(hz, digits=3) for hz in (pair.split_hz, pair.ideal_split_hz, pair.needed_split_hz)
     )
     ratio = pair.split_ratio
-    verdict = "too narrow" if ratio < _RIGHT_SPLIT[0] else "too wide" if ratio > _RIGHT_SPLIT[1] else "about right"
+    verdict = "too narrow" if ratio < RIGHT_SPLIT[0] else "too wide" if ratio > RIGHT_SPLIT[1] else "about right"
     words = (
         f"A split pair{f' of {names}' * (len(band.shares) > 1)} lies at {format_frequency(pair.lower_hz)} and "
         f"{format_frequency(pair.upper_hz)}, with a Q of {pair.q:.0f}. "

@@ -18,6 +18,7 @@ from analysis.verdict.hypotheses import model_over
 from analysis.verdict.judge import judge
 from analysis.verdict.judgement import Cause, Judgement, Verdict
 from analysis.verdict.linear import Linearised
+from analysis.verdict.measured_split import MeasuredSplit
 from analysis.verdict.sliding import moved_dips, moved_trace
 from labkit.display.dip_text import dip_frequency, return_loss, source_of
 from labkit.display.result import Display, Result, Row
@@ -78,7 +79,8 @@ class MatchResult(Result):
     @property
     def as_built(self) -> Antenna | None:
         """The antenna with its likeliest causes put in, if the verdict is "explained"."""
-        return self.judgement.diagnosis.as_built if self.causes and self.judgement.diagnosis else None
+        built = self.judgement.diagnosis.as_built if self.causes and self.judgement.diagnosis else None
+        return None if built == self.antenna else built
 
     @property
     def scale(self) -> float:
@@ -112,6 +114,11 @@ class MatchResult(Result):
             return {match.label: match for match in self.matches}[known_as(self.antenna, key)]
         return self.matches[key]
 
+    @property
+    def split(self) -> MeasuredSplit | None:
+        """For a corner-cut or nearly square patch: how its pair of modes is split, as the trace shows it."""
+        return self.judgement.split
+
     @cached_property
     def _as_built_hz(self) -> dict[str | None, float]:
         if self.as_built and self.judgement.near:
@@ -135,6 +142,7 @@ class MatchResult(Result):
             "probability": self.judgement.probability,
             "misfit": self.judgement.misfit,
             "cable_loss_db": self.judgement.cable_db,
+            "split": self.split and self.split._asdict() | {"verdict": self.split.verdict},
             "summary": [headline(self), *findings(self)],
             "as_built": self.as_built and antenna_document(self.as_built),
             "antenna": self.antenna.name,
@@ -207,6 +215,7 @@ def findings(result: MatchResult) -> list[str]:
         *([result.band.sentence()] if result.band else []),
         *named,
         *verdict_text.reasons(result.antenna, result.judgement, result.matching),
+        *([verdict_text.split_text(result.split)] if result.split else []),
         *wording.findings(result.matching),
         *solver_notes(result.antenna),
     ]

@@ -9,6 +9,7 @@ from analysis.matching.result import Matching
 from analysis.modes.mode import Model
 from analysis.modes.predict import lowest_hz
 from analysis.verdict.judgement import Cause, Diagnosis, Judgement
+from analysis.verdict.measured_split import MeasuredSplit
 from analysis.verdict.telling import TellingSweep, telling_sweep
 from labkit.display.result import listed
 from labkit.files.units import format_band, format_frequency, format_length, significant, with_error
@@ -31,6 +32,8 @@ def name_of(cause: str) -> str:
 def size_of(cause: Cause) -> str:
     if cause.cause in _NUMBERS:
         return with_error(cause.value, cause.sigma)
+    if cause.cause == "split":
+        return f"{with_error(cause.value / 1e6, cause.sigma / 1e6)} MHz"
     return f"{with_error(1e3 * cause.value, 1e3 * cause.sigma)} mm"
 
 
@@ -41,6 +44,9 @@ def cause_text(cause: Cause, slipped: str = "") -> str:
     if cause.cause == "units":
         sizes = f"{format_length(cause.value)}, not {format_length(cause.drawn)}"
         return f"check the units of {slipped}: {cause.quantity} looks like {sizes}"
+    if cause.cause == "split":
+        drawn = format_frequency(cause.drawn, digits=2)
+        return f"the cuts are not as drawn, and split the pair of modes by {size_of(cause)}, not {drawn}"
     if cause.cause == "etch":
         return (
             f"each edge has {'lost' if cause.value > 0 else 'gained'} {size_of(cause._replace(value=abs(cause.value)))}"
@@ -69,6 +75,10 @@ def verdict_line(judgement: Judgement, matching: Matching, has_trace: bool) -> s
         return f"Mismatch: nothing plausible turns this antenna into {what}."
     if not matching.matches:
         return "Unknown: the sweep has no dips to judge by."
+    if judgement.stray:
+        label, offset = judgement.stray
+        where = f"{100 * abs(offset):.1f} % {'above' if offset > 0 else 'below'} its expected dip"
+        return f"Unknown: this looks like the antenna, but {label} lies {where}, and no usual cause explains that."
     if judgement.remark and not any(mode.fed for mode in matching.modes):
         return "Unknown: without the feed, the dips can be named but the antenna cannot be judged."
     chance = percent(judgement.probability)
@@ -105,31 +115,53 @@ def reasons(antenna: Antenna, judgement: Judgement, matching: Matching) -> list[
         found.append(
             "Check that the trace is of this antenna, then the antenna file, the connector and the calibration."
         )
+    elif judgement.stray:
+        found.append("Compare the copper and the feed with the drawing, and keep other things away from the antenna.")
     elif judgement.verdict == "unknown" and judgement.evidence:
         found.append("A wider sweep, with the whole trace, would say more.")
     return found + [judgement.remark] * bool(judgement.remark)
 
 
 def rivalry(diagnosis: Diagnosis, matching: Matching) -> list[str]:
-    """A sentence for each cause that could stand in for others, and then what would tell them apart."""
-    causes, found, cures = {cause.cause: cause for cause in diagnosis.causes}, [], []
-    named = [match.mode for match in matching.matches if match.mode]
+    """What could stand in for the acting causes, and then what would tell them apart."""
+    causes, named = (
+        {cause.cause: cause for cause in diagnosis.causes},
+        [one.mode for one in matching.matches if one.mode],
+    )
+    others: dict[str, list[str]] = {}
+    told_by: dict[TellingSweep | None, set[str]] = {}
     for rival in dict.fromkeys(second for _, second in diagnosis.rivals):
         replaced = [first for first, second in diagnosis.rivals if second == rival]
         names = listed([f"the {name_of(name)} ({percent(causes[name].probability)})" for name in replaced])
-        found.append(f"Or, in place of {names}, {cause_text(causes[rival])} ({percent(causes[rival].probability)}).")
+        others.setdefault(names, []).append(f"{cause_text(causes[rival])} ({percent(causes[rival].probability)})")
         sweeps = (telling_sweep(diagnosis.as_built, (name, rival), named, matching.band_hz) for name in replaced)
-        cures.append(_cure(next(filter(None, sweeps), None), [rival, *replaced]))
-    return found + list(dict.fromkeys(cures))
+        told_by.setdefault(next(filter(None, sweeps), None), set()).update([rival, *replaced])
+    found = [f"Or, in place of {names}, {'; or '.join(texts)}." for names, texts in others.items()]
+    return found + [_cure(sweep, sorted(names)) for sweep, names in told_by.items()]
 
 
 def _cure(sweep: TellingSweep | None, causes: Sequence[str]) -> str:
-    start = f"This sweep cannot tell {listed(sorted(f'the {name_of(name)}' for name in causes))} apart."
+    start = f"This sweep cannot tell {listed([f'the {name_of(name)}' for name in causes])} apart."
     if sweep is None:
         measurable = {"width", "length", "radius", "etch", "thickness", "feed_offset"} & set(causes)
         return f"{start} No wider one would" + (": measure the antenna with callipers." if measurable else ".")
     band = format_band(float(significant(0.98 * sweep.start_hz, 2)), float(significant(1.02 * sweep.stop_hz, 2)))
     return f"{start} One from {band} would, since it takes in {sweep.label}."
+
+
+def split_text(split: MeasuredSplit) -> str:
+    apart, needed = (format_frequency(hz, digits=2) for hz in (split.split_hz, split.needed_split_hz))
+    figures = (
+        f"The pair at {format_frequency(split.centre_hz)} is about {apart} apart, {split.low:.1f} to {split.high:.1f} "
+        f"times the {needed} that a circular wave needs ({split.drawn_ratio:.1f} times as drawn)."
+    )
+    advice = {
+        "too narrow": "The split is too narrow: cut more off the corners, or make the sides less equal.",
+        "too wide": "The split is too wide: cut less off the corners, or make the sides more equal.",
+        "about right": "The split is about right.",
+        "unknown": "This trace cannot tell whether the split is too wide or too narrow.",
+    }
+    return f"{advice[split.verdict]} {figures}"
 
 
 def _where_to_look(antenna: Antenna, matching: Matching) -> list[str]:

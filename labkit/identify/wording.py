@@ -31,7 +31,7 @@ def headline(matching: Matching) -> str:
         return f"The dip at {short_frequency(only.dip)} is {'probably ' * shown_label(only).endswith('?')}{only.label}."
     doubtful = sum(shown_label(match).endswith("?") for match in matching.matches)
     share = (
-        f"All {count} dips are"
+        f"{'Both' if count == 2 else f'All {count}'} dips are"
         if named == count
         else f"{named} of {counted(count, 'dip')} {'is' if named == 1 else 'are'}"
     )

@@ -108,3 +108,9 @@ def test_a_trim_is_checked_with_the_feed():
     (after, *_) = labkit.predict(varied(A, {"patch.length": A.patch.length - advice.patch_trim_m}), 2.5e9, 3.2e9).dips
     assert after.dip.frequency_hz == pytest.approx(2.9e9, rel=3e-3)
     assert advice.return_loss_after_db == pytest.approx(-after.dip.s11_db, abs=1.5)
+
+
+def test_one_dip_far_off_is_no_agreement():
+    expected = [one.expected_hz for one in labkit.match(A, FAULTS / "a00.csv")]
+    result = labkit.match(A, at=np.multiply(expected, [1, 1, 0.945, 1]))
+    assert result.verdict == "unknown" and "WL21 lies 5.5 % below" in str(result)
