@@ -4,13 +4,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from analysis.antenna import Antenna
-from analysis.arrays import Reals
 from analysis.fullwave.pattern import Pattern
 from labkit.board.current_figure import draw_current
 from labkit.display.canvas import BLUE, ORANGE
+from labkit.display.pattern_cuts import RANGE_DB, cuts_of, top_dbi
 from labkit.files.units import format_frequency
-
-_RANGE_DB = 30
 
 
 def pattern_figure(antenna: Antenna, pattern: Pattern) -> Figure:
@@ -23,10 +21,11 @@ def pattern_figure(antenna: Antenna, pattern: Pattern) -> Figure:
     figure.text(0.695, 0.925, "Directivity (dBi)", ha="center", fontsize=10)
 
     planes = figure.add_axes((0.40, -0.06, 0.59, 1.2), polar=True)
-    top = 5 * np.ceil(pattern.directivity_dbi / 5)
-    for name, dbi, colour, style in _curves(pattern, top - _RANGE_DB):
-        planes.plot(np.radians(pattern.theta_deg), np.maximum(dbi, top - _RANGE_DB), style, color=colour, label=name)
-    planes.set(theta_zero_location="N", theta_direction=-1, thetamin=-90, thetamax=90, ylim=(top - _RANGE_DB, top))
+    top = top_dbi(pattern)
+    for name, dbi, plane, is_cross in cuts_of(pattern):
+        colour, style = (BLUE, ORANGE)[plane], ":" if is_cross else ("-", "--")[plane]
+        planes.plot(np.radians(pattern.theta_deg), np.maximum(dbi, top - RANGE_DB), style, color=colour, label=name)
+    planes.set(theta_zero_location="N", theta_direction=-1, thetamin=-90, thetamax=90, ylim=(top - RANGE_DB, top))
     planes.set_xticks(np.radians([-60, -30, 0, 30, 60]))
     planes.set_yticks([top - 20, top - 10, top])
     planes.tick_params(labelsize=10, pad=1)
@@ -35,25 +34,3 @@ def pattern_figure(antenna: Antenna, pattern: Pattern) -> Figure:
         loc="lower center", bbox_to_anchor=(0.695, -0.01), ncols=2, frameon=False, fontsize=9, labelspacing=0.2
     )
     return figure
-
-
-def _curves(pattern: Pattern, floor_dbi: float) -> list[tuple[str, Reals, str, str]]:
-    """Each hand of a circular antenna. Of a linear one the whole field, and any cross-polar part that shows."""
-    first, second = pattern.plane_names
-    planes = (
-        (first, pattern.e_plane_dbi, pattern.e_plane_co_dbi, pattern.e_plane_cross_dbi, BLUE, "-"),
-        (second, pattern.h_plane_dbi, pattern.h_plane_co_dbi, pattern.h_plane_cross_dbi, ORANGE, "--"),
-    )
-    curves = []
-    for turn, (name, whole, co, cross, colour, style) in zip((0, 90), planes, strict=True):
-        if pattern.hand:
-            other = "left" if pattern.hand == "right" else "right"
-            curves += [
-                (f"{name}, {pattern.hand} hand", co, colour, style),
-                (f"{name}, {other} hand", cross, colour, ":"),
-            ]
-            continue
-        curves.append((f"{name}, φ = {pattern.e_plane_phi_deg + turn:.0f}°", whole, colour, style))
-        if cross.max() > floor_dbi + 3:
-            curves.append((f"{name}, cross-polar", cross, colour, ":"))
-    return curves
