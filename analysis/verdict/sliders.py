@@ -1,19 +1,21 @@
 """An antenna's trace over a range of permittivity, loss, width and length (docs/report.md, "Sliders").
 
 The lines follow permittivity and loss along their slopes. Width and length also move modes past each other and the
-feed across a mode's field, so there the slopes are bent to meet fresh solutions at the ends of the range.
+feed across a mode's field, so there the lines are interpolated between solutions at the ends of the range. Two modes
+that meet repel each other sharply, but the square of their distance stays smooth, and so that is interpolated.
 """
 
+import contextlib
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from analysis.antenna import Antenna, Disc
-from analysis.arrays import Reals
+from analysis.arrays import Complexes, Reals
 from analysis.errors import InputError, SolverError
 from analysis.variation import value_of, varied
 from analysis.verdict.causes import quantities_of
@@ -28,25 +30,62 @@ PERMITTIVITY_REACH = 0.12
 _SIDE_REACH, _STRAIGHT_REACH = 0.045, 0.015
 _MOST_UNKNOWNS_TO_BEND, _MOST_UNKNOWNS = 900, 2000
 _SLIGHT_BEND = 0.006  # in ln f, at two opposite corners. The others then bend by under a third of that
+_PAIRED = 0.08  # in ln f
 _SHOWS = 0.03  # a line's coupling, as a share of its width
 
 
 @dataclass(frozen=True, eq=False)
 class Sliders:
-    """`bends` is what the slopes miss of the lines, with the two `sides` each at −reach, as drawn and at +reach."""
+    """`nodes` holds the lines with the two `sides` each at −reach, as drawn and at +reach. A disc has one side."""
 
     near: Linearised
     sides: tuple[str, ...]
     reach: float
-    bends: Reals
+    nodes: Reals
+
+    @property
+    def pairs(self) -> list[tuple[int, int]]:
+        """The lines that come nearest to each other, each in one pair at most."""
+        poles = _roots(self.nodes)[0].reshape(9, -1)
+        gaps = np.abs(poles[:, :, None] - poles[:, None]).min(axis=0)
+        found: list[tuple[int, int]] = []
+        for pair in sorted(itertools.combinations(np.flatnonzero(_shows(self.near)).tolist(), 2), key=gaps.__getitem__):
+            if gaps[pair] < _PAIRED and not set(pair) & set(itertools.chain(*found)):
+                found.append(pair)
+        return found
 
     def lines(self, antenna: Antenna) -> Reals:
         """As templates/sliders.js finds them."""
-        weights = np.tile([0.0, 1.0, 0.0], (2, 1))
+        drawn, along = self.near.model.antenna, np.tile([0.0, 1.0, 0.0], (2, 1))
         for place, key in enumerate(self.sides):
-            u = math.log(value_of(antenna, key) / value_of(self.near.model.antenna, key)) / self.reach
-            weights[place] = u * (u - 1) / 2, 1 - u * u, u * (u + 1) / 2
-        return moved_lines(self.near, antenna) + np.einsum("i,j,ijlf->lf", *weights, self.bends)
+            u = math.log(value_of(antenna, key) / value_of(drawn, key)) / self.reach
+            along[place] = u * (u - 1) / 2, 1 - u * u, u * (u + 1) / 2
+        weights, at_nodes = np.outer(*along), _roots(self.nodes)
+        roots = np.einsum("ij,rijl->rl", weights, at_nodes)
+        for first, second in self.pairs:
+            rough = roots[:, first] - roots[:, second]
+            gap = np.sqrt(np.einsum("ij,rij->r", weights, (at_nodes[..., first] - at_nodes[..., second]) ** 2))
+            roots[:, [first, second]] += np.outer(
+                gap * np.where((gap * rough.conj()).real < 0, -1, 1) - rough, (0.5, -0.5)
+            )
+        external = (roots[0] - roots[1]) / 2j
+        lines = np.column_stack((roots[0].real, external.real, external.imag, roots[0].imag - external.real))
+        return lines + moved_lines(self.near, replace(drawn, substrate=antenna.substrate)) - self.near.shape.lines
+
+    def at_node(self, *places: int) -> Antenna:
+        drawn, steps = self.near.model.antenna, zip(self.sides, places, strict=False)
+        return varied(drawn, {key: value_of(drawn, key) * math.exp(self.reach * (at - 1)) for key, at in steps})
+
+
+def _roots(lines: Reals) -> Complexes:
+    """The poles, and under them the zeros, as logarithms to first order."""
+    poles = lines[..., LOG_HZ] + 1j * half_widths(lines)
+    return np.array([poles, poles - 2j * (lines[..., EXTERNAL] + 1j * lines[..., TURN])])
+
+
+def _shows(near: Linearised) -> np.ndarray:
+    lines = near.shape.lines
+    return np.hypot(lines[:, EXTERNAL], lines[:, TURN]) > _SHOWS * half_widths(lines)
 
 
 @lru_cache(4)
@@ -62,34 +101,41 @@ def sliders_for(antenna: Antenna, band_hz: tuple[float, float]) -> Sliders | Non
     if not len(near.shape.lines):
         return None
     sides = ("patch.radius",) if isinstance(antenna.patch, Disc) else ("patch.width", "patch.length")
-    straight = Sliders(near, sides, _STRAIGHT_REACH, np.zeros((3, 3, *near.shape.lines.shape)))
-    if model.unknowns > _MOST_UNKNOWNS_TO_BEND:
-        return straight
-    try:
-        return _bent(Sliders(near, sides, _SIDE_REACH, straight.bends.copy()), band_hz)
-    except (InputError, SolverError):  # such as a probe so near the edge that the patch would shrink past it
-        return straight
+    if model.unknowns <= _MOST_UNKNOWNS_TO_BEND:
+        # It fails for a probe so near the edge that the patch would shrink past it, and the like.
+        with contextlib.suppress(InputError, SolverError):
+            return _bent(_straight(near, sides, _SIDE_REACH), band_hz)
+    return _straight(near, sides, _STRAIGHT_REACH)
+
+
+def _straight(near: Linearised, sides: tuple[str, ...], reach: float) -> Sliders:
+    slopes = {one.key: slopes for one, slopes in zip(near.quantities, near.slopes, strict=True)}
+    nodes = [
+        near.shape.lines + sum(reach * step * slopes[key] for key, step in zip(sides, steps, strict=False))
+        for steps in itertools.product((-1, 0, 1), repeat=2)
+    ]
+    return Sliders(near, sides, reach, np.reshape(nodes, (3, 3, -1, 4)))
 
 
 def _bent(sliders: Sliders, band_hz: tuple[float, float]) -> Sliders:
-    def solve(*places: int) -> Reals:
-        drawn = sliders.near.model.antenna
-        steps = zip(sliders.sides, places, strict=False)
-        antenna = varied(drawn, {key: value_of(drawn, key) * math.exp(sliders.reach * (at - 1)) for key, at in steps})
-        sliders.bends[places] += _misses(sliders.near, antenna, sliders.lines(antenna))
-        return sliders.bends[places]
+    """Two opposite corners say whether the other nodes need solving."""
+    near, nodes = sliders.near, sliders.nodes
+
+    def bend(*places: int) -> Reals:
+        return _misses(near, sliders.at_node(*places), nodes[places])
 
     if len(sliders.sides) == 1:
-        solve(0, 1), solve(2, 1)
+        nodes[0] += bend(0, 1)
+        nodes[2] += bend(2, 1)
         return sliders
-    wide, long, lines = solve(2, 0).copy(), solve(0, 2).copy(), sliders.near.shape.lines
+    wide, long = bend(2, 0), bend(0, 2)
     aspect = np.subtract.outer(range(3), range(3))[..., None, None] / 2
-    sliders.bends[:] = aspect * (wide - long) / 2 + aspect**2 * (wide + long) / 2
-    shows = np.hypot(lines[:, EXTERNAL], lines[:, TURN]) > _SHOWS * half_widths(lines)
-    shows &= np.abs(lines[:, LOG_HZ] - np.log(np.clip(np.exp(lines[:, LOG_HZ]), *band_hz))) < 0.08
-    if np.abs(sliders.bends[:, :, shows, LOG_HZ]).max(initial=0) > _SLIGHT_BEND:
-        for places in set(itertools.product(range(3), repeat=2)) - {(1, 1), (2, 0), (0, 2)}:
-            solve(*places)
+    nodes += aspect * (wide - long) / 2 + aspect**2 * (wide + long) / 2
+    log_hz = near.shape.lines[:, LOG_HZ]
+    matters = _shows(near) & (np.abs(log_hz - np.clip(log_hz, *np.log(np.maximum(band_hz, 1)))) < 0.08)
+    if np.abs(np.array([wide, long])[:, matters, LOG_HZ]).max(initial=0) > _SLIGHT_BEND:
+        for places in ((0, 0), (0, 1), (1, 0), (1, 2), (2, 1), (2, 2)):
+            nodes[places] += bend(*places)
     return sliders
 
 

@@ -55,10 +55,10 @@ def _data(antenna: Antenna, band_hz: tuple[float, float]) -> dict[str, Any] | No
     background = near.shape.background(np.linspace(math.log(low), math.log(high), _BACKGROUND_POINTS))
     return {
         "band": [low, high],
-        "lines": near.shape.lines.round(8).tolist(),
         "background": background.round(5).tolist(),
         "reach": sliders.reach,
-        "bends": sliders.bends.round(7).tolist(),
+        "nodes": sliders.nodes.round(8).tolist(),
+        "pairs": sliders.pairs,
         "controls": [_control(sliders, by_key[key][0]) | {"slopes": by_key[key][1].round(7).tolist()} for key in keys],
     }
 

@@ -29,17 +29,33 @@ class Sliders {
     move();
   }
 
-  lines() {
-    const { lines, controls, bends, reach } = this.data;
-    const changes = controls.map(({ value, is_ratio }, i) => (is_ratio ? Math.log(this.inputs[i].valueAsNumber / value) : this.inputs[i].valueAsNumber - value));
+  // Between the nodes, as [ln f, half width] of each pole and each zero.
+  roots(changes) {
+    const { nodes, pairs, reach } = this.data;
     const [across, along] = [changes[2], changes[3] ?? 0].map((change) => change / reach).map((u) => [(u * (u - 1)) / 2, 1 - u * u, (u * (u + 1)) / 2]);
-    return lines.map((solved, line) => {
-      const moved = solved.map((figure, f) => {
-        let sum = controls.reduce((total, { slopes }, i) => total + slopes[line][f] * changes[i], figure);
-        across.forEach((a, i) => along.forEach((b, j) => { sum += a * b * bends[i][j][line][f]; }));
-        return sum;
-      });
-      const [logHz, coupling, turn, loss] = moved, own = Math.max(loss, Math.min(solved[3], 0.1 * solved[3]));
+    const between = (of) => [0, 1].map((part) => nodes.flat().reduce((sum, node, n) => sum + across[Math.floor(n / 3)] * along[n % 3] * of(node)[part], 0));
+    const pole = ([logHz, coupling, , loss]) => [logHz, loss + coupling], zero = ([logHz, coupling, turn, loss]) => [logHz + 2 * turn, loss - coupling];
+    const minus = (a, b) => [a[0] - b[0], a[1] - b[1]], squared = ([x, y]) => [x * x - y * y, 2 * x * y];
+    return [pole, zero].map((root) => {
+      const roots = nodes[1][1].map((_, line) => between((node) => root(node[line])));
+      for (const [first, second] of pairs) {
+        const rough = minus(roots[first], roots[second]), [x, y] = between((node) => squared(minus(root(node[first]), root(node[second]))));
+        const gap = [Math.cos, Math.sin].map((part) => Math.sqrt(Math.hypot(x, y)) * part(Math.atan2(y, x) / 2));
+        const sign = gap[0] * rough[0] + gap[1] * rough[1] < 0 ? -1 : 1, half = gap.map((part, i) => (sign * part - rough[i]) / 2);
+        [roots[first], roots[second]] = [roots[first].map((part, i) => part + half[i]), minus(roots[second], half)];
+      }
+      return roots;
+    });
+  }
+
+  lines() {
+    const { nodes, controls } = this.data;
+    const changes = controls.map(({ value, is_ratio }, i) => (is_ratio ? Math.log(this.inputs[i].valueAsNumber / value) : this.inputs[i].valueAsNumber - value));
+    const [poles, zeros] = this.roots(changes);
+    return nodes[1][1].map((solved, line) => {
+      const [p, z] = [poles[line], zeros[line]], sized = [p[0], (p[1] - z[1]) / 2, (z[0] - p[0]) / 2, (p[1] + z[1]) / 2];
+      const [logHz, coupling, turn, loss] = sized.map((figure, f) => figure + controls[0].slopes[line][f] * changes[0] + controls[1].slopes[line][f] * changes[1]);
+      const own = Math.max(loss, Math.min(solved[3], 0.1 * solved[3]));
       const hz = Math.exp(logHz), width = Math.max(coupling + own, 1e-5);
       return { hz, width, pole: [hz, hz * width], zero: [hz * (1 + 2 * turn), hz * (width - 2 * coupling)] };
     });
