@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from analysis.arrays import Reals
 from analysis.constants import MAD_TO_SIGMA
 from analysis.dips.dip import Artefact
+from analysis.dips.sliding import sliding_median
 from analysis.trace import Trace, to_db
 
 _MOST_BLOCKS = 3000
@@ -56,7 +56,7 @@ def _noise(level: Reals, least_share: float = 1.0) -> Reals:
     """From third differences, which a smooth curve hardly has: the median here, or a share of the overall one."""
     rough = np.abs(np.diff(level, 3)) * MAD_TO_SIGMA / np.sqrt(20)
     overall = float(np.median(rough))
-    local = median_filter(rough, 61, mode="reflect") if len(rough) > 122 else np.zeros_like(rough)
+    local = sliding_median(rough, 61, every=6) if len(rough) > 122 else np.zeros_like(rough)
     return np.pad(np.maximum(local, max(overall * (least_share if local.any() else 1), 1e-7)), (1, 2), mode="edge")
 
 
@@ -91,11 +91,12 @@ def _remove_steps(hz: Reals, level: Reals, noise: Reals) -> list[Artefact]:
     """A jump between two samples, with the same slope before and after. Mends `level` in place."""
     gaps = np.diff(hz)
     slopes = np.diff(level) / gaps
-    jump = (slopes - median_filter(slopes, 7, mode="mirror")) * gaps
+    jump = (slopes - sliding_median(slopes, 7)) * gaps
     padded = np.abs(np.pad(jump, 2))
     around = np.max([padded[:-4], padded[1:-3], padded[3:-1], padded[4:]], axis=0)
     is_step = (np.abs(jump) > np.maximum(9 * noise[1:], _SMALLEST_GLITCH)) & (around < 0.3 * np.abs(jump))
-    is_step &= gaps < 3 * median_filter(gaps, 7, mode="mirror")
+    if is_step.any():
+        is_step &= gaps < 3 * sliding_median(gaps, 7)
     is_step[:2] = is_step[-2:] = False
     ratio = np.where(is_step, np.clip(level[1:] / np.maximum(level[1:] - jump, 1e-9), 0.5, 2), 1.0)
     level[1:] /= np.exp(np.clip(np.cumsum(np.log(ratio)), -2, 2))

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from analysis.arrays import Reals
 from analysis.dips.conditioning import Curve
 from analysis.dips.lineshape import Line
+from analysis.dips.sliding import sliding_mean
 
 CLEAR = 0.15  # prominence in |Γ|, about 1.4 dB, that ordinary ripple does not reach
 FAINTEST = 0.035  # of the rim, about 0.3 dB: below this no reflectometer tells a mode from its own errors
@@ -49,7 +49,7 @@ class Hollow(NamedTuple):
 def smoothed(curve: Curve, level: Reals) -> tuple[Reals, Reals]:
     """Just enough averaging that a shallow dip clears the noise. Returns the level, and the noise that is left."""
     width = int(np.clip((np.median(curve.noise) / 0.002) ** 2, 1, max(len(level) / 80, 1))) | 1
-    return np.maximum(uniform_filter1d(level, width, mode="reflect"), 0), curve.noise / np.sqrt(width)
+    return np.maximum(sliding_mean(level, width), 0), curve.noise / np.sqrt(width)
 
 
 def visible_hollows(curve: Curve, level: Reals) -> list[Hollow]:

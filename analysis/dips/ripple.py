@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
-from scipy.ndimage import uniform_filter1d
 
 from analysis.arrays import Complexes, Reals
 from analysis.constants import MAD_TO_SIGMA
 from analysis.dips.conditioning import Curve
 from analysis.dips.lineshape import Fit, misfit_of
+from analysis.dips.sliding import sliding_mean
 
 _FEWEST_POINTS = 50
 _FEWEST_CYCLES = 2.2  # anything slower is baseline
@@ -99,7 +99,7 @@ class _Search:
         """The highest peak, and the one that stands out most: misfit is slow, and can dwarf a fast ripple."""
         limit = 2.5 * MAD_TO_SIGMA * np.median(np.abs(residual))
         power = self._spectrum(np.clip(residual, -limit, limit))
-        around = uniform_filter1d(np.sqrt(power), int(24 / self._cycles[1]), mode="reflect") + 1e-30
+        around = np.maximum(sliding_mean(np.sqrt(power), int(24 / self._cycles[1])), 0) + 1e-30
         allowed = self._cycles > _FEWEST_CYCLES
         highest, plainest = (float(self._cycles[np.argmax(score * allowed)]) for score in (power, power / around**1.5))
         return {highest, plainest if abs(plainest - highest) > 1 else highest}

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import ndimage
 
 import labkit
 from analysis.dips.detect import detect
+from analysis.dips.sliding import sliding_mean, sliding_median
 from analysis.dips.survey import MOST_DIPS
 from analysis.trace import Trace
 from tests.support.places import DATA
@@ -142,6 +144,13 @@ def test_a_list_that_is_cut_short_says_so():
     found = detect(magnitude_only(hz, np.prod([resonator(hz, at, at / 16e6, 0.1) for at in centres], axis=0)))
     assert len(found.dips) == MOST_DIPS
     assert "leaves out 5 more" in found.warnings[0]
+
+
+@given(st.lists(st.floats(-1, 1), min_size=8, max_size=60), st.integers(1, 7))
+def test_the_sliding_windows_agree_with_scipy(values, width):
+    values = np.array(values)
+    assert sliding_mean(values, width) == pytest.approx(ndimage.uniform_filter1d(values, width), abs=1e-12)
+    assert sliding_median(values, width | 1) == pytest.approx(ndimage.median_filter(values, width | 1, mode="mirror"))
 
 
 def test_thin_sampling_is_marked():

@@ -1,4 +1,4 @@
-"""The samples in tests/samples/awkward. The dips of the two awkward shapes are tested with the detector."""
+"""The samples in tests/samples/awkward."""
 
 import csv
 
@@ -11,7 +11,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
 
 FOLDER = ROOT / "tests" / "samples" / "awkward"
 ROWS = {row["file"]: row for row in csv.DictReader((FOLDER / "expected.csv").read_text().splitlines())}
-SHAPES = ("open_cable_ripple.s1p", "two_nulls_in_one_band.csv")
 WARNINGS = {
     "phase_in_radians.csv": "radians",
     "rounded_frequencies.csv": "rounded to 1 kHz",
@@ -29,8 +28,7 @@ def test_each_sample(name):
     )
     assert trace.s11_db[deepest] == pytest.approx(float(row["deepest_db"]), abs=0.01)
     assert [WARNINGS.get(name, "no warning") in warning for warning in trace.warnings] == [True] * (name in WARNINGS)
-    if name not in SHAPES:
-        assert len(labkit.dips(trace)) == int(row["n_dips"])
+    assert len(labkit.dips(trace)) == int(row["n_dips"])
 
 
 def test_a_pattern_is_refused(cli):
