@@ -16,7 +16,7 @@ from analysis.outline import metal_region
 from analysis.parts.polygons import Region, pieces_of
 from analysis.triangles.copper import Copper, Frame, copper_of
 from analysis.triangles.plane import MIRROR, norm, signed_areas
-from analysis.triangles.rim import Scale, Shifts, lined, simplified, sizing_for
+from analysis.triangles.rim import Scale, Shifts, lined, simplified, sizing_for, without_specks
 from analysis.triangles.triangulation import triangulated
 
 MOST_UNKNOWNS = 4000
@@ -113,10 +113,15 @@ def _within_the_limit(levels: list[tuple[Copper, Scale]], shifts: Shifts) -> Mes
     if (unknowns := share * sum(3 * copper.region.area / scale.longest**2 for copper, scale in levels)) > MOST_UNKNOWNS:
         return unknowns
     parts = []
-    for copper, scale in levels:
+    for drawn, scale in levels:
+        copper = without_specks(drawn, scale)
+        # A polygon's triangles share an edge for each of its corners, and three more for each hole.
+        holes = sum(len(piece.interiors) for piece in pieces_of(copper.region))
+        if (unknowns := share * 6 * holes) > MOST_UNKNOWNS:
+            return unknowns
         rings = simplified(copper, scale)
         sides = np.concatenate([norm(np.roll(ring, -1, axis=0) - ring) for ring in rings])
-        if (unknowns := share * np.maximum(sides / scale.longest, 1).sum()) > MOST_UNKNOWNS:
+        if (unknowns := share * (np.maximum(sides / scale.longest, 1).sum() + 3 * holes)) > MOST_UNKNOWNS:
             return unknowns
         sizing = sizing_for(copper, rings, scale)
         parts.append(triangulated(copper, lined(rings, sizing, scale, copper.is_mirrored, shifts), sizing, scale))

@@ -19,6 +19,7 @@ _INNER_CORNER, _SLOT_END = math.radians(50), math.radians(130)
 _AT_A_CORNER, _AT_A_SLOT_END = 1 / 4, 1 / 16  # of the longest side
 _NARROW_BANDS = 3.0
 _GROWTH = 0.75
+_MOST_FILLED = 0.03  # of a piece's area. Small holes by the hundred, as in hatched copper, do matter
 
 Shifts = Callable[[Reals], Reals] | None
 """How far outwards the rim must move at each of some points, to stand for a cut substrate."""
@@ -56,7 +57,7 @@ class Rim(NamedTuple):
 
 def simplified(copper: Copper, scale: Scale) -> list[Reals]:
     """Rings without fine detail, each side moved so as to give back the area that it lost."""
-    region = _without_specks(copper, scale)
+    region = copper.region
     if copper.is_mirrored:
         half = right_half(region)
         region = half.union(shapely.transform(half, lambda points: points * MIRROR))
@@ -75,7 +76,7 @@ def simplified(copper: Copper, scale: Scale) -> list[Reals]:
     return plain
 
 
-def _without_specks(copper: Copper, scale: Scale) -> Region:
+def without_specks(copper: Copper, scale: Scale) -> Copper:
     """Holes and loose pieces too small to matter go. A pin fills its own hole, and may stand out over the edge."""
     region = shapely.union_all([copper.region, *pin_squares(copper.pins)])
     speck = 2 * scale.band
@@ -85,12 +86,12 @@ def _without_specks(copper: Copper, scale: Scale) -> Region:
         left, bottom, right, top = ring.bounds
         return bool(max(right - left, top - bottom) > speck)
 
-    pieces = [
-        shapely.Polygon(piece.exterior, [hole for hole in piece.interiors if is_large(hole)])
-        for piece in pieces_of(region)
-        if is_large(piece) or piece.distance(anchors) < speck
-    ]
-    return shapely.union_all(pieces) if pieces else region
+    def filled(piece: Region) -> Region:
+        plain = shapely.Polygon(piece.exterior, [hole for hole in piece.interiors if is_large(hole)])
+        return plain if plain.area < (1 + _MOST_FILLED) * piece.area else piece
+
+    pieces = [filled(piece) for piece in pieces_of(region) if is_large(piece) or piece.distance(anchors) < speck]
+    return copper._replace(region=shapely.union_all(pieces) if pieces else region)
 
 
 def pin_squares(pins: Reals) -> Reals:
@@ -190,28 +191,35 @@ def sizing_for(copper: Copper, rings: list[Reals], scale: Scale) -> Sizing:
     return Sizing(scale.longest, np.vstack(places), np.concatenate(sizes))
 
 
-def divided(starts: Reals, ends: Reals, sizing: Sizing) -> Reals:
-    """Points along straight sides, as far apart as the sizing asks. Each side gives its start, and not its end."""
+def divided(starts: Reals, ends: Reals, sizing: Sizing) -> tuple[Reals, Integers]:
+    """Points along straight sides, as far apart as the sizing asks, and how many each side has.
+
+    Each side gives its start, and not its end.
+    """
     lengths = norm(ends - starts)
     least = sizing.sizes.min(initial=sizing.longest)
-    counts = np.minimum(np.ceil(2 * lengths / least), 8 + np.ceil(16 * lengths / sizing.longest)).astype(int)
-    fractions = [(np.arange(count) + 0.5) / count for count in counts]
-    probes = np.vstack(
-        [start + np.outer(at, end - start) for start, end, at in zip(starts, ends, fractions, strict=True)]
-    )
-    points = []
-    densities = np.split(1 / sizing(probes), np.cumsum(counts)[:-1])
-    for start, end, length, density in zip(starts, ends, lengths, densities, strict=True):
-        cells = np.append(0, np.cumsum(density)) * length / len(density)
-        count = max(math.ceil(cells[-1] - 0.25), 1)
-        at = np.interp(np.arange(count) * cells[-1] / count, cells, np.linspace(0, 1, len(cells)))
-        points.append(start + np.outer(at, end - start))
-    return np.vstack(points)
+    steps = np.minimum(np.ceil(2 * lengths / least), 8 + np.ceil(16 * lengths / sizing.longest)).astype(int)
+    side, step = _numbered(steps)
+    probes = starts[side] + ((step + 0.5) / steps[side])[:, None] * (ends - starts)[side]
+    passed = np.append(0, np.cumsum((lengths / steps)[side] / sizing(probes)))  # cells, from the first side's start
+    firsts = np.append(0, np.cumsum(steps))
+    cells = np.diff(passed[firsts])
+    counts = np.maximum(np.ceil(cells - 0.25), 1).astype(int)
+    side, cell = _numbered(counts)
+    reached = np.interp(passed[firsts[side]] + cell * (cells / counts)[side], passed, np.arange(len(passed)))
+    return starts[side] + ((reached - firsts[side]) / steps[side])[:, None] * (ends - starts)[side], counts
+
+
+def _numbered(counts: Integers) -> tuple[Integers, Integers]:
+    """For groups of these sizes: each member's group, and its place in it."""
+    groups = np.repeat(np.arange(len(counts)), counts)
+    return groups, np.arange(len(groups)) - (np.cumsum(counts) - counts)[groups]
 
 
 def lined(rings: list[Reals], sizing: Sizing, scale: Scale, is_mirrored: bool, shifts: Shifts) -> list[Rim]:
     """Charge piles up at the rim. A band of thin triangles holds it, and the rim is pushed out to make up the rest."""
-    rings = [divided(ring, np.roll(ring, -1, axis=0), sizing) for ring in rings]
+    points, counts = divided(np.vstack(rings), np.vstack([np.roll(ring, -1, axis=0) for ring in rings]), sizing)
+    rings = np.split(points, np.cumsum(counts)[np.cumsum([len(ring) for ring in rings])[:-1] - 1])
     rims = []
     for ring, (widths, gaps) in zip(rings, _clearances(rings, 8 * scale.band), strict=True):
         bands = np.clip(np.minimum(widths / 4, gaps), scale.band / 20, scale.band)

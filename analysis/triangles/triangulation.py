@@ -1,5 +1,6 @@
 """Filling one level's rims with triangles."""
 
+import itertools
 import math
 from typing import Any
 
@@ -42,9 +43,9 @@ def _enclosed(rings: list[Reals]) -> Region:
     """Larger rings first, so that a hole is cut from its piece, and an island is then added."""
     shapes = sorted((shapely.Polygon(ring) for ring in rings), key=lambda shape: -shape.area)
     region = shapely.Polygon()
-    for shape in shapes:
-        filled = shape if shape.is_valid else shape.buffer(0)
-        region = region.union(filled) if shape.exterior.is_ccw else region.difference(filled)
+    for is_copper, group in itertools.groupby(shapes, key=lambda shape: shape.exterior.is_ccw):
+        filled = shapely.union_all([shape if shape.is_valid else shape.buffer(0) for shape in group])
+        region = region.union(filled) if is_copper else region.difference(filled)
     return region
 
 
@@ -78,9 +79,11 @@ def _halved(network: Any, half: Region, sizing: Sizing, grid: float) -> Any:
     stops = np.unique(points[points[:, 0] == 0, 1])
     spans = np.column_stack((stops[:-1], stops[1:]))
     lines = [part for part in shapely.get_parts(network) if part.length]
-    for low, high in spans[shapely.contains_xy(half, grid, spans.mean(axis=1))]:
-        start, end = np.array([[0, low]]), np.array([[0, high]])
-        lines.append(shapely.LineString(np.vstack((divided(start, end, sizing), end))))
+    if len(spans := spans[shapely.contains_xy(half, grid, spans.mean(axis=1))]):
+        starts, ends = (np.column_stack((np.zeros(len(spans)), heights)) for heights in spans.T)
+        points, counts = divided(starts, ends, sizing)
+        parts = np.split(points, np.cumsum(counts)[:-1])
+        lines += [shapely.LineString(np.vstack((part, end))) for part, end in zip(parts, ends, strict=True)]
     return shapely.union_all(lines, grid_size=grid)
 
 
@@ -99,18 +102,20 @@ def _lattice(region: Region, network: Any, sizing: Sizing) -> Reals:
     for piece in pieces_of(region):
         spans = np.array(piece.exterior.coords) @ inverse
         places.append(_whole_numbers(np.floor(spans.min(axis=0)), np.ceil(spans.max(axis=0))))
-    levels = [np.unique(np.vstack(places), axis=0) @ steps]
+    levels = [_each_once(np.vstack(places)) @ steps]
     around = _whole_numbers(np.full(2, -4), np.full(2, 4))
     while (is_finer := sizing.sizes < 0.65 * sizing.longest / 2 ** (len(levels) - 1)).any():
         split = 2 ** len(levels)
-        whole = np.unique(
-            (np.round(sizing.places[is_finer] @ inverse * split)[:, None] + around).reshape(-1, 2), axis=0
-        )
+        whole = _each_once(_each_once(np.round(sizing.places[is_finer] @ inverse * split))[:, None] + around)
         points = whole[(whole % 2).any(axis=1)] @ steps / split
         levels.append(points[sizing(points) < 1.3 * sizing.longest / split])
     points = np.vstack(levels)
     points = points[shapely.contains_xy(region, *points.T)]
     return points[shapely.distance(network, shapely.points(points)) > 0.45 * sizing(points)]
+
+
+def _each_once(points: Reals) -> Reals:
+    return np.unique(np.ascontiguousarray(points).view(complex)).view(float).reshape(-1, 2)
 
 
 def _whole_numbers(low: Reals, high: Reals) -> Reals:
