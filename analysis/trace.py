@@ -92,7 +92,12 @@ class Trace:
         """A one-port `skrf.Network`. Needs scikit-rf, and a trace with phase."""
         if self.s11 is None:
             raise InputError(f"{self.source} has no phase, which a Network needs. Use to_frame() instead.")
-        import skrf
+        try:
+            import skrf
+        except ModuleNotFoundError:
+            raise ModuleNotFoundError(
+                'to_network() needs scikit-rf. Install labkit with its extra: pip install ".[skrf]".', name="skrf"
+            ) from None
 
         frequency = skrf.Frequency.from_f(self.frequency_hz, unit="Hz")
         return skrf.Network(frequency=frequency, s=self.s11, z0=self.reference_ohm)

@@ -19,10 +19,14 @@ _FONT_SIZE = 9
 _LAYOUT_SLACK = 0.92  # the axes may still shrink when the figure is laid out
 
 
-def dips_figure(trace: Trace, found: Detection) -> Figure:
+def dips_figure(trace: Trace, found: Detection, band_hz: tuple[float, float] | None = None) -> Figure:
     unit, size = frequency_unit(trace.frequency_hz[-1])
     figure, axes = chart(source_of(trace), f"Frequency ({unit})", "S11 (dB)")
     draw_trace(axes, trace, size)
+    if band_hz:
+        swept = axes.get_xlim()
+        axes.axvspan(band_hz[0] / size, band_hz[1] / size, color=GREY, alpha=0.15, linewidth=0, zorder=0)
+        axes.set_xlim(swept)
     mark_dips(axes, found.dips, [""] * len(found.dips), size)
     for artefact in found.artefacts[:40]:
         axes.axvline(artefact.frequency_hz / size, color=GREY, linestyle=":", linewidth=1)

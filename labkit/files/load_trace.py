@@ -15,6 +15,9 @@ from labkit.files.traces.formats import read_text
 from labkit.files.traces.memory import held_trace, read_memory
 from labkit.files.traces.options import LARGEST_FILE, ReadOptions
 from labkit.files.traces.workbook import read_workbook
+from labkit.files.units import Dimension, to_si
+
+_RESISTANCE = Dimension("resistance", "75 ohm", {"ohm": "1", "ohms": "1", "Ω": "1"})
 
 
 def load_trace(
@@ -27,7 +30,7 @@ def load_trace(
     frequency_column: int | str | None = None,
     block: int | None = None,
     sheet: str | None = None,
-    reference: float | None = None,
+    reference: float | str | None = None,
 ) -> Trace:
     """Read a trace from a file, a stored run, "-" (standard input), a DataFrame, arrays or a `skrf.Network`.
 
@@ -37,7 +40,8 @@ def load_trace(
     """
     if (held := held_trace(source)) is not None:
         return held
-    options = ReadOptions(port, unit, quantity, column, frequency_column, block, sheet, reference)
+    ohms = None if reference is None else to_si(reference, _RESISTANCE)
+    options = ReadOptions(port, unit, quantity, column, frequency_column, block, sheet, ohms)
     with np.errstate(all="ignore"):  # what is not finite is reported with its line, further on
         is_path = isinstance(source, str | os.PathLike)
         trace = _from_path(source, options) if is_path else read_memory(source, options)

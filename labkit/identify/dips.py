@@ -1,5 +1,6 @@
 """The dips of a trace."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
@@ -25,6 +26,7 @@ _ARTEFACTS = {
     "edge": "{at}: the trace is still falling at the band's edge. Widen the sweep to see that dip.",
 }
 _MOST_ARTEFACTS_SHOWN = 8
+_PLAIN_RIPPLE, _FEWEST_CYCLES = 0.01, 8  # less or slower may be the antenna's own shape
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,6 +63,15 @@ class DipList(Result):
     def warnings(self) -> tuple[str, ...]:
         return self.trace.warnings + self.detection.warnings
 
+    @property
+    def ripple(self) -> dict[str, float] | None:
+        """Its amplitude near the top of the trace and its period, if the trace plainly has some."""
+        size, period_hz = self.detection.ripple or 0, self.detection.ripple_period_hz
+        span_hz = self.trace.frequency_hz[-1] - self.trace.frequency_hz[0]
+        if period_hz is None or size < _PLAIN_RIPPLE or span_hz < _FEWEST_CYCLES * period_hz:
+            return None
+        return {"size_db": 20 * math.log10(1 + size), "period_hz": period_hz}
+
     def __len__(self) -> int:
         return len(self.dips)
 
@@ -86,6 +97,7 @@ class DipList(Result):
             "min_s11_hz": float(trace.frequency_hz[trace.s11_db.argmin()]),
             "dips": self.rows(),
             "artefacts": [asdict(artefact) for artefact in self.artefacts],
+            "ripple": self.ripple,
             "band": self.band.to_dict() if self.band else None,
             "warnings": list(self.warnings),
         }
@@ -93,7 +105,7 @@ class DipList(Result):
     def plot(self) -> "Figure":
         from labkit.display.trace_figure import dips_figure
 
-        return dips_figure(self.trace, self.detection)
+        return dips_figure(self.trace, self.detection, (self.band.low_hz, self.band.high_hz) if self.band else None)
 
     def display(self) -> Display:
         trace = self.trace
@@ -103,6 +115,9 @@ class DipList(Result):
         ]
         if len(self.artefacts) > len(notes):
             notes.append(f"{len(self.artefacts) - len(notes)} more such places are in the JSON.")
+        if ripple := self.ripple:
+            size, period = significant(ripple["size_db"], 1), format_frequency(ripple["period_hz"], digits=2)
+            notes.append(f"A ripple of ± {size} dB repeats every {period}, perhaps from a cable. It is not listed.")
         if any(dip.unloaded_q is None and dip.unloaded_q_candidates for dip in self.dips):
             notes.append("Two unloaded Qs are for under- and over-coupling, which only a clear phase tells apart.")
         if self.band:

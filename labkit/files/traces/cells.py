@@ -17,6 +17,7 @@ from labkit.files.units import FREQUENCY
 
 _NUMBER = r"(?:\d+(?:\.\d*|,\d+(?![\d.]))?|\.\d+)(?:e[-+]?\d+)?"
 _ROW = re.compile(r"""[\s"',;|(]*[-+−]?[.,]?\d""")
+_GAP_FIRST = re.compile(r"""[\s"]*(?:nan|n/?a|[-+]?inf[a-z]*|#[a-z/0]+[!?]?)[\s",;|]+[-+(]?[.,]?\d""", re.IGNORECASE)
 _EXTRA = re.compile(
     r"(?<=[\d.])(?:"
     rf" *(?P<sign>[-+−–] *[-+]?) *(?:(?P<before>{_NUMBER}) ?\*? ?(?:im|[ij])|[ij] ?\*? ?(?P<after>-?{_NUMBER}))"
@@ -41,7 +42,9 @@ def has_extras(sample: list[str]) -> bool:
 
 def tagged(lines: list[str]) -> list[str]:
     return [
-        _BRACKETED.sub(r"\1", _EXTRA.sub(_tag, _PAIR.sub(rf"\1{TAG}j\2", line))) if _ROW.match(line) else line
+        _BRACKETED.sub(r"\1", _EXTRA.sub(_tag, _PAIR.sub(rf"\1{TAG}j\2", line)))
+        if _ROW.match(line) or _GAP_FIRST.match(line)
+        else line
         for line in lines
     ]
 

@@ -1,6 +1,7 @@
 """The samples in tests/samples/awkward."""
 
 import csv
+import sys
 
 import pytest
 
@@ -52,3 +53,28 @@ def test_a_format_that_counts_its_points_notices_a_cut(name, write):
     for share in (0.2, 0.5, 0.7, 0.95):
         with pytest.raises(labkit.InputError):
             labkit.load_trace(write(name, data[: int(share * len(data))]))
+
+
+def test_ripple_is_named_where_there_is_some(cli):
+    outcome = cli("dips", FOLDER / "open_cable_ripple.s1p")
+    assert "repeats every 25 MHz" in outcome.out
+    assert cli("dips", FOLDER / "two_nulls_in_one_band.csv", "--json").json["ripple"] is None
+
+
+@pytest.mark.parametrize("gap", ["NaN", "#N/A", "inf"])
+@pytest.mark.parametrize("row", [1, 40])
+def test_a_gap_beside_a_complex_cell_is_warned_of(gap, row, write):
+    lines = (FOLDER / "hfss_smith_complex.csv").read_text().splitlines()
+    lines[row] = f"{gap},{lines[row].partition(',')[2]}"
+    trace = labkit.load_trace(write("gap.csv", "\n".join(lines) + "\n"))
+    assert (len(trace), len(trace.warnings)) == (100, 1)
+
+
+def test_a_reference_may_be_text():
+    assert labkit.load_trace(FOLDER / "hfss_smith_complex.csv", reference="75 ohm").reference_ohm == 75
+
+
+def test_a_network_names_the_extra_that_it_needs(monkeypatch):
+    monkeypatch.setitem(sys.modules, "skrf", None)
+    with pytest.raises(ImportError, match=r"\[skrf\]"):
+        labkit.load_trace(FOLDER / "hfss_smith_complex.csv").to_network()
