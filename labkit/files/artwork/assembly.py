@@ -1,5 +1,6 @@
 """The antenna round a feed: its copper with any parasitic pieces, its vias and its ground."""
 
+import math
 from dataclasses import dataclass, field
 
 import shapely
@@ -126,8 +127,7 @@ def _drilled(piece: Piece, found: Found) -> Region:
                 f"The hole at {place(hole.x, hole.y)} misses the ground. It is left open, with no load."
             )
         elif not any(
-            disc(via.x, via.y, via.diameter + hole.diameter).covers(shapely.Point(hole.x, hole.y))
-            for via in found.vias[-250:]
+            2 * math.hypot(via.x - hole.x, via.y - hole.y) <= via.diameter + hole.diameter for via in found.vias[-250:]
         ):
             found.vias.append(hole)
             unsure += [hole] * (grounded is None and hole.role != "via")

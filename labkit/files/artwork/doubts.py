@@ -11,7 +11,7 @@ from labkit.files.artwork.feeds import Evidence
 from labkit.files.artwork.finding import Survey
 from labkit.files.artwork.hints import Hints
 from labkit.files.artwork.layers import Artwork, place
-from labkit.files.artwork.shapes import span, wide_parts
+from labkit.files.artwork.shapes import coarse, span, wide_parts
 
 _MOVED = 1.0  # mm from the place that the user gave
 _LONGEST_PAD = 7.0
@@ -64,7 +64,7 @@ def _of_copper(found: Found, hints: Hints) -> Iterator[str]:
             f"{rivals[0].shape.area:.5g} mm² of copper at {place(*rivals[0].shape.representative_point().coords[0])} "
             "is left out. If that is the antenna, give --feed."
         )
-    body = wide_parts(found.copper, 0.45 * widest)
+    body = wide_parts(coarse(found.copper, 0.1 * widest), 0.45 * widest)
     for piece in left:
         if span(piece.shape) > 0.4 * widest and body.dwithin(piece.shape, 2 * hints.thickness):
             what = "A ground pour or a frame" if piece.is_pour else "Other copper"

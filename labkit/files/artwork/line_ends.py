@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.polygon import orient
 
 from analysis.parts.polygons import Point, Region, pieces_of
-from labkit.files.artwork.shapes import span
+from labkit.files.artwork.shapes import coarse, span
 
 NARROW = 0.45  # a line is narrower than this share of the widest copper that it feeds
 _WIDEST_LINE = 4  # in lengths of its pad
@@ -32,7 +32,7 @@ def body_width(piece: Region) -> float:
     low, high = 0.0, math.sqrt(piece.area / math.pi) * 1.1
     for _ in range(8):
         middle = (low + high) / 2
-        low, high = (low, middle) if rough.buffer(-middle, quad_segs=2).is_empty else (middle, high)
+        low, high = (low, middle) if coarse(rough, middle / 3).buffer(-middle, quad_segs=2).is_empty else (middle, high)
     return low + high
 
 

@@ -3,7 +3,7 @@
 from analysis.antenna import Layer
 from labkit.errors import InputError
 from labkit.files.artwork.assembly import Found
-from labkit.files.artwork.shapes import wide_parts
+from labkit.files.artwork.shapes import coarse, wide_parts
 
 USUAL_MASK = Layer(permittivity=3.5, thickness=20e-6, loss_tangent=0.025)
 _ADDED = (
@@ -15,7 +15,8 @@ def covered_share(found: Found) -> float | None:
     """Of the patch's rim, where its field leaves the board. None if the artwork has no mask on that side."""
     if found.face.layer.openings is None:
         return None
-    patch = wide_parts(found.copper, 0.45 * max(piece.width for piece in found.kept))
+    widest = max(piece.width for piece in found.kept)
+    patch = wide_parts(coarse(found.copper, 0.1 * widest), 0.45 * widest)
     rim = (patch if patch.area else found.copper).buffer(-0.02).boundary
     return float(rim.difference(found.face.layer.openings()).length / (rim.length or 1))
 

@@ -10,7 +10,7 @@ from labkit.files.artwork.cleaning import without_hairlines
 from labkit.files.artwork.layers import Artwork, Hole, Layer, Pad
 from labkit.files.artwork.limits import MOST_PIECES, past
 from labkit.files.artwork.line_ends import body_width
-from labkit.files.artwork.shapes import disc, is_convex, merged, shell, span, swollen
+from labkit.files.artwork.shapes import coarse, disc, is_convex, merged, shell, span, swollen
 
 _WIDEST_FRAME = 0.7
 _PULL_BACK = 1.5  # a pour stops about this far short of the board's edge, at most
@@ -91,14 +91,17 @@ class Face:
         if span(piece.shape) < 0.4 * span(self.board):
             return False
         edge, hull = self.board.boundary, piece.shape.convex_hull
-        along = edge.intersection(piece.shape.simplify(0.1).buffer(_PULL_BACK, quad_segs=2)).length / edge.length
+        along = (
+            edge.intersection(coarse(piece.shape.simplify(0.1), _PULL_BACK).buffer(_PULL_BACK, quad_segs=2)).length
+            / edge.length
+        )
         others = [other.shape for other in self.weighed[:20] if other is not piece]
         inside = [other for other in others if hull.covers(other.centroid) and other.area > 0.003 * hull.area]
         holds = bool(inside) and piece.shape.area < 0.98 * hull.area
         vias = sum(hole.role != "bare" and self.is_grounded(hole, piece) is True for hole in piece.holes[:50])
         earthed = vias >= 3 or any(pad.role == "ground" for pad in piece.pads)
         if self.outline is None and not self._behind:
-            return holds and along > 0.7 and is_convex(shell(piece.shape).buffer(5).buffer(-5))
+            return holds and along > 0.7 and is_convex(coarse(shell(piece.shape), 5).buffer(5).buffer(-5))
         # A patch cut flush with its board is like a plane, but for the plane behind it.
         return bool((along > 0.5 and holds) or (along > 0.25 and earthed and bool(others)))
 

@@ -14,6 +14,7 @@ CHORD_ERROR = 0.003
 HAIRLINE = 0.005  # narrower gaps come from rounding, and no etching leaves them
 _LOOSE_ENDS = 0.02  # lines whose ends are this near are meant to meet
 _MOST_CHORDS = 360
+_MOST_OFFSET = 500  # vertices
 
 
 def chords(radius: float, sweep: float) -> int:
@@ -70,6 +71,14 @@ def merged(shapes: Iterable[Region]) -> Region:
 def swollen(shape: Region, distance: float) -> Region:
     """An offset that keeps corners sharp."""
     return shape.buffer(distance, join_style="mitre", mitre_limit=10)
+
+
+def coarse(shape: Region, offset: float) -> Region:
+    """Fit to be offset by that much. The offsets of a jagged edge all cross one another, which takes minutes."""
+    for share in (0.03, 0.1, 0.3, 1.0):
+        if shapely.get_num_coordinates(shape) > _MOST_OFFSET:
+            shape = shape.simplify(share * offset)
+    return shape
 
 
 def wide_parts(shape: Region, width: float) -> Region:
