@@ -139,6 +139,10 @@ class _Problem:
         # More loss in the board makes a line wider, and the model of it no less certain.
         place = [one.name for one in near.quantities].index(LOSS)
         self._drawn_loss = lines[:, UNLOADED] - max(near.origin[place], 0) * near.slopes[place, :, UNLOADED]
+        # The board's share of a line's loss is a quantity of its own, so the model errs mostly in the radiated share.
+        in_board = near.quantities[place].drawn * near.slopes[place, :, UNLOADED]
+        share = np.clip(in_board / np.maximum(self._drawn_loss, 1e-9), 0, 1)
+        self._errors[:, 3] *= np.hypot(1 - share, 0.6 * share)
         self._first = len(self.widest) + 1
         self._bench = self._first + self._errors.size
         self._root = np.exp((log_hz - log_hz[-1]) / 2)

@@ -221,7 +221,7 @@ def _notes(
         notes.append(f"The fit also finds that {verdict_text.acting_text(judgement, others)}.")
     assert judgement.evidence is not None
     unforced = diagnose(judgement.evidence)
-    return (*notes, *verdict_text.rivalry(unforced, first.matching))
+    return (*notes, *verdict_text.rivalry(judgement.evidence.basis, unforced, first.matching))
 
 
 def _observations(results: Sequence[MatchResult]) -> list[Observation]:

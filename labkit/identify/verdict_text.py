@@ -93,8 +93,8 @@ def percent(chance: float) -> str:
 def reasons(antenna: Antenna, judgement: Judgement, matching: Matching) -> list[str]:
     """What else it could be, and what to do next."""
     found = []
-    if judgement.verdict == "explained" and judgement.diagnosis:
-        found += rivalry(judgement.diagnosis, matching)
+    if judgement.verdict == "explained" and judgement.diagnosis and judgement.evidence:
+        found += rivalry(judgement.evidence.basis, judgement.diagnosis, matching)
     if judgement.verdict in ("agrees", "explained") and judgement.diagnosis:
         found += [
             f"There is a chance of {percent(cause.probability)} that {cause_text(cause)}."
@@ -122,7 +122,7 @@ def reasons(antenna: Antenna, judgement: Judgement, matching: Matching) -> list[
     return found + [judgement.remark] * bool(judgement.remark)
 
 
-def rivalry(diagnosis: Diagnosis, matching: Matching) -> list[str]:
+def rivalry(antenna: Antenna, diagnosis: Diagnosis, matching: Matching) -> list[str]:
     """What could stand in for the acting causes, and then what would tell them apart."""
     causes, named = (
         {cause.cause: cause for cause in diagnosis.causes},
@@ -134,7 +134,7 @@ def rivalry(diagnosis: Diagnosis, matching: Matching) -> list[str]:
         replaced = [first for first, second in diagnosis.rivals if second == rival]
         names = listed([f"the {name_of(name)} ({percent(causes[name].probability)})" for name in replaced])
         others.setdefault(names, []).append(f"{cause_text(causes[rival])} ({percent(causes[rival].probability)})")
-        sweeps = (telling_sweep(diagnosis.as_built, (name, rival), named, matching.band_hz) for name in replaced)
+        sweeps = (telling_sweep(antenna, (name, rival), named, matching.band_hz) for name in replaced)
         told_by.setdefault(next(filter(None, sweeps), None), set()).update([rival, *replaced])
     found = [f"Or, in place of {names}, {'; or '.join(texts)}." for names, texts in others.items()]
     return found + [_cure(sweep, sorted(names)) for sweep, names in told_by.items()]
