@@ -13,12 +13,14 @@ from scipy.optimize import linear_sum_assignment
 from analysis.anchor import Run
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
+from analysis.constants import HZ_PER_WAVENUMBER
 from analysis.errors import InputError, SolverError
 from analysis.fed.naming import named_dips
 from analysis.fed.pairing import Known, paired
 from analysis.fed.solution import Solution
 from analysis.fullwave.field import CurrentMap
-from analysis.fullwave.radiation import PowerBudget, Spectrum
+from analysis.fullwave.layout import open_stack
+from analysis.fullwave.radiation import PowerBudget, Spectrum, radiated_power
 from analysis.modes.mode import FedDip, Share
 from analysis.verdict.lines import EXTERNAL, LOG_HZ, TURN, UNLOADED, Curve, LineModel, half_widths, resonant
 
@@ -178,8 +180,16 @@ class AnchoredSolution:
         return [solution.shares([at])[0] for solution, at in map(self.guided, frequencies)]
 
     def spectrum(self, hz: float) -> Spectrum:
+        """The guide's, scaled to give its pattern and its power at this frequency."""
         solution, at = self.guided(hz)
-        return solution.spectrum(at)
+        own, stack = solution.spectrum(at), open_stack(solution.antenna)
+
+        def scaled(size: float, kappa: Reals, angle: Reals) -> tuple[Complexes, Complexes]:
+            along, across = own(kappa * at / hz, angle)
+            return size * along, size * across
+
+        wanted = radiated_power(own, stack, at / HZ_PER_WAVENUMBER)
+        return partial(scaled, math.sqrt(wanted / radiated_power(partial(scaled, 1), stack, hz / HZ_PER_WAVENUMBER)))
 
     def accepted_power(self, hz: float) -> float:
         solution, at = self.guided(hz)

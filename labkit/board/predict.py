@@ -40,6 +40,7 @@ if TYPE_CHECKING:
 _LOWEST_HZ, _DOUBTFUL_START_HZ = 1e6, 1e3
 _BAND_POINTS = 2001
 _NO_POWERS = PowerBudget(*[math.nan] * 4)  # openEMS gives only the trace
+_MOVED = ", and moved by the moment method"
 _OF_OPENEMS = "The names are the moment method's, by the likeness of the currents."
 
 
@@ -84,7 +85,8 @@ class Prediction(Result):
 
     @cached_property
     def trace(self) -> Trace:
-        method = "openEMS" if run_of(self._model.antenna) else "the full-wave model"
+        run = run_of(self._model.antenna)
+        method = "the full-wave model" if run is None else "openEMS" + _MOVED * (run.antenna != self.antenna)
         source = f"{self.antenna.name}, predicted by {method}"
         return Trace.from_complex(self.frequency_hz, self.s11, source=source, simulated=True, warnings=self.warnings)
 
@@ -163,6 +165,7 @@ class Prediction(Result):
         else:
             headings += ["Efficiency", "Surface wave", "Heat"]
         method = f"openEMS, {run.cells:,} cells" if run else f"full wave, {self._model.unknowns} unknowns"
+        method += _MOVED * (run is not None and run.antenna != self.antenna)
         return Display(
             f"{self.antenna.name}: predicted from {format_band(*self.frequency_hz[[0, -1]])} ({method})",
             headings,

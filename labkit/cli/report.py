@@ -1,6 +1,7 @@
 """Commands that put traces on a page or side by side: report and compare."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import click
 import labkit
 from labkit.cli import options
 from labkit.cli.band_options import LIMIT_FAILED, band_from, band_options, exit_status
+from labkit.cli.solver_options import solver_from, solver_options
 from labkit.cli.terminal import progress_bar, say, show, tell, working
 
 
@@ -33,6 +35,7 @@ from labkit.cli.terminal import progress_bar, say, show, tell, working
     help="Formats of the figure beside the page.",
 )
 @options.model_options
+@solver_options
 @band_options
 @options.read_options
 @options.executor_options
@@ -54,9 +57,12 @@ def report(
     band = band_from(rest)
     if len(traces) > 1 and not at:
         from labkit.files.antenna_file import as_antenna
+        from labkit.openems.solve import for_batch
         from labkit.report.batch import Reporter
 
-        reporter = Reporter(as_antenna(described), model, figures, **band)
+        with solver_from(rest) as solver:
+            described = for_batch(as_antenna(described), solver, traces, _reader(rest))
+        reporter = Reporter(described, model, figures, **band)
         with pool as executor, progress_bar("Reports") as progress:
             lot = reporter.write(traces, out, _reader(rest), executor, progress)
         show(lot, as_json)
@@ -64,9 +70,9 @@ def report(
             say(f"Reports: {lot.index}")
         lot.check_read()
         return LIMIT_FAILED if lot.failed else 0
-    trace = options.trace_from(traces[0], rest) if traces else None
-    with working("Report"):
-        result = labkit.match(described, trace, at=at, model=model, **band)
+    with solver_from(rest) as solver, working("Report") if solver == "mom" else nullcontext():
+        trace = options.trace_from(traces[0], rest) if traces else None
+        result = labkit.match(described, trace, at=at, model=model, solver=solver, **band)
         page = labkit.write_report(result, out, figures=figures)
     show(result, as_json, report=str(page))
     tell(f"Report: {page}")

@@ -1,15 +1,20 @@
 """From an antenna to one that carries its run of openEMS, made now or kept from before."""
 
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from analysis.anchor import anchored, endless, run_of, unanchored
 from analysis.antenna import Antenna
 from analysis.fdtd.job import job_for
 from analysis.fdtd.record import Response
 from analysis.fed.model import quick_reach
+from analysis.ground import check_ground
 from analysis.modes.predict import check_band, highest_frequency, lowest_hz
-from labkit.errors import InputError
+from analysis.trace import Trace
+from labkit.errors import InputError, quietly
 from labkit.files.output import write_file
 from labkit.openems.cache import keep_record, kept_record
 from labkit.openems.model_file import model_text
@@ -35,6 +40,18 @@ def for_judging(antenna: Antenna, solver: SolverLike, top_hz: float) -> Antenna:
         return antenna
     top_hz = min(top_hz, highest_frequency(antenna))
     return with_solver(antenna, solver, quick_reach(endless(antenna), min(lowest_hz(antenna), top_hz) / 2, top_hz))
+
+
+def for_batch(antenna: Antenna, solver: SolverLike, sources: Iterable[Any], read: Callable[[Any], Trace]) -> Antenna:
+    """One run serves every trace. A file that cannot be read is left for the batch to tell of."""
+    if as_openems(solver) is None:
+        check_ground(antenna)
+        return antenna
+    tops = []
+    for source in sources:
+        with suppress(InputError), quietly():
+            tops.append(float(read(source).frequency_hz[-1]))
+    return for_judging(antenna, solver, max(tops)) if tops else antenna
 
 
 def solver_notes(antenna: Antenna) -> list[str]:
