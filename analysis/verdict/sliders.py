@@ -14,9 +14,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from analysis.anchor import run_of
 from analysis.antenna import Antenna, Disc
 from analysis.arrays import Complexes, Reals
 from analysis.errors import InputError, SolverError
+from analysis.fed.model import solver_for
 from analysis.variation import value_of, varied
 from analysis.verdict.causes import quantities_of
 from analysis.verdict.hypotheses import model_over
@@ -141,7 +143,10 @@ def _bent(sliders: Sliders, band_hz: tuple[float, float]) -> Sliders:
 
 def _misses(near: Linearised, antenna: Antenna, guessed: Reals) -> Reals:
     """From each guessed line to the solved one that is most like it. Zero for a line that is lost."""
-    misses = LineModel(near.model.changed(antenna).s11, near.model.band_hz).lines - guessed[:, None]
+    band = near.model.band_hz
+    # So far away a mesh of its own is quicker than the stretched one. A run of openEMS can only be moved.
+    solved = near.model.changed(antenna) if run_of(antenna) else solver_for(antenna, *band).response()
+    misses = LineModel(solved.s11, band).lines - guessed[:, None]
     widths = half_widths(near.shape.lines)[:, None]
     shifts = np.abs(misses[..., LOG_HZ]) / (0.04 + 0.3 * widths)
     distance = np.hypot(shifts, np.abs(misses[..., EXTERNAL:]).sum(axis=2) / (3 * widths + 2e-3))

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from analysis.verdict.judgement import Cause
 from labkit.display.result import Display, counted
 from labkit.files.text import plain
-from labkit.files.units import format_band, format_length
+from labkit.files.units import format_band, format_frequency, format_length
 from labkit.identify import verdict_text
 from labkit.identify.match import MatchResult
 from labkit.identify.wording import shown_label
@@ -29,8 +29,12 @@ def cause_table(result: MatchResult) -> Display:
 def _cause_cells(cause: Cause) -> tuple[str, str, str]:
     if cause.cause in ("swapped", "units"):
         return f"{cause.cause}: {cause.quantity}", format_length(cause.drawn), format_length(cause.value)
-    size = verdict_text.size_of(cause)
-    return verdict_text.name_of(cause.cause), format_length(cause.drawn) if "mm" in size else f"{cause.drawn:g}", size
+    size, drawn = verdict_text.size_of(cause), f"{cause.drawn:g}"
+    if size.endswith("mm"):
+        drawn = format_length(round(cause.drawn, 7))
+    elif size.endswith("Hz"):
+        drawn = format_frequency(cause.drawn, digits=2)
+    return verdict_text.name_of(cause.cause), drawn, size
 
 
 def data_sheets(result: MatchResult) -> list[Display]:

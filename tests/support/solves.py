@@ -1,17 +1,17 @@
 from contextlib import contextmanager
 from unittest.mock import patch
 
-from analysis.fed.model import FedModel
+from analysis.fullwave.response import FedPatch
 
 
 @contextmanager
 def counted_solves():
-    """Gives a list, which gets each antenna that the fed model solves."""
-    solved, real = [], FedModel.__init__
+    """Gives a list, which gets each rectangle that is solved over a band."""
+    solved, real = [], FedPatch.response
 
-    def counting(model, antenna, *rest):
-        solved.append(antenna)
-        real(model, antenna, *rest)
+    def counting(solver, *board):
+        solved.append(solver.antenna)
+        return real(solver, *board)
 
-    with patch.object(FedModel, "__init__", counting):
+    with patch.object(FedPatch, "response", counting):
         yield solved
