@@ -39,6 +39,6 @@ def copper_warnings(antenna: Antenna, dips: Iterable[Dip]) -> list[str]:
             changes.append((abs(10 ** (-drawn / 20) - 10 ** (-real / 20)), dip.frequency_hz, real))
     change, hz, real = max(changes, default=(0.0, 0.0, 0.0))
     return [
-        f"The metal is taken as perfect. With copper, the return loss at {hz / 1e9:.4g} GHz would be about "
-        f'{real:.0f} dB. For copper, add the table [conductor] with conductivity = "copper".'
+        f"The metal is taken as perfect. With copper, the dip at {hz / 1e9:.4g} GHz would be about "
+        f'{real:.0f} dB deep. For copper, add the table [conductor] with conductivity = "copper".'
     ] * (change > _NOTICEABLE)

@@ -31,9 +31,6 @@ class Turning(NamedTuple):
         """Half the pair's split."""
         return abs(self.pole - self.zero) / 2
 
-    def wrong_share(self, hz: float) -> float:
-        return self.scale * abs((hz - self.zero) / (hz - self.pole))
-
 
 def axial_ratio_db(wrong_share: Reals) -> Reals:
     """From the unwanted hand's field over the wanted one's. Where that hand wins, the wave counts as linear."""

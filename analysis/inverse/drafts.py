@@ -10,8 +10,9 @@ from analysis.arrays import Complexes, Reals
 from analysis.errors import InputError
 from analysis.fed.model import FedModel
 from analysis.fed.naming import named_dips
+from analysis.fed.radiation import broadside_field
 from analysis.fed.turning import turning_near
-from analysis.fullwave.ellipse import Hand
+from analysis.fullwave.ellipse import Hand, circular_parts
 from analysis.inverse.feeding import Feeder, Probe, rounded
 from analysis.inverse.tuning import Miss, offsets_of
 from analysis.outline import metal_outline
@@ -85,6 +86,9 @@ class Dual:
     def miss(self, model: FedModel) -> Miss:
         return _miss(model, self.targets_hz)
 
+    def unwanted(self, model: FedModel) -> Complexes:
+        return model.s11(np.array(self.targets_hz))
+
 
 @dataclass(frozen=True)
 class CornerCut:
@@ -127,6 +131,13 @@ class CornerCut:
         cut = rounded(math.sqrt(math.exp(knobs[1, 1]) * patch.width * patch.length))
         return patch, self.feeder.feed(patch, math.exp(knobs[0, 1])), cut
 
+    def unwanted(self, model: FedModel) -> Complexes:
+        """The reflection, and the other hand's field over the wanted one's."""
+        wanted, other = circular_parts(*broadside_field(model, self.targets_hz[0]))[
+            :: 1 if self.hand == "right" else -1
+        ]
+        return np.append(model.s11(np.array(self.targets_hz)), other / wanted)
+
     def miss(self, model: FedModel) -> Miss:
         """The match is judged as it will be once the wave is circular, when WL10 only doubles WL01's loss."""
         (target,) = self.targets_hz
@@ -144,4 +155,4 @@ class CornerCut:
         reach = min(8 * damping, 0.1 * target)
         match = offsets_of(when_circular, (target - reach, target + reach), target)
         circle = [math.log(abs(turning.zero.real) / target), math.log(turning.coupling_hz / damping)]
-        return Miss(max(abs(s11[1]), turning.wrong_share(target)), np.array([match, circle]))
+        return Miss(float(np.abs(self.unwanted(model)).sum()), np.array([match, circle]))

@@ -153,7 +153,8 @@ def _linear(board: Antenna, goal: Goal, length: float, refusals: list[Exception]
 def _dual(board: Antenna, goal: Goal, length: float, refusals: list[Exception]) -> Iterator[Found]:
     draft, width = Dual(board, goal.targets_hz, Probe(goal.rules)), _resonant_side(board, goal.targets_hz[1])
     if draft.feeder.strengths(Rectangle(max(width, length), min(width, length))):
-        yield _plain(polished(draft, tuned(draft, np.log([[length, Probe.usual], [width, Probe.usual]]))), goal)
+        found = tuned(draft, np.log([[length, Probe.usual], [width, Probe.usual]]))
+        yield _plain(polished(draft, found, draft.unwanted), goal)
 
 
 def _circular(board: Antenna, goal: Goal, length: float, refusals: list[Exception]) -> Iterator[Found]:
@@ -170,7 +171,8 @@ def _circular(board: Antenna, goal: Goal, length: float, refusals: list[Exceptio
             q = (dips[0].dip.unloaded_q if dips else None) or 30.0
             draft = CornerCut(board, goal.targets_hz, feeder, goal.hand)
             side += detuning
-            found = tuned(draft, np.array([[side, strength - coupling + math.log(2)], [side, -math.log(2 * q)]]), 0.02)
+            found = tuned(draft, np.array([[side, strength - coupling + math.log(2)], [side, -math.log(2 * q)]]), 0.03)
+            found = polished(draft, found, draft.unwanted)
         except (InputError, SolverError) as error:
             refusals.append(error)
             continue

@@ -25,7 +25,10 @@ _DRAGS = (1e-5, 3e-4, 5e-3)
 
 
 class Miss(NamedTuple):
-    """`error` is the worst |Γ| at a target. `offsets` has a row for each mode: ln(dip / target) and ln(coupling)."""
+    """`error` is the worst |Γ| at a target, plus any unwanted hand's share.
+
+    `offsets` has a row for each mode: ln(dip / target) and ln(coupling).
+    """
 
     error: float
     offsets: Reals
@@ -88,19 +91,19 @@ def tuned(draft: Draft, knobs: Reals, aim: float = AIM) -> Tuned:
     return best
 
 
-def polished(draft: Draft, start: Tuned) -> Tuned:
-    """By damped least squares on S11 at the targets, for modes that overlap so much that neither has its own dip."""
+def polished(draft: Draft, start: Tuned, unwanted: Callable[[FedModel], Complexes]) -> Tuned:
+    """By damped least squares on what is `unwanted` at the targets. It is slower, but needs no mode to stand alone."""
 
-    def reflections(one: Tuned) -> Reals:
-        return one.model.s11(np.array(draft.targets_hz)).view(float)
+    def residuals(one: Tuned) -> Reals:
+        return unwanted(one.model).view(float)
 
     best, scales = start, np.tile([0.002, 0.1], len(start.knobs))
     try:
         for _ in range(4):
-            if best.miss.error < 3 * AIM:
+            if best.miss.error < 4 * AIM:
                 break
-            now, moves = reflections(best), -np.diag(scales).reshape(-1, *best.knobs.shape)
-            slopes = np.transpose([now - reflections(solved(draft, best.knobs + move)) for move in moves])
+            now, moves = residuals(best), -np.diag(scales).reshape(-1, *best.knobs.shape)
+            slopes = np.transpose([now - residuals(solved(draft, best.knobs + move)) for move in moves])
             steps = (
                 np.linalg.solve(slopes.T @ slopes + drag * np.eye(len(scales)), -slopes.T @ now) for drag in _DRAGS
             )

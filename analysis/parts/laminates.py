@@ -28,7 +28,8 @@ class Laminate(NamedTuple):
         return Tolerance(self.permittivity_limit, round(self.thickness_share * thickness, 7), USUAL_ETCH)
 
 
-_GENERIC = "FR4 is a class of boards, and makers differ by more than this tolerance. Take yours from its data sheet."
+_GENERIC = "Makers of FR4 differ by more than this tolerance. If you know yours, give its --permittivity too."
+_NO_BOARD = "There is no board to order: cut the patch from a metal sheet by outline.dxf, and hold it on spacers."
 
 LAMINATES = (
     Laminate("FR4", 4.4, 0.2, 0.02, 0.1, _GENERIC),
@@ -44,7 +45,7 @@ LAMINATES = (
     Laminate("RT/duroid 5880", 2.2, 0.02, 0.0009, 0.04),
     Laminate("RT/duroid 6002", 2.94, 0.04, 0.0012, 0.04),
     Laminate("RT/duroid 6010", 10.7, 0.25, 0.0023, 0.04),
-    Laminate("air", 1.0, 0.0, 0.0, 0.05),
+    Laminate("air", 1.0, 0.0, 0.0, 0.05, _NO_BOARD),
 )
 
 

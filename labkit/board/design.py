@@ -13,9 +13,9 @@ from analysis.fullwave.ellipse import Hand
 from analysis.inverse.feeding import Rules
 from analysis.inverse.synthesis import FeedKind, Found, Goal
 from analysis.inverse.tuning import design_band
-from labkit.board.design_board import Board, board_of, without_copper
-from labkit.board.design_doubts import board_doubts, feed_doubts, radiation_doubts
-from labkit.board.design_result import Design
+from labkit.board.design_board import Board, board_of, with_thickness, without_copper
+from labkit.board.design_doubts import board_doubts, feed_doubts, radiation_doubts, width_doubts
+from labkit.board.design_result import Design, sheet_at
 from labkit.board.design_search import GOOD_AXIAL_RATIO_DB, GOOD_DB, cure_for, figures_of, is_within, worth_making
 from labkit.board.predict import predict
 from labkit.board.second_board import FirstBoard, first_board, rescaled
@@ -61,9 +61,11 @@ def design(
     """
     targets = _targets(frequency, second)
     edges = _checked_band(band, min_return_loss, targets)
-    template = board_of(board, thickness, metal)
+    height = None if thickness is None else to_si(thickness, LENGTH)
+    template = board_of(board, height, metal)
     first = None if measured is None else first_board(board, template, measured, targets[0])
     template = first.antenna if first else template
+    template = template if height is None else with_thickness(template, height)
     sizes = {"least_feature": least_feature, "pin": pin, "hole_to_edge": hole_to_edge}
     goal = _goal(template, targets, feed, polarisation, width, keep_out, sizes, first)
     kind = {None: "Patch", "right": "RHCP patch", "left": "LHCP patch"}[goal.hand]
@@ -173,7 +175,9 @@ def _checked(
     patterns = [fed_pattern(prediction.model, hz) for hz in goal.targets_hz]
     batch = production(prediction.model, goal.targets_hz, goal.hand)
     doubts = [*board_doubts(found.model, goal.targets_hz[0]), *doubts, *feed_doubts(found, goal)]
-    doubts += [*(doubt for one in patterns for doubt in radiation_doubts(one)), *prediction.warnings]
+    for pattern in patterns:
+        doubts += [*width_doubts(sheet_at(prediction, pattern)), *radiation_doubts(pattern)]
+    doubts += prediction.warnings
     if antenna.tolerance and antenna.tolerance.sigmas() and batch is None:
         doubts.append("There is no yield: some boards within the tolerances are impossible. Check [tolerance].")
     warn(doubts)

@@ -5,11 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from analysis.antenna import Antenna, Conductor, Rectangle, Substrate
-from analysis.parts.laminates import Laminate, laminate
+from analysis.parts.laminates import laminate
 from labkit.errors import InputError, warn
 from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
-from labkit.files.units import LENGTH, to_si
 
 Board = Substrate | Antenna | PathLike
 
@@ -23,18 +22,16 @@ def named_board(name: str, thickness: float, **figures: float) -> Antenna:
     return Antenna(substrate, _ANY_PATCH, tolerance=named.tolerance(thickness), laminate=named.name)
 
 
-def board_of(board: Board, thickness: float | str | None, metal: float | str | None) -> Antenna:
-    """In copper, unless the antenna or `metal` names another."""
-    if thickness is not None:
-        if not isinstance(board, str):
-            raise InputError('A thickness goes with a board\'s name, such as "FR4". This board has its own.')
-        found = named_board(board, to_si(thickness, LENGTH))
-    elif isinstance(board, Substrate):
+def board_of(board: Board, thickness: float | None, metal: float | str | None) -> Antenna:
+    """In copper, unless the antenna or `metal` names another. Only a laminate's name takes the `thickness` here."""
+    if isinstance(board, Substrate):
         found = Antenna(board, _ANY_PATCH)
-    elif isinstance(board, str) and not Path(board).exists() and _laminate(board):
-        raise InputError(f'{board} needs its thickness, such as thickness="1.6 mm".')
-    else:
+    elif not isinstance(board, str) or Path(board).is_file() or Path(board).suffix.lower() == ".toml":
         found = as_antenna(board)
+    elif thickness is None:
+        raise InputError(f'{laminate(board).name} needs its thickness, such as thickness="1.6 mm".')
+    else:
+        found = named_board(board, thickness)
     if metal is not None:
         return replace(found, conductor=Conductor(metal))  # type: ignore[arg-type]
     if math.isfinite(found.conductor.conductivity):
@@ -53,13 +50,6 @@ def without_copper(antenna: Antenna) -> Antenna:
 
 def with_thickness(board: Antenna, thickness: float) -> Antenna:
     """The tolerance keeps its share of it."""
-    share = thickness / board.substrate.thickness
+    share = abs(thickness) / board.substrate.thickness
     limits = board.tolerance and replace(board.tolerance, thickness=round(share * board.tolerance.thickness, 7))
     return replace(board, substrate=replace(board.substrate, thickness=thickness), tolerance=limits)
-
-
-def _laminate(name: str) -> Laminate | None:
-    try:
-        return laminate(name)
-    except InputError:
-        return None

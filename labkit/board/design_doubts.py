@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.antenna import LineFeed
 from analysis.constants import REFERENCE_OHM
+from analysis.dips.dip import Dip
 from analysis.fed.model import FedModel
 from analysis.fullwave.pattern import Pattern
 from analysis.inverse.lines import line_impedance
@@ -18,6 +19,7 @@ from labkit.files.units import format_frequency, format_length
 _MUCH_SURFACE_WAVE, _POOR_EFFICIENCY = 0.15, 0.2
 _SQUINT_DB = 2.0
 _OFF_OHM = 2.5
+_MODEL_ERROR = 0.01  # in frequency
 
 
 def board_doubts(model: FedModel, hz: float) -> Iterator[str]:
@@ -29,8 +31,14 @@ def board_doubts(model: FedModel, hz: float) -> Iterator[str]:
             f"its return loss would be {-to_db(np.abs(lossy.s11(np.array([hz]))))[0]:.0f} dB. "
             "Before you order it, design it again with --loss-tangent or --board."
         )
-    if antenna.laminate and (named := laminate(antenna.laminate)).permittivity == board.permittivity:
-        yield from filter(None, [named.caution])
+
+
+def width_doubts(sheet: Dip) -> Iterator[str]:
+    if sheet.bandwidth_10db_hz and (share := sheet.bandwidth_10db_hz / sheet.frequency_hz) < _MODEL_ERROR:
+        yield (
+            f"The -10 dB band at {format_frequency(sheet.frequency_hz)} is only {100 * share:.2f} % wide, less "
+            "than the model's error. Expect to trim the first board, or to make a second. A thicker board widens it."
+        )
 
 
 def feed_doubts(found: Found, goal: Goal) -> Iterator[str]:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from analysis.antenna import Antenna, LineFeed, ProbeFeed
-from analysis.dips.datasheet import MATCHED_DB
+from analysis.dips.datasheet import MATCHED_DB, with_data_sheet
+from analysis.dips.dip import Dip
 from analysis.features import least_feature
 from analysis.fed.model import FedModel
 from analysis.fed.polarisation import CircularBand
@@ -19,6 +20,7 @@ from analysis.fullwave.ellipse import CIRCULAR_DB, ellipse_of
 from analysis.fullwave.pattern import Pattern
 from analysis.inverse.lines import line_impedance
 from analysis.inverse.synthesis import Found, Goal
+from analysis.parts.laminates import laminate
 from analysis.trace import to_db
 from labkit.board.circular import circular_band_sentence
 from labkit.board.fabrication import write_board_files
@@ -125,20 +127,16 @@ class Design(Result):
         """The worst in the band, of a design for circular polarisation."""
         return _worst_axial_ratio(self.prediction.model, self.band) if self.band and self._goal.hand else None
 
-    def _dip_at(self, hz: float) -> int:
-        return int(np.argmin([abs(one.dip.frequency_hz - hz) for one in self.prediction.dips]))
-
     def rows(self) -> list[Row]:
-        """`frequency_hz`, `s11_db` and the radiation are at the target. The rest is the data sheet of the dip there."""
+        """One for each target, with the figures there. `expected_hz` is the nearest dip."""
         low, high = (self.circular.low_3db_hz, self.circular.high_3db_hz) if self.circular else (None, None)
         found = []
         for label, pattern in zip(self._goal.labels, self.patterns, strict=True):
-            hz, db = pattern.frequency_hz, float(to_db(np.abs(pattern.s11 or 0)))
-            dip = self.prediction.rows()[self._dip_at(hz)]
+            sheet, dips = sheet_at(self.prediction, pattern), self.prediction.model.dips
+            dip = min(dips, key=lambda one: abs(one.frequency_hz - sheet.frequency_hz), default=None)
             found.append(
-                {"label": label if self._found.feed else dip["label"], "frequency_hz": hz, "s11_db": db}
-                | {"expected_hz": dip["frequency_hz"]}
-                | {name: dip[name] for name in _DATA_SHEET}
+                {"label": label if self._found.feed else dip and dip.label, "expected_hz": dip and dip.frequency_hz}
+                | {name: getattr(sheet, name) for name in ("frequency_hz", "s11_db", *_DATA_SHEET)}
                 | {name: getattr(pattern, name) for name in _RADIATION}
                 | dict(zip(_CIRCULAR, (low, high, high - low if low and high else None), strict=True))
             )
@@ -161,13 +159,16 @@ class Design(Result):
         }
 
     def display(self) -> Display:
-        notes = [*self.remarks, *(line for row in self.rows() for line in self._target_sentences(row))]
+        notes = [*self.remarks]
+        for row, pattern in zip(self.rows(), self.patterns, strict=True):
+            notes += self._target_sentences(row["label"], pattern)
         notes += [circular_band_sentence(self.circular)] if self.circular else []
         if self.band:
             worst = self.band_axial_ratio_db
             notes.append(self.band.sentence() + (f" The worst axial ratio is {worst:.1f} dB." if worst else ""))
         notes += self._yield_sentences()
         if not self.remarks:
+            notes += _caution(self.antenna)
             notes.append(
                 "The model is good to about 1 % in frequency, and a data sheet often less. "
                 "Measure the first board, and give its trace to --measured."
@@ -185,34 +186,35 @@ class Design(Result):
             rows["Line"] = f"{self.line_impedance_ohm:.1f} ohm" + f", transformer {matching or 0:.1f} ohm" * bool(
                 matching
             )
-        if isinstance(found.feed, ProbeFeed) and found.patch:
-            room = found.patch.edge_distance(found.feed.x, found.feed.y) - found.feed.diameter / 2
+        if isinstance(found.feed, ProbeFeed):
+            room = self.antenna.patch.edge_distance(found.feed.x, found.feed.y) - found.feed.diameter / 2
             rows["Pin to edge"] = format_length(round(room, 5))
-        rows["Least feature"] = format_length(round(self.least_feature_m, 6))
+        else:
+            rows["Least feature"] = format_length(round(self.least_feature_m, 6))
         return list(rows.items())
 
-    def _target_sentences(self, row: Row) -> list[str]:
-        hz, loss = row["frequency_hz"], -row["s11_db"]
-        dip = self.prediction.dips[self._dip_at(hz)].dip
-        at = f"{'At' if self._goal.hand or not row['label'] else row['label'] + ' at'} {format_frequency(hz)}"
+    def _target_sentences(self, label: str | None, pattern: Pattern) -> list[str]:
+        sheet, at = sheet_at(self.prediction, pattern), format_frequency(pattern.frequency_hz)
+        loss = -(sheet.s11_db or 0)
         match = f"over {_DEEPEST_PROMISE_DB}" if loss > _DEEPEST_PROMISE_DB else f"{int(loss)}"
-        # A circular patch's target lies between its two dips.
-        sheet = "" if self._goal.hand else f", VSWR {vswr(dip)}, {impedance(dip)}"
-        circular = f", axial ratio {row['axial_ratio_db']:.1f} dB" if self._goal.hand else ""
-        return [
-            f"{at}: return loss {match} dB{sheet}{circular}. "
-            f"The -10 dB band is {matched_band(dip) or 'wider than the check'}.",
-            f"Gain {row['gain_dbi']:z.1f} dBi and realised gain {row['realised_gain_dbi']:z.1f} dBi, "
-            f"with an efficiency of {100 * row['efficiency']:.0f} %.",
-        ]
+        words = f"{label} at {at}" if label and not self._goal.hand else f"At {at}"
+        words += f": return loss {match} dB, VSWR {vswr(sheet)}, {impedance(sheet)}"
+        words += f", axial ratio {pattern.axial_ratio_db:.1f} dB." if self._goal.hand else "."
+        words += f" The -10 dB band is {matched_band(sheet) or 'wider than the check'}." * (loss > -MATCHED_DB)
+        gains = f"Gain {pattern.gain_dbi:z.1f} dBi and realised gain {pattern.realised_gain_dbi:z.1f} dBi"
+        return [words, f"{gains}, with an efficiency of {100 * pattern.efficiency:.0f} %."]
 
     def _yield_sentences(self) -> list[str]:
         batch, band = self._batch, self.band
         if batch is None or self.expected_yield is None or self.match_yield is None:
             cure = "Name the laminate with --board, or give an antenna file with the table [tolerance]."
             return [f"There is no yield without tolerances. {cure}"] * bool(band and not self.antenna.tolerance)
-        moves = listed([f"{100 * batch.moved(hz).std():.2f} %" for hz in self.targets_hz])
-        where = f"from {format_band(band.low_hz, band.high_hz)}" if band else "at the target"
+        moves = listed([*dict.fromkeys(f"{100 * batch.moved(hz).std():.2f} %" for hz in self.targets_hz)])
+        where = (
+            f"from {format_band(band.low_hz, band.high_hz)}"
+            if band
+            else "at the target" + "s" * (len(self.patterns) > 1)
+        )
         words = f"have a return loss of {_limit_db(band):g} dB or more"
         if self._goal.hand:
             words += f" and an axial ratio under 3 dB {where}. The match alone passes on {percent(self.match_yield)}"
@@ -232,6 +234,16 @@ class Design(Result):
             save_antenna(self.antenna, Path(out) / "antenna.toml", overwrite=overwrite),
             *write_board_files(self.antenna, out, material=self.antenna.laminate),
         ]
+
+
+def sheet_at(prediction: Prediction, pattern: Pattern) -> Dip:
+    """At the target itself, which for two close modes is no dip."""
+    return with_data_sheet(prediction.trace, Dip(pattern.frequency_hz, float(to_db(np.abs(pattern.s11 or 0)))))
+
+
+def _caution(antenna: Antenna) -> list[str]:
+    named = laminate(antenna.laminate) if antenna.laminate else None
+    return [named.caution] if named and named.caution and named.permittivity == antenna.substrate.permittivity else []
 
 
 def _limit_db(band: BandCheck | None) -> float:

@@ -64,7 +64,10 @@ def figures_of(found: Found) -> str:
 def cure_for(board: Antenna, goal: Goal, only_good: bool = False) -> str:
     """A sentence with the first change that gives a good design, or else the first that gives a usable one."""
     usable = ""
-    for cure in itertools.islice(_cures(board, goal), _MOST_CURES_TRIED):
+    cures = list(itertools.islice(_cures(board, goal), _MOST_CURES_TRIED))
+    for cure in itertools.chain(cures, () if only_good else _lesser_goals(board, goal)):
+        if usable and cure not in cures:
+            break
         try:
             found = _usable(cure.board, cure.goal)
         except (InputError, SolverError):
@@ -97,8 +100,16 @@ def _cures(board: Antenna, goal: Goal) -> Iterator[Cure]:
             yield Cure(f"{options} --feed {other.feed}", changed, other)
         elif thinner_pin != goal:
             yield Cure(f"{options} --pin {1e3 * _THIN_PIN:g}mm", changed, thinner_pin)
-    if is_dual:
+
+
+def _lesser_goals(board: Antenna, goal: Goal) -> Iterator[Cure]:
+    """For when nothing gives what was asked."""
+    if len(goal.targets_hz) > 1:
         yield Cure("without --second", board, replace(goal, targets_hz=goal.targets_hz[:1]))
+    elif goal.hand:
+        linear = replace(goal, hand=None)
+        for cure in (Cure("with", board, linear), *_cures(board, linear)):
+            yield cure._replace(options=f"{cure.options} --polarisation linear")
 
 
 def _other_thicknesses(board: Antenna, hz: float) -> list[float]:

@@ -45,7 +45,7 @@ def fit(
 @click.argument("antenna", type=options.PATH, required=False)
 @click.option("--frequency", "--target", required=True, type=options.FREQUENCY, help="Where the dip should be.")
 @click.option("--board", metavar="NAME", help="A laminate, such as FR4, RO4003C, RO4350B, RO3003, 5880 or air.")
-@click.option("--thickness", type=options.LENGTH, help="Of the board, without ANTENNA.")
+@click.option("--thickness", type=options.LENGTH, help="Of the board's dielectric.  [default: ANTENNA's]")
 @click.option("--permittivity", type=float, help="Of the board, without ANTENNA.  [default: --board's]")
 @click.option("--loss-tangent", type=float, help="Of the board, without ANTENNA.  [default: --board's, or 0]")
 @click.option("--metal", metavar="NAME", help="Such as aluminium, brass or perfect.  [default: ANTENNA's, or copper]")
@@ -104,7 +104,7 @@ def design(
     """
     given = {key: rest.pop(key) for key in ("board", "thickness", "permittivity", "loss_tangent")}
     given = {key: value for key, value in given.items() if value is not None}
-    if antenna is not None and given:
+    if antenna is not None and given.keys() - ({"thickness"} if not trace else set()):
         raise click.UsageError("The board is either ANTENNA's or given by options, not both.")
     if antenna is None and (trace or measured):
         raise click.UsageError("Name the antenna file of the board that was measured.")
@@ -119,7 +119,7 @@ def design(
     board, band = antenna or _board(**given), band_from(rest)
     traces = [options.trace_from(one, {}) for one in measured] or None
     with working("Designing"):
-        result = labkit.design(board, frequency, measured=traces, **band, **rest)
+        result = labkit.design(board, frequency, measured=traces, thickness=given.get("thickness"), **band, **rest)
     tell(f"Wrote {', '.join(map(str, result.save(out, overwrite=force)))}")
     options.save_plot(result, plot)
     show(result, as_json)

@@ -105,7 +105,12 @@ def test_a_designs_data_sheet_is_that_of_its_trace_and_a_band_can_fail(cli):
     arguments = ("design", DATA / "antenna_template.toml", "--frequency=2.45GHz", "--force", "--min-return-loss=10dB")
     assert cli(*arguments, "--band=2.4GHz:2.4835GHz").status == 4 and Path("design/antenna.toml").is_file()
     designed = cli(*arguments, "--band=2.43GHz:2.47GHz", "--json").json
-    found = labkit.dips(labkit.predict("design/antenna.toml", 2e9, 3e9).trace, band="2.43GHz:2.47GHz")
-    for name, error in {"low_10db_hz": 1e6, "high_10db_hz": 1e6, "vswr": 0.02, "resistance_ohm": 1}.items():
-        assert designed["targets"][0][name] == pytest.approx(getattr(found[0], name), abs=error)
+    prediction, (target,) = labkit.predict("design/antenna.toml", 2e9, 2.9e9), designed["targets"]
+    found = labkit.dips(prediction.trace, band="2.43GHz:2.47GHz")
+    for name in ("low_10db_hz", "high_10db_hz"):
+        assert target[name] == pytest.approx(getattr(found[0], name), abs=1e6)
+    assert complex(target["resistance_ohm"], target["reactance_ohm"]) == pytest.approx(
+        prediction.impedance[500], abs=0.5
+    )
+    assert target["vswr"] == pytest.approx((1 + abs(prediction.s11[500])) / (1 - abs(prediction.s11[500])), abs=0.01)
     assert designed["band"]["worst_return_loss_db"] == pytest.approx(found.band.worst_return_loss_db, abs=0.3)
