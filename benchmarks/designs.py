@@ -1,6 +1,6 @@
 """Designs from 0.433 to 28 GHz on the usual boards: does each keep its promise and the rules, or name a cure?
 
-Each is predicted again over two other bands, and so on other meshes than the one it was tuned on.
+Each is predicted again over ± 10 %, which judges it, and over ± 50 %, which takes another mesh.
 Name boards, such as `python -m benchmarks.designs FR4 air`, to run only those.
 """
 
@@ -11,24 +11,27 @@ import sys
 import time
 import warnings
 from collections import Counter
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import labkit
 from analysis.antenna import ProbeFeed
+from analysis.fed.alignment import accepted, around_resonance, frequency_ratio
 from analysis.fed.model import fed_model
 from analysis.inverse.synthesis import judged
 from analysis.outline import metal_region
 from analysis.parts.polygons import edge_distance
 from labkit.board.design_result import Design
+from labkit.board.design_search import figures_of, is_within
 
 GHZ = (0.433, 0.915, 1.57542, 2.45, 5.8, 10.0, 24.0, 28.0)
 BOARDS = (
     *(("FR4", "1.6mm"), ("FR4", "0.8mm"), ("RO4003C", "0.813mm"), ("RO4003C", "1.524mm"), ("RO4350B", "0.254mm")),
     *(("RO3003", "0.508mm"), ("RO3006", "1.27mm"), ("5880", "0.787mm"), ("air", "5mm")),
 )
-OTHER_BANDS = ((0.95, 1.05), (0.5, 1.5))
+OTHER_BANDS = ((0.9, 1.1), (0.5, 1.5))
 
 
 class Outcome(NamedTuple):
@@ -36,6 +39,8 @@ class Outcome(NamedTuple):
     is_kept: bool
     seconds: float
     details: str
+    is_kept_on_another_mesh: bool = True
+    mesh_shift: float = 0.0
 
 
 def keeps_the_rules(design: Design) -> bool:
@@ -51,11 +56,12 @@ def checked(design: Design, seconds: float) -> Outcome:
     (row,) = design.rows()
     hz, is_good = row["frequency_hz"], not any("The best that can be made" in one for one in design.warnings)
     hand = design.circular.hand if design.circular else None
-    others = [judged(fed_model(design.antenna, low * hz, high * hz), [hz], hand) for low, high in OTHER_BANDS]
-    loss, ratio = min(one.return_loss_db for one in others), max(one.axial_ratio_db or 0 for one in others)
-    is_kept = loss >= (20 if is_good else 10) and ratio < (1.5 if is_good else 3) and keeps_the_rules(design)
-    details = f"{-row['s11_db']:.0f} dB, then {loss:.1f} dB" + f"; axial ratio then {ratio:.2f} dB" * bool(hand)
-    return Outcome("good" if is_good else "warned", is_kept, seconds, details)
+    near, wide = (judged(fed_model(design.antenna, low * hz, high * hz), [hz], hand) for low, high in OTHER_BANDS)
+    promise, window = (20, 1.5) if is_good else (10, 3), around_resonance(near.model, hz)
+    shift = abs(frequency_ratio(window, accepted(near.model, window), partial(accepted, wide.model), 0.01) - 1)
+    details = f"{figures_of(near)}; on another mesh {wide.return_loss_db:.0f} dB, moved {100 * shift:.2f} %"
+    is_kept = is_within(near, *promise) and keeps_the_rules(design)
+    return Outcome("good" if is_good else "warned", is_kept, seconds, details, is_within(wide, *promise), shift)
 
 
 def outcome(board: str, ghz: float, **options: Any) -> Outcome:
@@ -86,7 +92,9 @@ def main(names: list[str]) -> None:
         print(
             f"{polarisation}: {dict(Counter(one.kind for one in found))}, {sum(not one.is_kept for one in found)} "
             f"broken. CPU time: median {statistics.median(seconds):.1f} s, "
-            f"nine in ten under {np.quantile(seconds, 0.9):.1f} s, longest {max(seconds):.1f} s."
+            f"nine in ten under {np.quantile(seconds, 0.9):.1f} s, longest {max(seconds):.1f} s. "
+            f"On another mesh {sum(not one.is_kept_on_another_mesh for one in found)} fall short, and none moves "
+            f"more than {100 * max(one.mesh_shift for one in found):.2f} %."
         )
 
 

@@ -172,12 +172,20 @@ def _circular(board: Antenna, goal: Goal, length: float, refusals: list[Exceptio
             draft = CornerCut(board, goal.targets_hz, feeder, goal.hand)
             side += detuning
             found = tuned(draft, np.array([[side, strength - coupling + math.log(2)], [side, -math.log(2 * q)]]), 0.03)
-            found = polished(draft, found, draft.unwanted)
+            if not _is_at_its_limit(draft, found):
+                found = polished(draft, found, draft.unwanted)
         except (InputError, SolverError) as error:
             refusals.append(error)
             continue
         patch, feed, cut = draft.parts(found.knobs)
         yield judged(found.model, goal.targets_hz, goal.hand)._replace(patch=patch, feed=feed, cut=cut)
+
+
+def _is_at_its_limit(draft: CornerCut, found: Tuned) -> bool:
+    """The wave is circular, and the match wants a feed that cannot be made. No finer search would help."""
+    wanted = found.knobs - [[0, 0.02 * np.sign(found.miss.offsets[0, 1])], [0, 0]]
+    is_stuck = abs(draft.allowed(wanted)[0, 1] - found.knobs[0, 1]) < 0.01
+    return bool(is_stuck and abs(draft.unwanted(found.model)[1]) < _GOOD_ENOUGH)
 
 
 def _plain(one: Tuned, goal: Goal) -> Found:

@@ -22,7 +22,6 @@ from analysis.inverse.lines import line_impedance
 from analysis.inverse.synthesis import Found, Goal
 from analysis.parts.laminates import laminate
 from analysis.trace import to_db
-from labkit.board.circular import circular_band_sentence
 from labkit.board.fabrication import write_board_files
 from labkit.board.predict import Prediction
 from labkit.board.specification import specification
@@ -33,6 +32,7 @@ from labkit.files.antenna_file import antenna_document, save_antenna
 from labkit.files.text import PathLike
 from labkit.files.units import format_band, format_frequency, format_length
 from labkit.identify.band import BandCheck
+from labkit.identify.circular import circular_band_sentence
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -21,7 +21,6 @@ from analysis.fullwave.reduced import check_job
 from analysis.modes.limits import range_warnings
 from analysis.modes.mode import Model, Share
 from analysis.trace import Trace
-from labkit.board.circular import circular_fields, circular_sentences, curve_lines
 from labkit.display.dip_text import impedance, matched_band, return_loss, vswr
 from labkit.display.result import Display, Result, Row
 from labkit.errors import InputError, warn
@@ -30,6 +29,7 @@ from labkit.files.text import PathLike
 from labkit.files.traces.options import MOST_POINTS
 from labkit.files.units import FREQUENCY, format_band, format_frequency, to_si
 from labkit.identify.band import BandCheck, BandLike, band_edges, optional_check
+from labkit.identify.circular import circular_fields, circular_sentences, curve_lines
 from labkit.identify.wording import shares_text
 from labkit.openems.settings import SolverLike
 from labkit.openems.solve import solver_fields, with_solver
