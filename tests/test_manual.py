@@ -4,14 +4,15 @@ import io
 import re
 import runpy
 import shlex
-import shutil
 from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import fields
 from pathlib import Path
 
 import click
 import pytest
 
 import labkit
+from analysis.parts.part import PLAIN_NUMBERS
 from instruments.registry import known_models
 from labkit.cli.main import cli as commands
 from labkit.cli.main import run
@@ -59,8 +60,10 @@ def printed_by(block):
 @pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
 @pytest.mark.parametrize("page", [page for page in PAGES if examples_in(page)], ids=lambda page: page.name)
 def test_examples_run(page, write):
-    shutil.copytree(ROOT / "examples", "examples")
-    shutil.copytree(ROOT / "labkit" / "data", "labkit/data")
+    if "init --examples" not in text_of(page):  # the tutorial gives every reader this folder, and no checkout
+        printed_by("labkit init --examples")
+        for name in ("antenna.toml", "bench.toml"):
+            Path(name).unlink()
     printed = None
     for language, block in examples_in(page):
         if language == "toml":
@@ -112,6 +115,23 @@ def test_the_reference_is_complete():
         assert [name for name in names if not re.search(rf"`{name}[`(]", text_of(page))] == []
 
 
+def test_the_examples_never_replace_a_users_file():
+    printed_by("labkit init --examples")
+    Path("examples/thesis/fr4.toml").write_text("mine")
+    Path("examples/traces/patch.s1p").unlink()
+    printed_by("labkit init --examples")
+    assert Path("examples/thesis/fr4.toml").read_text() == "mine"
+    assert Path("examples/traces/patch.s1p").is_file()
+
+
+def test_the_drawing_has_every_length_of_a_rectangle_or_disc():
+    labels = " ".join(re.findall(r">([^<]+)</text>", text_of("dimensions.svg")))
+    parts = (labkit.Substrate, labkit.Rectangle, labkit.Disc, labkit.LineFeed, labkit.ProbeFeed, labkit.Enclosure)
+    keys = {field.name for part in parts for field in fields(part)} - set(PLAIN_NUMBERS)
+    assert keys - set(re.findall(r"\w+", labels)) == set()
+
+
 def test_the_thesis_studies_are_redrawn():
-    runpy.run_path(str(ROOT / "examples" / "thesis_studies.py"), run_name="__main__")
+    printed_by("labkit init --examples")
+    runpy.run_path("examples/thesis_studies.py", run_name="__main__")
     assert len(list(Path().rglob("*.png"))) == 2

@@ -11,7 +11,7 @@ from labkit.cli import options
 from labkit.cli.terminal import say, show, tell
 from labkit.errors import InputError
 from labkit.files.output import write_file
-from labkit.files.shipped import DATA
+from labkit.files.shipped import DATA, example_files
 from labkit.files.units import format_frequency
 
 
@@ -37,7 +37,8 @@ def demo(out: Path, as_json: bool) -> None:
 @click.argument("folder", type=options.PATH, default=".")
 @click.option("--analyser", "--analyzer", metavar="MODEL", help="Such as nanovna, litevna or pna.  [default: hp8757d]")
 @click.option("--resource", metavar="PORT|VISA", help="Its serial port or VISA resource.  [default: a likely one]")
-def init(folder: Path, analyser: str | None, resource: str | None) -> None:
+@click.option("--examples", is_flag=True, help="Also write the traces and other files that the manual uses.")
+def init(folder: Path, analyser: str | None, resource: str | None, examples: bool) -> None:
     """Write an antenna file and a bench file to start from."""
     from labkit.bench.starter import bench_text
 
@@ -52,6 +53,19 @@ def init(folder: Path, analyser: str | None, resource: str | None) -> None:
             )
         else:
             say(f"Kept {path}, which is there already.")
+    if examples:
+        _write_examples(folder / "examples")
+
+
+def _write_examples(folder: Path) -> None:
+    files = example_files()
+    missing = [name for name in files if not (folder / name).exists()]
+    for name in missing:
+        write_file(folder / name, files[name].read_bytes())
+    if missing:
+        say(f"Wrote the examples to {folder}")
+    if kept := len(files) - len(missing):
+        say(f"Kept what is there already in {folder}: {kept} of {len(files)} files.")
 
 
 @click.command()

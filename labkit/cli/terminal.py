@@ -13,8 +13,9 @@ from labkit.files.output import json_text
 from labkit.files.text import plain
 
 if TYPE_CHECKING:
-    from labkit.display.result import Result
+    from labkit.display.result import Display, Result
 
+_PROSE_WIDTH = 24  # longer text may wrap
 _PATIENCE_S, _REMINDER_S = 3.0, 10.0
 
 
@@ -41,16 +42,32 @@ def show(result: "Result", as_json: bool, **extra: object) -> None:
     from rich.text import Text  # as Text, "[dB]" and a user's brackets are not markup
 
     shown, console = result.display(), Console(highlight=False)
-    columns = [
-        Column(Text(plain(heading)), justify="right" if place in shown.numeric else "left", overflow="fold")
-        for place, heading in enumerate(shown.headings)
-    ]
-    table = Table(*columns, box=SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for row in shown.rows:
-        table.add_row(*(Text(plain(cell)) for cell in row))
-    console.print(Text(plain(shown.title), "bold"), *[table] * bool(shown.rows))
+    console.print(Text(plain(shown.title), "bold"))
+    for places in panels(shown, console.width):
+        columns = [
+            Column(Text(plain(shown.headings[at])), justify="right" if at in shown.numeric else "left", overflow="fold")
+            for at in places
+        ]
+        table = Table(*columns, box=SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for row in shown.rows:
+            table.add_row(*(Text(plain(row[at])) for at in places))
+        console.print(table)
     for note in shown.notes:
         say(textwrap.fill(note, min(shutil.get_terminal_size().columns, 110)))
+
+
+def panels(shown: "Display", width: int) -> list[list[int]]:
+    """The columns in groups that fit a terminal, each led by the first: a folded number cannot be read."""
+    if not shown.rows:
+        return []
+    sizes = [max(map(len, column)) for column in zip(shown.headings, *shown.rows, strict=True)]
+    sizes = [2 + (size if at in shown.numeric else min(size, _PROSE_WIDTH)) for at, size in enumerate(sizes)]
+    groups = [[0]]
+    for at in range(1, len(sizes)):
+        if len(groups[-1]) > 1 and sum(sizes[other] for other in groups[-1]) + sizes[at] > width:
+            groups.append([0])
+        groups[-1].append(at)
+    return groups
 
 
 @contextmanager
