@@ -11,6 +11,8 @@ from instruments.sweep import Panel, Reading, SweepPlan
 
 DataKind = Literal["scalar", "raw", "corrected"]
 Check = tuple[str, Callable[[], str]]
+ANY_BAND_HZ = (1e3, 120e9)
+"""For a family whose members do not state their limits."""
 
 
 class Reflectometer(ABC):

@@ -1,6 +1,7 @@
 """Drivers by model name. A lab adds its own through the entry-point group "labkit.drivers"."""
 
 import difflib
+import re
 from importlib import import_module
 from importlib.metadata import entry_points
 
@@ -28,21 +29,27 @@ _BUILT_IN = {
     "anritsu-shockline": ("anritsu", "ShockLine"),
     "anritsu-vectorstar": ("anritsu", "VectorStar"),
 }
-# What is written on the instruments that share a driver. The driver asks each what it is.
-_OTHER_NAMES = {
-    "hp8757d": ("hp8757", "hp8757c", "hp8757e"),
-    "hp8720": ("hp8719", "hp8722"),
-    "hp8714": ("hp8711", "hp8712", "hp8713"),
-    "nanovna": (
-        *("nanovna-h", "nanovna-h4", "nanovna-f", "nanovna-f-v2", "nanovna-f-v3"),
-        *("sv4401a", "sv6301a", "jncradio"),
-    ),
-    "siglent-sva": ("sva1015x", "sva1032x", "sva1075x"),
-    "siglent-sna": ("sna5000a",),
-    "anritsu-shockline": ("shockline",),
-    "anritsu-vectorstar": ("vectorstar",),
+# What is written on the instruments, in lower case and without spaces or dashes. The driver asks each what it is.
+_WRITTEN = {
+    "hp8757d": r"8757[a-e]?",
+    "hp8753": r"8753([a-e]|e[st])?",
+    "hp8720": r"87(19|20|22)([a-d]|e[st])?",
+    "hp8714": r"871[1-4]([a-c]|e[st])?",
+    "nanovna": r"nanovna(h4?|f(v[23])?)?|sv(44|63)01a?|jncradio(vna)?(3g)?",
+    "nanovna-v2": r"(nanovna)?(v2(plus4?(pro)?)?|saa2n?)",
+    "litevna": r"litevna(6[24])?",
+    "librevna": r"librevna",
+    "pna": r"pna[lx]?|(pna[lx]?)?(n52[2-4]\d|e836\d)[a-c]?",
+    "ena": r"ena|(ena)?e50[67]\d[a-c]?",
+    "fieldfox": r"fieldfox|(fieldfox)?n99[125]\d[a-c]?",
+    "rohde-schwarz": r"rohdeschwarz|(rohdeschwarz|rs)?(znb|zva)\d*",
+    "copper-mountain": r"coppermountain([a-z]{1,2}\d+)?",
+    "siglent-sva": r"sva(1\d{3}x?)?",
+    "siglent-sna": r"sna([56]\d{3}a?)?",
+    "anritsu-shockline": r"shockline|(shockline)?ms46[135]\d\d[ab]?",
+    "anritsu-vectorstar": r"vectorstar|(vectorstar)?ms464\d[ab]?",
 }
-_FAMILY = {name: model for model in _BUILT_IN for name in (model, *_OTHER_NAMES.get(model, ()))}
+_MAKER = r"(hp|hewlettpackard|agilent|keysight|siglent|anritsu)?"
 
 
 def known_models() -> list[str]:
@@ -54,20 +61,19 @@ def model_named(name: str) -> str:
     name = name.strip().lower()
     if name in known_models():
         return name
-    families = {_bare(other): model for other, model in _FAMILY.items()}
-    if _bare(name) in families:
-        return families[_bare(name)]
-    if _bare(name).startswith("tinysa"):
+    bare = "".join(filter(str.isalnum, name))
+    for model, written in _WRITTEN.items():
+        if re.fullmatch(f"{_MAKER}({written})", bare):
+            return model
+    if bare.startswith("tinysa"):
         raise SettingError(TINY_SA)
-    close = difflib.get_close_matches(name, list(_FAMILY), n=1, cutoff=0.75)
+    close = [model for model in _BUILT_IN if model.startswith(f"{name}-")]
+    close = close or difflib.get_close_matches(name, list(_BUILT_IN), n=1, cutoff=0.75)
+    guess = f"Did you mean {' or '.join(close)}? " * bool(close)
     raise SettingError(
-        f"There is no driver for {name!r}. {f'Did you mean {close[0]}? ' if close else ''}"
-        f"Choose one of {', '.join(known_models())}."
+        f"There is no driver for {name!r}. {guess}Choose one of {', '.join(known_models())}. "
+        "With any other analyser, save a Touchstone file and give that to `labkit dips` or `labkit report`."
     )
-
-
-def _bare(name: str) -> str:
-    return "".join(filter(str.isalnum, name))
 
 
 def driver_for(model: str) -> type[Reflectometer]:

@@ -24,7 +24,7 @@ class HP8757D:
 
     def identify(self) -> str:
         identity = expect_identity(self.link, "OI;", "8757")
-        if "8757E" in identity.upper():
+        if "8757D" not in identity.upper():  # four channels and more points are confirmed for the D only
             self.point_counts, self._channels = (101, 201, 401), 2
         return identity
 

@@ -19,6 +19,7 @@ _FREQUENCY_AND_S11 = 3
 _FIRST_WITH_MASK = (0, 7, 1)
 _SECONDS_PER_POINT = 0.25  # at a bandwidth of 10 Hz
 _MOST_LINES = 5000
+_FLAGS = {"load", "open", "short", "thru", "isoln", "Es", "Er", "Et", "cal'ed"}
 
 
 class NanoVna(Reflectometer):
@@ -32,8 +33,7 @@ class NanoVna(Reflectometer):
         hint = 'Check the port, and that it is switched on. A V2 or a LiteVNA needs model = "nanovna-v2" or "litevna".'
         self.link = bus.link(config.resource, "analyser", ending="\r", silence_hint=hint)
         self._version, self._takes_mask = "", False
-        self._sweep_found: list[str] = []
-        self._was_correcting = False
+        self._was_correcting, self._delay_found_ps = False, 0.0
 
     def identify(self) -> dict[str, str]:
         self.link.write("")  # ends whatever was half typed
@@ -72,14 +72,22 @@ class NanoVna(Reflectometer):
         raise self.link.garbled("no prompt")
 
     def note_panel(self) -> None:
-        self._sweep_found = self._ask("sweep")
-        self._was_correcting = "cal'ed" in self._calibration_flags()
-        if found := re.fullmatch(r"(\d+) +(-?\d+) +(\d+)", " ".join(self._sweep_found)):
-            start, stop, points = map(int, found.groups())
-            if stop < 0:  # the first firmware gives a centre, and the span with a minus sign
-                start, stop = start + stop // 2, start - stop // 2
-            self.found_panel = Panel(min(start, stop), max(start, stop), points)
+        self._was_correcting, self._delay_found_ps = "cal'ed" in self._calibration_flags(), self._delay_ps()
+        self.found_panel = self._stated_sweep() or self._listed_sweep()
         self._widen_limits()
+
+    def _stated_sweep(self) -> Panel | None:
+        if not (found := re.fullmatch(r"(\d+) +(-?\d+) +(\d+)", " ".join(self._ask("sweep")))):
+            return None
+        start, stop, points = map(int, found.groups())
+        if stop < 0:  # the first firmware gives a centre, and the span with a minus sign
+            start, stop = start + stop // 2, start - stop // 2
+        return Panel(min(start, stop), max(start, stop), points)
+
+    def _listed_sweep(self) -> Panel | None:
+        """Of the closed firmware of the -F and SV, only this command is confirmed."""
+        hz = self._ask("frequencies")
+        return Panel(int(hz[0]), int(hz[-1]), len(hz)) if hz and all(map(str.isdecimal, hz)) else None
 
     def _widen_limits(self) -> None:
         """Newer firmware may go further than the table knows. What its screen shows, it can do."""
@@ -95,7 +103,7 @@ class NanoVna(Reflectometer):
         if ("cal'ed" in flags) != wanted and self._was_correcting:
             self._ask(f"cal {'on' if wanted else 'off'}")
             flags = self._calibration_flags()
-        if any(flag.endswith("?") or flag.lower().startswith("usage") for flag in flags):
+        if "cal'ed" not in flags and not set(flags) <= _FLAGS:
             return {"correction": "unknown"}
         if "cal'ed" not in flags:
             return {"correction": "off"}
@@ -103,10 +111,24 @@ class NanoVna(Reflectometer):
         is_whole = "load" in flags and ("Es" in flags or {"open", "short"} <= set(flags))
         return {"correction": "on"} if is_whole else {"correction": "on", "correction_lacks": "a standard"}
 
+    def _delay_ps(self) -> float:
+        found = re.fullmatch(r"-?\d+\.?\d*", " ".join(self._ask("edelay")))
+        return float(found[0]) if found else 0.0
+
+    def _delay_after_setting(self, is_raw: bool) -> float:
+        """Its electrical delay turns even uncorrected data, so a raw sweep is taken without it."""
+        now = self._delay_ps()
+        wanted = 0.0 if is_raw else now or self._delay_found_ps
+        if now == wanted:
+            return now
+        self._delay_found_ps = now or self._delay_found_ps
+        self._ask(f"edelay {wanted:f}")
+        return self._delay_ps()
+
     def sweep(self, plan: SweepPlan) -> Reading:
         settings = grid_settings(plan) | self._correction(not plan.raw)
-        if (delay := re.fullmatch(r"-?\d+\.?\d*", " ".join(self._ask("edelay")))) and float(delay[0]):
-            settings["electrical_delay_ps"] = float(delay[0])
+        if delay_ps := self._delay_after_setting(plan.raw and settings["correction"] == "off"):
+            settings["electrical_delay_ps"] = delay_ps
         hz, real, imaginary = self._scan(plan)
         check_grid(self.link, hz, plan)
         return Reading(plan.frequency_hz, real + 1j * imaginary, settings)
@@ -143,7 +165,8 @@ class NanoVna(Reflectometer):
     def release(self) -> None:
         """A scan overwrites the number of points, and freezes the screen."""
         self._correction(self._was_correcting)
-        if (panel := self.found_panel) and self._ask("sweep") != self._sweep_found:
+        self._delay_after_setting(is_raw=False)
+        if (panel := self.found_panel) and self._stated_sweep() != panel:
             self._ask(f"sweep {panel.start_hz:.0f} {panel.stop_hz:.0f} {panel.points}")
         self._ask("resume")
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from instruments.config import BenchConfig
 from instruments.drivers.replies import expect_identity, numbers
 from instruments.link import Bus
-from instruments.reflectometer import Reflectometer
+from instruments.reflectometer import ANY_BAND_HZ, Reflectometer
 from instruments.sweep import Panel, Reading, SweepPlan
 
 _ERRORS = "SYST:ERR"
@@ -24,7 +24,7 @@ class ScpiAnalyser(Reflectometer):
     """
 
     kind = "corrected"
-    band_hz = (1e3, 120e9)
+    band_hz = ANY_BAND_HZ
     point_counts: range | tuple[int, ...] = range(2, 1602)
     power_range_dbm: tuple[float, float] | None = (-90.0, 30.0)
     default_power_dbm = -5.0

@@ -1,5 +1,6 @@
 """An open bench: calibrate, measure and store."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -36,6 +37,10 @@ def ask_operator(request: str) -> None:
     print(f"{request} Then press Enter. ", end="", file=sys.stderr, flush=True)
     if not sys.stdin.readline():
         raise InputError(f"Nobody is at the keyboard for this: {request} Run it in a terminal.")
+
+
+def _loaded(calibration: Calibration | PathLike | None) -> Calibration | None:
+    return calibrations.load_calibration(calibration) if isinstance(calibration, str | os.PathLike) else calibration
 
 
 class Bench:
@@ -104,6 +109,8 @@ class Bench:
         described = kit_for(kit, plan, driver) if kit else None
         if described and isinstance(self._simulator, SimulatedNanoVna):
             self._simulator.standards = {name: standard.reflection for name, standard in described.standards.items()}
+        elif described and self.simulated:
+            warn(["A served simulator connects ideal standards, so this kit will skew its traces. Try sim-nanovna."])
         readings = {}
         for standard in ("open", "short", "load") if load or not correction.is_scalar(driver) else ("open", "short"):
             self.connect(standard, prompt)
@@ -132,7 +139,7 @@ class Bench:
 
     def measure(
         self,
-        calibration: Calibration | None = None,
+        calibration: Calibration | PathLike | None = None,
         *,
         zoom: bool = False,
         port_extension: Any = None,
@@ -143,6 +150,7 @@ class Bench:
 
         `port_extension` and `gate` are as for `deembed`. They follow the bench file unless given, or set to "off".
         """
+        calibration = _loaded(calibration)
         plan, steps = self._checked_plan(calibration, sweep), self._cable_steps(port_extension, gate, zoom)
         trace = steps.tried(self._measure(calibration, plan, zoom, lambda _reading: None)[0])
         warn(trace.warnings)
@@ -150,7 +158,7 @@ class Bench:
 
     def record(
         self,
-        calibration: Calibration | None = None,
+        calibration: Calibration | PathLike | None = None,
         out: PathLike = "runs",
         *,
         antenna: Antenna | None = None,
@@ -161,6 +169,7 @@ class Bench:
         **sweep: Unpack[Sweep],
     ) -> Run:
         """Measure, and store the run in a new folder under `out`."""
+        calibration = _loaded(calibration)
         plan, steps = self._checked_plan(calibration, sweep), self._cable_steps(port_extension, gate, zoom)
         writer = RunWriter(Path(out), antenna.name if antenna else "")
         try:

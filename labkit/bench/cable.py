@@ -21,6 +21,7 @@ from labkit.files.load_trace import load_trace
 
 AUTO, OFF = "auto", "off"
 _LONGEST_DELAY_S = 1e-6
+_NOTHING = 0.1
 
 
 @dataclass(frozen=True)
@@ -163,10 +164,19 @@ def _gated(trace: Trace, given: GateRequest) -> Trace:
     assert trace.s11 is not None
     span, doubts = gate_for(trace.frequency_hz, trace.s11, given)
     told = f"{format_delay(span.start_s)} to {format_delay(span.stop_s)}, there and back"
-    return _changed(trace, gate.gated(trace.frequency_hz, trace.s11, span), ("Time gate", told), doubts)
+    kept = gate.gated(trace.frequency_hz, trace.s11, span)
+    if np.linalg.norm(kept) < _NOTHING * np.linalg.norm(trace.s11):  # which would pass for a perfect match
+        arrival = format_delay(gate.arrival_s(trace.frequency_hz, trace.s11))
+        raise InputError(
+            f"A gate from {told}, keeps nothing: the strongest reflection arrives at {arrival}. "
+            'Open it before then, or give "auto".'
+        )
+    return _changed(trace, kept, ("Time gate", told), doubts)
 
 
 def _changed(trace: Trace, s11: Any, detail: tuple[str, str], doubts: list[str]) -> Trace:
+    if earlier := dict(trace.details).get(detail[0]):
+        doubts = [*doubts, f"The trace has a {detail[0].lower()} already ({earlier}), and this one comes on top."]
     return replace(
         trace,
         s11_db=to_db(np.abs(s11)),

@@ -7,25 +7,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from analysis.trace import to_db
+from labkit.display.result import Display, Result, Row
 from labkit.files.stored import calibrations as stored
 from labkit.files.text import PathLike
 from labkit.files.units import format_band, frequency_unit
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure
 
 _TERMS = ("directivity", "source_match", "tracking")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Calibration(stored.Calibration):
+class Calibration(stored.Calibration, Result):
     """`path` is its file, if `calibrate` stored it."""
 
     path: Path | None = None
 
-    def __repr__(self) -> str:
-        return f"<Calibration: {self.summary}>"
+    __repr__ = Result.__repr__
 
     @property
     def summary(self) -> str:
@@ -42,17 +41,40 @@ class Calibration(stored.Calibration):
         found = {"reference": standards.reference_db} | ({} if leakage is None else {"directivity": to_db(leakage)})
         return dict(standards.readings), found
 
-    def to_frame(self) -> "pd.DataFrame":
-        """A row for each frequency: each standard as read and each error term, in dB, and in degrees if known."""
-        import pandas as pd
-
+    def _table(self) -> dict[str, Any]:
         readings, terms = self._curves()
         columns = {"frequency_hz": self.standards.frequency_hz}
         for name, values in (readings | terms).items():
             columns[f"{name}_db"] = _in_db(values)
             if np.iscomplexobj(values):
                 columns[f"{name}_deg"] = np.angle(values, deg=True)
-        return pd.DataFrame(columns)
+        return columns
+
+    def column_names(self) -> list[str]:
+        return list(self._table())
+
+    def rows(self) -> list[Row]:
+        """A row for each frequency: each standard as read and each error term, in dB, and in degrees if known."""
+        table = self._table()
+        return [dict(zip(table, row, strict=True)) for row in np.column_stack(list(table.values())).tolist()]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "method": self.method,
+            "kit": self.kit,
+            "created": self.created.isoformat(),
+            "simulated": self.simulated,
+            "instruments": dict(self.instruments),
+            "warnings": list(self.warnings),
+            "points": self.rows(),
+        }
+
+    def display(self) -> Display:
+        ranges = [
+            [name.replace("_", " ").capitalize(), *(f"{end(_in_db(values)):.1f} dB" for end in (np.min, np.max))]
+            for name, values in self._curves()[1].items()
+        ]
+        return Display(f"Calibration: {self.summary}", ["Term", "Lowest", "Highest"], ranges, (1, 2), self.warnings)
 
     def plot(self) -> "Figure":
         """The standards as they were read, above the bench's errors that follow from them."""

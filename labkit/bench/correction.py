@@ -21,7 +21,6 @@ _WATCHED_SETTINGS = {
     "power_dbm": "power in dBm",
     "detection": "detection mode",
     "bandwidth_hz": "IF bandwidth in Hz",
-    "electrical_delay_ps": "analyser's electrical delay in ps",
 }
 _COARSE = 0.01
 
@@ -38,6 +37,12 @@ def check_own_correction(calibration: Calibration, readings: Sequence[Reading]) 
         raise InputError(
             f"The analyser's own correction was {then} at calibration and is {since} now, so the trace would be "
             f"wrong. Switch it {then} again, or calibrate again."
+        )
+    was, is_now = (one.settings.get("electrical_delay_ps", 0) for one in (calibration, readings[-1]))
+    if then and was != is_now:  # the first release recorded neither
+        raise InputError(
+            f"The analyser's electrical delay was {was:g} ps at calibration and is {is_now:g} ps now, so the trace "
+            "would be wrong. Set it back, or calibrate again."
         )
 
 

@@ -29,6 +29,13 @@ class Correction(NamedTuple):
 
 
 def correction_of(readings: Sequence[Reading], calibration: Calibration | None, panel: Panel | None) -> Correction:
+    found = _state_of(readings, calibration, panel)
+    if not calibration and (delay_ps := readings[0].settings.get("electrical_delay_ps")):
+        return found._replace(summary=f"{found.summary}, with its electrical delay of {delay_ps:g} ps")
+    return found
+
+
+def _state_of(readings: Sequence[Reading], calibration: Calibration | None, panel: Panel | None) -> Correction:
     """Few analysers tell the band of their calibration. The front panel's is taken for it."""
     own, hz = worst_correction(readings), readings[0].frequency_hz
     switch = own.get("correction", "unknown")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from instruments.errors import InstrumentError, SettingError
-from instruments.reflectometer import Check
+from instruments.reflectometer import ANY_BAND_HZ, Check
 from instruments.session import Session
 from instruments.sweep import Reading, SweepPlan
 from instruments.transport import Wiring
@@ -85,7 +85,10 @@ def _steps(session: Session, thorough: bool) -> Iterator[Check]:
         return check[0], run
 
     def limits() -> str:
-        return f"{format_band(*session.driver.band_hz)}, and up to {session.driver.point_counts[-1]} points in a sweep"
+        driver = session.driver
+        band = "its band is found by reading each setting back"
+        band = band if driver.band_hz == ANY_BAND_HZ else format_band(*driver.band_hz)
+        return f"{band}, and up to {driver.point_counts[-1]} points in a sweep"
 
     def sweep_once() -> Reading:
         swept[:] = swept or [session.sweep(_trial(session))]
@@ -99,7 +102,8 @@ def _steps(session: Session, thorough: bool) -> Iterator[Check]:
 
     def one_sweep() -> str:
         hz = sweep_once().frequency_hz
-        rf = "is off again" if session.driver.can_switch_rf_off else "CANNOT be switched off by command"
+        rf = "stays on, since it was found sweeping" if session.driver.radiates_when_released else "is off again"
+        rf = rf if session.driver.can_switch_rf_off else "CANNOT be switched off by command"
         return f"{len(hz)} points from {format_band(hz[0], hz[-1])}, and RF {rf}"
 
     yield "VISA back end", Wiring(config).library

@@ -62,16 +62,30 @@ def _misplaced(span: Gate, hz: Reals, onset_s: float, arrival_s: float) -> list[
             f"Open it by {format_delay(onset_s)}."
         )
     if span.start_s < 0.75 * edge_s:
-        doubts.append(
-            f"Over this band the time gate takes {format_delay(edge_s)} to open, and the antenna answers after "
-            f"{format_delay(max(onset_s, 0))}, so a reflection at the port is not shut out. Sweep a wider band."
-        )
+        doubts.append(_port_let_in(onset_s, edge_s))
     elif span.stop_s > gate.period_s(hz) - 0.75 * edge_s:
         doubts.append(
             f"At this spacing a reflection at the port comes round again after {format_delay(gate.period_s(hz))}, "
             "and is not shut out. Shorten the gate, or take more points."
         )
     return doubts
+
+
+def _port_let_in(onset_s: float, edge_s: float) -> str:
+    if onset_s >= 0.75 * edge_s:
+        return (
+            "The time gate opens so early that a reflection at the port is not shut out. "
+            f"Open it later, by {format_delay(onset_s)}."
+        )
+    if onset_s < 0.1 * edge_s:
+        return (
+            "The antenna answers at once, so a reflection at the port is not shut out. "
+            "With little or no cable after the place where you calibrated, leave the time gate off."
+        )
+    return (
+        f"Over this band the time gate takes {format_delay(edge_s)} to open, and the antenna answers after "
+        f"{format_delay(onset_s)}, so a reflection at the port is not shut out. Sweep a wider band."
+    )
 
 
 def format_delay(seconds: float) -> str:

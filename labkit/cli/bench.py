@@ -55,7 +55,7 @@ def calibration_for(bench: "Bench", path: Path | None, sweep: dict[str, Any]) ->
 
     calibration = chosen_calibration(bench, path, tell)
     if calibration is None and bench.needs_calibration and bench.simulated:
-        tell("No calibration is stored, so the SIMULATED bench calibrates itself first.")
+        tell("The SIMULATED bench has no calibration stored, so it calibrates itself first.")
         return bench.calibrate(**{key: value for key, value in sweep.items() if key in Sweep.__annotations__})
     return calibration
 

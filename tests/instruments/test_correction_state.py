@@ -122,3 +122,37 @@ def test_a_first_release_calibration_of_a_nanovna_still_applies():
         trace = bench.measure(old)
     assert json.loads(old.to_json())["format_version"] == 1 and error_of(trace) < 1e-6
     assert "does not say whether" in trace.warnings[0]
+
+
+def test_a_nanovnas_electrical_delay_is_kept_out_of_a_calibration_and_named_without_one():
+    with peer_for("nanovna", FILE) as peer:
+        peer.edelay = 250.0
+        with labkit.open_bench(FILE) as bench:
+            calibration = bench.calibrate(prompt=operator(peer))
+        assert peer.edelay == 250
+        peer.device, peer.edelay = ANTENNA, -900.0
+        with labkit.open_bench(FILE) as bench:
+            ours, own = bench.measure(calibration), bench.measure()
+        assert peer.edelay == -900
+    assert ours.s11 == pytest.approx(ANTENNA(ours.frequency_hz), abs=1e-6) and ours.warnings == ()
+    assert own.s11 == pytest.approx(ours.s11 * np.exp(-2j * np.pi * own.frequency_hz * 900e-12), abs=1e-6)
+    assert "electrical delay of -900 ps" in dict(own.details)["Correction"]
+
+
+def test_a_delay_that_cannot_be_cleared_and_has_changed_is_refused():
+    with peer_for("nanovna", FILE) as peer, labkit.open_bench(FILE) as bench:
+        peer.do_edelay = lambda *_: f"{peer.edelay}\r\n"
+        calibration = bench.calibrate(prompt=operator(peer))
+        peer.edelay = 300.0
+        with pytest.raises(labkit.InputError, match="0 ps at calibration and is 300 ps"):
+            bench.measure(calibration)
+
+
+@pytest.mark.parametrize("answer", ["cal?", "usage: cal [on|off]", "Calibration: ON"])
+def test_an_answer_about_correction_that_is_not_understood_is_no_proof_that_it_is_off(answer):
+    with peer_for("sv4401a", FILE) as peer:
+        peer.do_cal = lambda *_: f"{answer}\r\n"
+        with labkit.open_bench(FILE) as bench:
+            assert bench.record().manifest["correction"]["state"] == "unknown"
+            with pytest.warns(labkit.LabkitWarning, match="on top of"):
+                bench.calibrate(prompt=operator(peer))

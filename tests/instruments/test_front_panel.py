@@ -118,3 +118,13 @@ def test_ctrl_c_in_a_scan_longer_than_the_time_out_waits_for_its_end(cli, ctrl_c
         found, peer.on_sweep = peer.panel(), lambda: (ctrl_c(), time.sleep(1.5))
         assert cli("measure", "--bench", FILE, "--points=51").status == 130
         assert peer.panel() == found
+
+
+def test_a_shell_that_will_not_state_its_sweep_is_asked_for_its_frequencies():
+    with peer_for("nanovna-f-v2", FILE) as peer:
+        found, sweep = peer.panel(), peer.do_sweep
+        peer.do_sweep = lambda *words: sweep(*words) if words else "usage: sweep {start} {stop} [points]\r\n"
+        with labkit.open_bench(FILE) as bench:
+            assert bench.measure().frequency_hz == pytest.approx(np.linspace(*PANEL))
+            assert bench.record(stop=1.4e9, points=201).manifest["correction"]["state"] == "extrapolated"
+        assert peer.panel() == found

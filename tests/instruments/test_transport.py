@@ -38,6 +38,13 @@ def test_an_8753_that_sweeps_four_times_for_a_trace():
         assert is_right(bench.measure()) and sum("SING" in line for line in peer.heard) == 1
 
 
+@pytest.mark.parametrize("instrument", ["nanovna", "nanovna-f-v2"])
+def test_a_scan_at_a_narrow_bandwidth_that_outlasts_the_time_out(instrument):
+    with peer_for(instrument, FILE, timeout="200 ms") as peer, labkit.open_bench(FILE) as bench:
+        peer.on_sweep = lambda: time.sleep(1)
+        assert is_right(bench.measure()) and sum(line.startswith("scan") for line in peer.heard) == 1
+
+
 @pytest.mark.parametrize("kind", [Ar488, Adapter])
 def test_a_serial_adapter_loses_nothing_and_its_eeprom_is_spared(kind, write):
     adapter = kind(Hp("8753D"))
@@ -59,11 +66,12 @@ def test_any_bytes_pass_an_adapter_as_data(data):
     assert bytes(plain) == data
 
 
-def test_an_8757e_is_spoken_to_within_its_means(monkeypatch):
+@pytest.mark.parametrize("model", [b"8757A", b"8757C", b"8757E"])
+def test_an_8757_other_than_the_d_is_spoken_to_within_its_means(model, monkeypatch):
     with served() as (simulator, file):
         heard, send = [], simulator.send
         monkeypatch.setattr(simulator, "send", lambda to, data: (heard.append(data), send(to, data)))
-        monkeypatch.setattr(simulator, "talk", lambda to, talk=simulator.talk: talk(to).replace(b"8757D", b"8757E"))
+        monkeypatch.setattr(simulator, "talk", lambda to, talk=simulator.talk: talk(to).replace(b"8757D", model))
         with labkit.open_bench(file) as bench:
             assert len(bench.calibrate(**QUICK | {"points": 801}).standards.frequency_hz) == 801
     assert all(message.endswith(b";\r\n") for message in heard)

@@ -53,13 +53,15 @@ def test_half_a_trace_is_asked_for_again(instrument):
     assert trace.s11 == pytest.approx(ANTENNA(trace.frequency_hz), abs=1e-4) and peer.spoil is None
 
 
-@pytest.mark.parametrize("instrument", ["pna", "fieldfox", "hp8753", "hp8753c", "librevna", "nanovna", "litevna"])
+@pytest.mark.parametrize("instrument", PEERS)
 def test_the_doctor_passes_says_where_rf_stays_on_and_leaves_no_trace(instrument, cli):
     with peer_for(instrument, FILE) as peer:
         found = peer.panel()
         steps = cli("doctor", "--bench", FILE, "--json").json["steps"]
         assert peer.panel() == found
     assert ("CANNOT" in steps[-1]["detail"]) != has_rf_switch(instrument)
+    assert ("is off again" in steps[-1]["detail"]) != peer.rf_on
+    assert "120 GHz" not in str(steps)
 
 
 def test_a_band_that_the_instrument_clips_is_an_error():

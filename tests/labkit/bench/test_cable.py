@@ -92,6 +92,7 @@ def test_a_gate_says_when_it_widens_a_sharp_dip(gate, widens):
         (Trace(HZ, -np.ones(801)), {"gate": "auto"}, "no phase"),
         (behind(0.5, 0, hz=np.geomspace(1e9, 3e9, 201)), {"gate": "auto"}, "evenly"),
         (behind(patch(HZ), 0), {"gate": "900 ns"}, "at most"),
+        (behind(patch(HZ), 0), {"gate": "60ns:90ns"}, "keeps nothing"),
         (behind(patch(HZ), 0), {"gate": "9ns:2ns"}, "empty"),
         (behind(patch(HZ), 0), {"port_extension": "30 cm"}, "4.8 ns"),
         (behind(patch(HZ), 0), {"port_extension": 120}, "with a unit"),
@@ -133,3 +134,17 @@ def test_a_gate_says_when_it_opens_too_late_or_lets_the_port_in_again():
     trace = behind(CubicSpline(whole.frequency_hz, whole.s11)(hz), 10e-9, 0.06, hz)
     assert "cuts into" in deembed(trace, gate="21.4ns:35ns").warnings[0]
     assert "comes round again" in deembed(trace, gate="85ns").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("delay_s", "gate", "cure"), [(0, "auto", "no cable"), (0.4e-9, "auto", "wider band"), (8e-9, "0ns:60ns", "later")]
+)
+def test_a_gate_that_lets_the_port_in_gives_the_cure_that_would_work(delay_s, gate, cure):
+    assert cure in deembed(behind(patch(HZ), delay_s), gate=gate).warnings[0]
+
+
+def test_a_second_extension_says_that_it_adds_to_the_first():
+    once = deembed(behind(patch(HZ), 1.2e-9), port_extension="1 ns")
+    twice = deembed(once, port_extension="200 ps")
+    assert twice.s11 == pytest.approx(patch(HZ))
+    assert once.warnings == () and "already" in twice.warnings[0]

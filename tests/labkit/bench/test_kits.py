@@ -128,6 +128,8 @@ def test_a_calibration_is_drawn_and_tabulated():
     table = vector.to_frame()
     for column, size in (("directivity_db", 0.08), ("source_match_db", 0.15), ("tracking_db", 0.6)):
         assert list(table[column]) == pytest.approx([20 * np.log10(size)] * 101)
+    assert vector.to_csv().splitlines()[0].split(",") == list(table) and len(vector.to_dict()["points"]) == 101
+    assert "Source match  -16.5 dB  -16.5 dB" in repr(vector) and "<svg" in vector._repr_html_()
     scalar = load_calibration(SAMPLES / "run-v1")
     assert list(scalar.to_frame()) == ["frequency_hz", "open_db", "short_db", "reference_db"]
     assert [[len(axes.lines) for axes in one.plot().axes] for one in (vector, scalar)] == [[3, 3], [2, 1]]
@@ -138,3 +140,11 @@ def test_a_calibration_too_coarse_to_interpolate_says_so():
         for points, is_coarse in ((21, True), (401, False)):
             trace = bench.measure(bench.calibrate(**QUICK | {"stop": 6e9, "points": points}), points=333)
             assert any("too far apart" in warning for warning in trace.warnings) == is_coarse
+
+
+def test_a_calibrations_file_serves_as_the_calibration():
+    with peer_for("litevna", FILE) as peer, labkit.open_bench(FILE) as bench:
+        path = bench.calibrate(prompt=operator(peer), start=0.5e9, stop=0.9e9, points=21, out="mine.json").path
+        peer.device = ANTENNA
+        for trace in (bench.measure(path), bench.record(str(path)).trace):
+            assert trace.s11 == pytest.approx(ANTENNA(trace.frequency_hz), abs=1e-4)

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import labkit
-from instruments.registry import known_models
+from instruments.registry import known_models, model_named
 from instruments.simulator.nanovna import NanoVnaServer, SimulatedNanoVna
 from labkit.files.bench_file import load_bench
 from tests.support.benches import dip_at
+from tests.support.places import SAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
 
@@ -21,6 +22,52 @@ pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
 def test_init_writes_a_whole_bench_file_for_any_model(cli, name, model):
     assert cli("init", "--analyser", name).status == 0
     assert load_bench("bench.toml").config.model == model
+
+
+@pytest.mark.parametrize(
+    ("model", "names"),
+    {
+        "hp8757d": "HP 8757E, 8757D",
+        "hp8753": "8753ES, Agilent 8753ET, Hewlett-Packard 8753C",
+        "hp8720": "8720, HP8720D, Agilent 8722ES, 8719C",
+        "hp8714": "HP 8712ET, 8711B",
+        "nanovna": "NanoVNA-F V2, NanoVNA-F_V3, JNCRadio 3G, JNCRadio_VNA_3G, SV4401A, NanoVNA H4",
+        "nanovna-v2": "NanoVNA V2 Plus4, V2 Plus4, SAA-2N",
+        "litevna": "LiteVNA 64, LiteVNA-62",
+        "pna": "N5227B, Keysight PNA-X, Agilent E8363C",
+        "ena": "E5071C, Keysight E5063A",
+        "fieldfox": "Keysight FieldFox, N9918A, FieldFox N9923A",
+        "rohde-schwarz": "ZNB8, R&S ZVA 24, Rohde & Schwarz ZNB 20",
+        "copper-mountain": "Copper Mountain R54, Copper Mountain S5048",
+        "siglent-sva": "Siglent SVA1032X, SVA1000X, SVA",
+        "siglent-sna": "SNA5012A, Siglent SNA5000A",
+        "anritsu-shockline": "Anritsu MS46122B, ShockLine MS46121B",
+        "anritsu-vectorstar": "MS4647B, Anritsu VectorStar",
+    }.items(),
+)
+def test_the_name_on_the_instrument_will_do(model, names):
+    assert {name: model_named(name) for name in names.split(", ")} == dict.fromkeys(names.split(", "), model)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("Siglent", "Did you mean siglent-sva or siglent-sna?"),
+        ("anritsu", "anritsu-shockline or anritsu-vectorstar?"),
+        *((name, "Touchstone") for name in ("Anritsu MS2028C", "PicoVNA 106", "RigExpert AA-1500", "RSA5065N", "8510")),
+    ],
+)
+def test_a_name_that_is_not_enough_or_has_no_driver(name, words, cli):
+    assert words in cli("init", "--analyser", name).err
+
+
+def test_a_served_simulator_says_that_its_standards_are_not_the_kits():
+    with (
+        NanoVnaServer(SimulatedNanoVna(dip_at(2.45e9), (2e9, 3e9))) as server,
+        labkit.open_bench(server.port_name) as bench,
+        pytest.warns(labkit.LabkitWarning, match="ideal standards"),
+    ):
+        bench.calibrate(kit=SAMPLES / "kit-v1.toml", points=21)
 
 
 def test_init_refuses_what_it_cannot_serve_and_keeps_what_is_there(cli):

@@ -48,8 +48,19 @@ class Shell(Peer):
     def do_resume(self):
         self.live, self.scanned = True, None
 
-    def do_edelay(self):
-        return f"{self.edelay:f}\r\n"
+    def panel(self):
+        return super().panel() | {"edelay": self.edelay}
+
+    def take_sweep(self):
+        """The delay is applied last, whether the calibration is or not."""
+        super().take_sweep()
+        self.held = self.held * np.exp(2j * np.pi * self.hz * self.edelay * 1e-12)
+
+    def do_edelay(self, picoseconds=None):
+        if picoseconds is None:
+            return f"{self.edelay:f}\r\n"
+        self.edelay = float(picoseconds)
+        return ""
 
     def do_cal(self, switch=None):
         if switch is None:
