@@ -1,6 +1,7 @@
 """A reflection trace."""
 
 from dataclasses import dataclass
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FLOOR_DB = -400.0  # stands for a magnitude of exactly zero
+_PLOTTED_BY = "labkit"  # looked up by name, as pandas does its backend: this package has no plots of its own
 
 
 def to_db(magnitude: Reals) -> Reals:
@@ -81,6 +83,10 @@ class Trace:
         if self.uncertainty is None:
             return None
         return to_db(self.magnitude - self.uncertainty), to_db(self.magnitude + self.uncertainty)
+
+    def plot(self) -> Any:
+        """A matplotlib `Figure` of the trace, with its dips marked."""
+        return import_module(_PLOTTED_BY).dips(self).plot()
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd

@@ -25,6 +25,7 @@ _SECTIONS = {
         report.report,
         report.compare,
         traces.convert,
+        bench.deembed,
     ),
     "Full wave": (fullwave.predict, fullwave.pattern),
     "The next board": (board.fit, board.design, board.tolerance),

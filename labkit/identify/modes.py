@@ -146,6 +146,8 @@ def modes(
     """
     antenna = as_antenna(antenna)
     model, band = model_for(antenna, as_model(model)), (to_si(start, FREQUENCY), to_si(stop, FREQUENCY))
+    if 0 < band[1] < 1e3:
+        raise InputError(f'{band[1]:g} Hz is too low for a patch. Give it in Hz, or as text such as "2.45 GHz".')
     found = modes_of(antenna, model, *band, errors)
     remarks = [found.fed.remark] * bool(found.fed.remark) + [
         f"The antenna also dips at {format_frequency(dip.frequency_hz)}, which is no mode of the patch."
