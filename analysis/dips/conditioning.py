@@ -79,12 +79,26 @@ def _remove_spikes(hz: Reals, level: Reals, noise: Reals) -> list[Artefact]:
             & (lopsided < 0.3 * np.abs(size) + allowance)
         )
         for start in first[is_spike]:
+            if _has_skirts(level, start, width, float(noise[start])):
+                continue
             ends, inside = [start - 1, start + width], slice(start, start + width)
             mended = np.interp(hz[inside], hz[ends], level[ends])
             size_db = float(np.mean(to_db(level[inside]) - to_db(mended)))
             found.append(Artefact("unresolved" if size_db < 0 else "spike", float(hz[inside].mean()), size_db))
             level[inside] = mended
     return found
+
+
+def _has_skirts(level: Reals, start: int, width: int, noise: float) -> bool:
+    """A resonance narrower than the sweep's step still pulls both its neighbours down, unlike a bad reading."""
+    if start < 3 or start + width + 3 > len(level):
+        return False
+    left, right = level[start - 3 : start][::-1], level[start + width : start + width + 3]
+    near, middle, far = (left + right) / 2
+    size = near - level[start : start + width].mean()
+    skirt = middle - near - 0.6 * max(far - middle, 0)  # less what the bowl of a broad dip would give
+    is_even = min(left[1] - left[0], right[1] - right[0]) > 0
+    return bool(size > 0 and is_even and skirt > max(4 * noise, 0.015 * size))
 
 
 def _remove_steps(hz: Reals, level: Reals, noise: Reals) -> list[Artefact]:

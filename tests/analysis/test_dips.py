@@ -90,6 +90,17 @@ def test_a_lone_sample_is_unresolved():
     ]
 
 
+@pytest.mark.parametrize("off", [0, 0.1, 0.3, 0.5])
+def test_a_resonance_narrower_than_the_step_is_no_lone_sample(noisy, off):
+    hz = np.linspace(1e9, 6e9, 201)
+    centre = 2.35e9 + off * 25e6
+    found = detect(noisy(hz, resonator(hz, centre, 130, 0.1), 0.008))  # the skirts are only 0.1 dB deep
+    assert [(dip.frequency_hz, "undersampled" in dip.flags) for dip in found.dips] == [
+        (pytest.approx(centre, abs=12.5e6), True)
+    ]
+    assert not found.artefacts
+
+
 def test_a_step_is_no_dip(noisy):
     found = detect(
         noisy(HZ, resonator(HZ, 2.6e9, 30, 0.2) * np.where(HZ > 2.3e9, 1, 0.8 + 0.3 * (2.3 - HZ / 1e9)), 0.02)
