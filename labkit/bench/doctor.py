@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 from instruments.errors import InstrumentError, SettingError
@@ -9,9 +10,13 @@ from instruments.reflectometer import ANY_BAND_HZ, Check
 from instruments.session import Session
 from instruments.sweep import Reading, SweepPlan
 from instruments.transport import Wiring
+from labkit.bench.cable import steps_on
 from labkit.bench.correction_state import correction_of
 from labkit.bench.rig import assembled
 from labkit.display.result import Display, Result, Row
+from labkit.errors import InputError
+from labkit.files.bench_file import BenchSetup
+from labkit.files.kit_file import load_kit
 from labkit.files.text import PathLike
 from labkit.files.units import format_band
 
@@ -58,9 +63,9 @@ def doctor(
     with assembled(bench, playback, record) as rig:
         step = ""
         try:
-            for step, check in _steps(rig.session, thorough):
+            for step, check in chain(_steps(rig.session, thorough), _standards_steps(rig.setup)):
                 findings.append(Finding(step, True, check()))
-        except (InstrumentError, SettingError) as error:
+        except (InstrumentError, SettingError, InputError) as error:
             findings.append(Finding(step, False, str(error)))
     return Diagnosis(tuple(findings), rig.session.simulated)
 
@@ -113,6 +118,19 @@ def _steps(session: Session, thorough: bool) -> Iterator[Check]:
     if session.driver.kind != "scalar":
         yield from (("Limits", limits), ("Correction", correction))
     yield "Sweep", one_sweep
+
+
+def _standards_steps(setup: BenchSetup) -> Iterator[Check]:
+    """What the bench file names, which otherwise is first read when it is needed."""
+
+    def cable() -> str:
+        steps_on(setup, None, None)
+        return f"port extension: {setup.port_extension or 'off'}; time gate: {setup.gate or 'off'}"
+
+    if kit := setup.kit:
+        yield "Kit", lambda: load_kit(setup.folder / kit).name
+    if setup.port_extension or setup.gate:
+        yield "Cable", cable
 
 
 def _trial(session: Session) -> SweepPlan:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 from pyvisa import rname
 
 from analysis.calibration import Coupler
@@ -32,6 +32,13 @@ class BenchSetup:
     port_extension: str | None = None
     gate: str | None = None
     folder: Path = Path()
+
+
+def _switched(value: object) -> object:
+    return ("auto" if value else "off") if isinstance(value, bool) else value
+
+
+_Step = Annotated[str | None, BeforeValidator(_switched)]
 
 
 class _Analyser(Table):
@@ -65,8 +72,8 @@ class _BenchFile(Table):
     timeout: Time = Field(5.0, ge=0.05, le=600)
     calibration_life: Time = Field(8 * 3600.0, gt=0)
     kit: str | None = None
-    port_extension: str | None = None
-    gate: str | None = None
+    port_extension: _Step = None
+    gate: _Step = None
     analyser: _Analyser
     sweeper: _Sweeper | None = None
     coupler: _Coupler = _Coupler()

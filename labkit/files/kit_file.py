@@ -3,77 +3,121 @@
 import re
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator
 
 from analysis.constants import REFERENCE_OHM, SPEED_OF_LIGHT
 from analysis.kit import IDEAL, Kit, Modelled, Offset, Tabulated
-from labkit.errors import InputError
+from labkit.errors import InputError, warn
 from labkit.files import units
 from labkit.files.load_trace import load_trace
 from labkit.files.text import PathLike
-from labkit.files.toml_file import Length, Table, check, mistakes, read_toml
+from labkit.files.toml_file import Table, check, mistakes, read_toml
 
 DELAY = units.Dimension("delay", "120 ps", {"ps": "1e-12", "ns": "1e-9", "us": "1e-6", "µs": "1e-6", "s": "1"})
 _CAPACITANCE = units.Dimension("capacitance", "50 fF", {"fF": "1e-15", "pF": "1e-12", "F": "1"})
 _INDUCTANCE = units.Dimension("inductance", "2 pH", {"pH": "1e-12", "nH": "1e-9", "H": "1"})
 _RESISTANCE = units.Dimension("resistance", "50 ohm", {"ohm": "1", "ohms": "1", "Ω": "1"})
 _LOSS = units.Dimension("offset loss", "2.2 Gohm/s", {"Gohm": "1e9", "GΩ": "1e9", "ohm": "1", "Ω": "1"})
+_SUPERSCRIPTS = str.maketrans("⁻−⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
+_UNUSUAL = (50, 20, 5)  # fF or pH per GHz, GHz² and GHz³: ten times and more what data sheets give
+
+
+def _is_zero(value: object) -> bool:
+    return re.fullmatch(r"\s*0(\.0*)?\s*", str(value)) is not None
+
+
+def _number(value: object, dimension: units.Dimension) -> float:
+    """Zero needs no unit, and a power of ten may be written as on a data sheet."""
+    if _is_zero(value):
+        return 0.0
+    if isinstance(value, float) and abs(value) < 1e-6:
+        base = next(unit for unit, size in dimension.units.items() if float(size) == 1)
+        raise InputError(f'{value:g} has no unit. Write, say, "{value:g} {base}"')
+    if isinstance(value, str):
+        value = re.sub(r"\s*[x×*·]\s*10\^?\(?(-\d+)\)?", r"e\1", value.translate(_SUPERSCRIPTS))
+    return units.parse(value, dimension)
 
 
 def _coefficient(value: object, dimension: units.Dimension, power: int) -> float:
     """Makers print these per Hz or per GHz, a thousandfold and more apart, so the unit must be written."""
+    if _is_zero(value):
+        return 0.0
     exponent = {1: "", 2: r"(?:\^?2|²)", 3: r"(?:\^?3|³)"}[power]
     found = re.fullmatch(rf"(.*?)\s*/\s*(G?)Hz{exponent}\s*", str(value), re.IGNORECASE)
+    unit, per = dimension.example.split()[1], f"^{power}" * (power > 1)
+    size = round(np.log10(float(dimension.units[unit]))) - 3 - 9 * power
+    examples = f'"12.3e{size} {unit[1]}/Hz{per}" or "0.0123 {unit}/GHz{per}"'
     if not found:
-        unit, per = dimension.example.split()[1], f"^{power}" * (power > 1)
-        size = round(np.log10(float(dimension.units[unit]))) - 3 - 9 * power
-        raise InputError(
-            f'Write it with the unit that the data sheet gives, such as "12.3e{size} {unit[1]}/Hz{per}" '
-            f'or "0.0123 {unit}/GHz{per}"'
-        )
-    return units.parse(found[1], dimension) / (1e9**power if found[2] else 1)
+        raise InputError(f"Write it with the unit that the data sheet gives, such as {examples}")
+    number = _number(found[1], dimension) / (1e9**power if found[2] else 1)
+    per_ghz = abs(number) / 10.0 ** (size + 3)
+    if per_ghz > 1000:
+        raise InputError(f"{value!r} is far too large. Check its power of ten: it should be like {examples}")
+    if per_ghz > _UNUSUAL[power - 1]:
+        warn([f"The kit's {value!r} is unusually large. Check its unit on the data sheet: {examples} are the same."])
+    return number
 
 
-def _loss(value: object) -> float:
-    if not (found := re.fullmatch(r"(.*?)\s*/\s*s\s*", str(value), re.IGNORECASE)):
-        raise InputError(f'Write it with its unit, such as "{_LOSS.example}"')
-    return units.parse(found[1], _LOSS)
+def _bounded(value: object, dimension: units.Dimension, least: str, most: str) -> float:
+    number = _number(value, dimension)
+    if not units.parse(least, dimension) <= number <= units.parse(most, dimension):
+        raise InputError(f"{value!r} is not between {least} and {most}. Check its unit")
+    return number
 
 
-def _in(dimension: units.Dimension, power: int = 0) -> Any:
-    parse = partial(_coefficient, power=power) if power else units.parse
-    return BeforeValidator(partial(parse, dimension=dimension))
+def _within(dimension: units.Dimension, least: str, most: str) -> BeforeValidator:
+    return BeforeValidator(partial(_bounded, dimension=dimension, least=least, most=most))
+
+
+def _per_hz(dimension: units.Dimension, power: int) -> BeforeValidator:
+    return BeforeValidator(partial(_coefficient, dimension=dimension, power=power))
+
+
+def _loss(value: object) -> tuple[float, float]:
+    """In ohms a second as Keysight gives it, and in dB there and back as Rohde & Schwarz does. One of them is zero."""
+    if _is_zero(value):
+        return 0.0, 0.0
+    if found := re.fullmatch(r"(.*?)\s*/\s*(?:sqrt|√)\s*\(?GHz\)?\s*", str(value), re.IGNORECASE):
+        return 0.0, _bounded(found[1], units.RATIO, "0 dB", "3 dB")
+    if found := re.fullmatch(r"(.*?)\s*/\s*s\s*", str(value), re.IGNORECASE):
+        return _bounded(found[1], _LOSS, "0 Gohm", "1000 Gohm"), 0.0
+    raise InputError(f'Write it with its unit, such as "{_LOSS.example}" or "0.004 dB/sqrt(GHz)"')
+
+
+_Farads = Annotated[float, _within(_CAPACITANCE, "-10 pF", "10 pF")]
+_Henries = Annotated[float, _within(_INDUCTANCE, "-10 nH", "10 nH")]
+_Ohms = Annotated[float, _within(_RESISTANCE, "10 ohm", "200 ohm")]
 
 
 class _Standard(Table):
     file: str | None = None
-    delay: Annotated[float, _in(DELAY)] = Field(default=0.0, ge=-1e-9, le=1e-8)
-    length: Length = Field(default=0.0, ge=0, le=3)
-    loss: Annotated[float, BeforeValidator(_loss)] = Field(default=0.0, ge=0, le=1e12)
-    impedance: Annotated[float, _in(_RESISTANCE)] = Field(default=REFERENCE_OHM, ge=10, le=200)
+    delay: Annotated[float, _within(DELAY, "-1 ns", "10 ns")] = 0.0
+    length: Annotated[float, _within(units.LENGTH, "0 mm", "3000 mm")] = 0.0
+    loss: Annotated[tuple[float, float], BeforeValidator(_loss)] = (0.0, 0.0)
+    impedance: _Ohms = REFERENCE_OHM
 
 
 class _Open(_Standard):
-    c0: Annotated[float, _in(_CAPACITANCE)] = Field(default=0.0, ge=-1e-11, le=1e-11)
-    c1: Annotated[float, _in(_CAPACITANCE, 1)] = Field(default=0.0, ge=-1e-21, le=1e-21)
-    c2: Annotated[float, _in(_CAPACITANCE, 2)] = Field(default=0.0, ge=-1e-30, le=1e-30)
-    c3: Annotated[float, _in(_CAPACITANCE, 3)] = Field(default=0.0, ge=-1e-39, le=1e-39)
+    c0: _Farads = 0.0
+    c1: Annotated[float, _per_hz(_CAPACITANCE, 1)] = 0.0
+    c2: Annotated[float, _per_hz(_CAPACITANCE, 2)] = 0.0
+    c3: Annotated[float, _per_hz(_CAPACITANCE, 3)] = 0.0
 
 
 class _Short(_Standard):
-    l0: Annotated[float, _in(_INDUCTANCE)] = Field(default=0.0, ge=-1e-8, le=1e-8)
-    l1: Annotated[float, _in(_INDUCTANCE, 1)] = Field(default=0.0, ge=-1e-18, le=1e-18)
-    l2: Annotated[float, _in(_INDUCTANCE, 2)] = Field(default=0.0, ge=-1e-27, le=1e-27)
-    l3: Annotated[float, _in(_INDUCTANCE, 3)] = Field(default=0.0, ge=-1e-36, le=1e-36)
+    l0: _Henries = 0.0
+    l1: Annotated[float, _per_hz(_INDUCTANCE, 1)] = 0.0
+    l2: Annotated[float, _per_hz(_INDUCTANCE, 2)] = 0.0
+    l3: Annotated[float, _per_hz(_INDUCTANCE, 3)] = 0.0
 
 
 class _Load(_Standard):
-    resistance: Annotated[float, _in(_RESISTANCE)] = Field(default=REFERENCE_OHM, ge=10, le=200)
-    c0: Annotated[float, _in(_CAPACITANCE)] = Field(default=0.0, ge=-1e-11, le=1e-11)
-    l0: Annotated[float, _in(_INDUCTANCE)] = Field(default=0.0, ge=-1e-8, le=1e-8)
+    resistance: _Ohms = REFERENCE_OHM
+    c0: _Farads = 0.0
+    l0: _Henries = 0.0
 
 
 class _KitFile(Table):
@@ -107,7 +151,12 @@ def _standard(name: str, table: _Open | _Short | _Load, folder: Path) -> Modelle
         return _tabulated(name, folder / table.file)
     if {"delay", "length"} <= table.model_fields_set:
         raise InputError("delay and length both give the offset. Keep one")
-    offset = Offset(table.delay + table.length / SPEED_OF_LIGHT, table.loss, table.impedance)
+    delay_s, (loss, loss_db) = table.delay + table.length / SPEED_OF_LIGHT, table.loss
+    if loss_db and delay_s <= 0:
+        raise InputError("a loss in dB needs the offset that has it. Add delay or length")
+    offset = Offset(
+        delay_s, loss_db * np.log(10) / 20 * table.impedance / delay_s if loss_db else loss, table.impedance
+    )
     if isinstance(table, _Open):
         return Modelled(None, capacitance=(table.c0, table.c1, table.c2, table.c3), offset=offset)
     if isinstance(table, _Short):

@@ -83,6 +83,9 @@ def test_real_standards_give_the_true_phase_only_with_their_kit(form, write):
         ("[open]\nc1 = -310.13", '"12.3e-27 F/Hz" or "0.0123 fF/GHz"'),
         ('[short]\nl2 = "2 pH/GHz"', '"12.3e-33 H/Hz^2"'),
         ('[open]\nc1 = "-310 F/Hz"', "open.c1"),
+        ("[open]\nc0 = 49.43e-15", '"4.943e-14 F"'),
+        ('[open]\nc0 = "49.43 pF"', "not between -10 pF and 10 pF"),
+        ('[open]\nloss = "0.004 dB/sqrt(GHz)"', "Add delay or length"),
         ('[open]\nc0 = "50 pH"', "no unit of capacitance"),
         ('[short]\ndelay = "30 ps"\nlength = "9 mm"', "Keep one"),
         ('[opne]\nc0 = "50 fF"', "Did you mean open"),
@@ -98,6 +101,26 @@ def test_a_wrong_kit_is_refused_before_the_first_standard(text, words, write):
     with labkit.open_bench("sim-nanovna") as bench, pytest.raises(labkit.InputError) as refusal:
         bench.calibrate(kit=write("kit.toml", text), prompt=pytest.fail)
     assert words in str(refusal.value)
+
+
+@pytest.mark.parametrize("c1", ["−310.13 x 10^-27 F/Hz", "-310.13×10⁻²⁷ F/Hz", "-0,31013 fF/GHz"])
+def test_figures_are_taken_as_data_sheets_print_them(c1, write, recwarn):
+    kit = load_kit(write("kit.toml", f'[open]\nc0 = 0\nc1 = "{c1}"\nc2 = 0\nc3 = "0"\ndelay = 0\nloss = 0.0'))
+    assert np.array(kit.standards["open"].capacitance) * 1e27 == pytest.approx([0, -310.13, 0, 0]) and not recwarn
+
+
+def test_a_loss_in_decibels_is_what_the_offset_takes_there_and_back(write):
+    kit = load_kit(write("kit.toml", '[open]\nlength = "5 mm"\nloss = "0.01 dB/√GHz"\n'))
+    hz = np.array([4e9, 9e9])
+    both = load_kit(write("both.toml", '[short]\nlength = "5 mm"\nloss = "0.01 dB/sqrt(GHz)"'))
+    # The lossy line's impedance takes from the open what it adds to the short.
+    size = np.abs(kit.reflections(hz)["open"] * both.reflections(hz)["short"])
+    assert -10 * np.log10(size) == pytest.approx([0.02, 0.03], rel=0.01)
+
+
+def test_a_figure_per_hertz_written_per_gigahertz_is_doubted(write):
+    with pytest.warns(labkit.LabkitWarning, match="unusually large"):
+        load_kit(write("kit.toml", '[open]\nc1 = "-310.13 fF/GHz"'))
 
 
 def test_a_scalar_bench_takes_no_kit():

@@ -7,6 +7,7 @@ import pytest
 
 import labkit
 from tests.support.benches import QUICK, WIRINGS, served
+from tests.support.peers import peer_for
 from tests.support.places import ROOT
 from tests.support.soak import killed_writers, soak, vector_soak
 
@@ -91,3 +92,19 @@ def test_a_short_soak_of_a_vector_analyser(instrument, tmp_path):
 
 def test_kills_during_writes(tmp_path):
     assert killed_writers(3, tmp_path)["whole"] >= 3
+
+
+@pytest.mark.parametrize(
+    ("line", "step", "passed"),
+    [
+        ('kit = "kit.toml"', "Kit", True),
+        ('kit = "lost.toml"', "Kit", False),
+        ("gate = true", "Cable", True),
+        ('port_extension = "30 cm"', "Cable", False),
+    ],
+)
+def test_the_doctor_reads_what_the_bench_file_names(line, step, passed, write):
+    write("kit.toml", '[open]\nc0 = "50 fF"')
+    with peer_for("ena", file := Path("bench.toml")):
+        last = labkit.doctor(write(file, f"{line}\n{file.read_text()}")).findings[-1]
+    assert (last.step, last.passed) == (step, passed)
