@@ -1,6 +1,6 @@
 """Measurements with random faults on each kind of bench, and kills during writes. Fails on any wrong, lost or half run.
 
-python -m benchmarks.soak [hp8757d] [nanovna] [litevna] [ena] [kills]
+python -m benchmarks.soak [hp8757d] [nanovna] [litevna] [ena] [librevna] [hp8720] [kills]
 """
 
 import sys
@@ -15,6 +15,8 @@ PARTS = {
     "nanovna": partial(vector_soak, "nanovna", 300),
     "litevna": partial(vector_soak, "litevna", 60),
     "ena": partial(vector_soak, "ena", 300),
+    "librevna": partial(vector_soak, "librevna", 60),
+    "hp8720": partial(vector_soak, "hp8720", 100),
     "kills": partial(killed_writers, 100),
 }
 

@@ -4,6 +4,7 @@ import re
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from instruments.config import BenchConfig
 from instruments.drivers.replies import expect_identity
@@ -14,6 +15,7 @@ from instruments.sweep import Panel, Reading, SweepPlan
 # Of each group one is chosen, and its query answers 1. A plain sweep of S11 has the first.
 _CHOICES = (("S11", "S21", "S12", "S22"), ("LINFREQ", "LOGFREQ", "LISFREQ", "CWTIME", "POWS"))
 _SWEEPS_PER_TRACE = 5  # two-port correction sweeps both ways, and switches the test set in between
+_SAME_READING = 0.005  # in Γ: well within the error that any calibration leaves
 
 
 class HP8753(Reflectometer):
@@ -92,14 +94,22 @@ class HP8753(Reflectometer):
         link.write(f"{'SOUPON;' * self.can_switch_rf_off}OPC?;SING;")
         if link.read(_SWEEPS_PER_TRACE * sweep_s + 2e-3 * plan.points).strip("+") != "1":
             raise link.garbled("something other than 1")
+        # Almost any four bytes are a number, so only a second reading shows that one was spoilt on its way.
+        parts, again = self._held_trace(plan.points), self._held_trace(plan.points)
+        if np.abs(parts - again).max() > _SAME_READING:
+            raise link.garbled("two different readings of one held trace")
+        return Reading(np.linspace(start, stop, plan.points), parts[::2] + 1j * parts[1::2], settings)
+
+    def _held_trace(self, points: int) -> NDArray[np.float64]:
+        link = self.link
         link.write("FORM2;OUTPDATA;")
         header = link.read_bytes(4)
-        if header != b"#A" + (8 * plan.points).to_bytes(2, "big"):
+        if header != b"#A" + (8 * points).to_bytes(2, "big"):
             raise link.garbled(f"the header {header!r}")
-        parts = np.frombuffer(link.read_bytes(8 * plan.points, 2e-3 * plan.points), ">f4").astype(float)
+        parts = np.frombuffer(link.read_bytes(8 * points, 2e-3 * points), ">f4")
         if not np.isfinite(parts).all():
             raise link.garbled("values that are no numbers")
-        return Reading(np.linspace(start, stop, plan.points), parts[::2] + 1j * parts[1::2], settings)
+        return parts.astype(float)
 
     def _set_corrected_stimulus(self, wanted: Panel, raw: bool) -> None:
         """Without interpolation, any new stimulus switches correction off. With it, one beyond the calibration."""

@@ -53,6 +53,14 @@ def test_half_a_trace_is_asked_for_again(instrument):
     assert trace.s11 == pytest.approx(ANTENNA(trace.frequency_hz), abs=1e-4) and peer.spoil is None
 
 
+@pytest.mark.parametrize("replaced", [0, 1])
+def test_a_binary_trace_with_a_stray_or_changed_byte_is_asked_for_again(replaced):
+    with peer_for("hp8720", FILE) as peer, labkit.open_bench(FILE) as bench:
+        peer.spoil = lambda data: data[:797] + b"?" + data[797 + replaced :]
+        trace = bench.measure(**BAND)
+    assert trace.s11 == pytest.approx(ANTENNA(trace.frequency_hz), abs=1e-4) and peer.spoil is None
+
+
 @pytest.mark.parametrize("instrument", PEERS)
 def test_the_doctor_passes_says_where_rf_stays_on_and_leaves_no_trace(instrument, cli):
     with peer_for(instrument, FILE) as peer:

@@ -122,6 +122,9 @@ def vector_soak(instrument, count, folder, seed=0):
                 tally["right" if is_right else "flagged"] += 1
             except labkit.InstrumentError:
                 tally["refused"] += 1
+            except labkit.InputError as error:  # a LibreVNA's own correction lies under labkit's
+                assert "own correction was on" in str(error) and not peer.correction
+                tally["refused"] += 1
             peer.spoil = None
             assert peer.panel() == found and peer.rf_on == ("OUTP" not in getattr(peer, "words", ()))
     return tally
