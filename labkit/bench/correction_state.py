@@ -9,6 +9,7 @@ from labkit.files.units import format_band
 
 State = Literal["calibrated", "instrument", "interpolated", "extrapolated", "raw", "unknown"]
 _CURE = "Calibrate the analyser over this sweep, or run `labkit calibrate`."
+_ON_TOP_OF_ANY = ", provided that the analyser's own correction is as it was then"
 
 
 class Correction(NamedTuple):
@@ -40,7 +41,8 @@ def _state_of(readings: Sequence[Reading], calibration: Calibration | None, pane
     own, hz = worst_correction(readings), readings[0].frequency_hz
     switch = own.get("correction", "unknown")
     if calibration:
-        stacked = ", on top of the analyser's own" * (switch == "on")
+        stacked = {"on": ", on top of the analyser's own", "off": ""}.get(str(switch), _ON_TOP_OF_ANY)
+        stacked *= "correction" in own  # a scalar bench has none of its own
         return Correction(
             "calibrated", f"calibrated by labkit, {format_band(*calibration.band_hz)}{stacked}", calibration.band_hz
         )

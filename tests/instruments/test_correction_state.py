@@ -155,4 +155,5 @@ def test_an_answer_about_correction_that_is_not_understood_is_no_proof_that_it_i
         with labkit.open_bench(FILE) as bench:
             assert bench.record().manifest["correction"]["state"] == "unknown"
             with pytest.warns(labkit.LabkitWarning, match="on top of"):
-                bench.calibrate(prompt=operator(peer))
+                calibration = bench.calibrate(prompt=operator(peer))
+            assert "provided that" in bench.record(calibration).manifest["correction"]["summary"]
