@@ -23,6 +23,10 @@ class Run(Protocol):
     def cells(self) -> int: ...
 
     @property
+    def staircase_error(self) -> float:
+        """The most that slanted edges may add to the error in ln f."""
+
+    @property
     def warnings(self) -> tuple[str, ...]: ...
 
     def __hash__(self) -> int: ...

@@ -1,7 +1,8 @@
-"""What a finite or slotted ground plane means for solvers that take it as endless and whole."""
+"""What a finite or slotted ground plane means for solvers that take it as endless and whole (docs/openems.md)."""
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 from analysis.anchor import run_of
 from analysis.antenna import Antenna, EdgeFeed, LineFeed
@@ -10,42 +11,86 @@ from analysis.outline import metal_region
 from analysis.parts.polygons import Region, pieces_of, region_of
 
 _TIGHT = 5.0  # margins under this many thicknesses cut into the fringing field
-_MOST_HOLE_SHIFT = 0.01
+_MOST_HOLE_SHIFT, _MOST_OVERHANG = 0.01, 0.05
 _CLEARANCE = 4.0  # a hole up to this many diameters wide round a probe is the connector's own
+_CONNECTOR = 3e-3  # so near to one on an edge, the ground is its body
+_SOLVERS_SHIFT, _SOLVERS_CHANGE = 0.008, 0.06  # between the two solvers on an endless board
+_CURE = "`--solver openems` solves the board as it is."
 
 
-def ground_warnings(antenna: Antenna) -> list[str]:
+class BoardError(NamedTuple):
+    """The most that the board adds to the fed model's error: in ln f of a dip, and in |S11| at its bottom."""
+
+    shift: float = 0.0
+    change: float = 0.0
+
+    @property
+    def most_shift(self) -> float:
+        return self.shift + _SOLVERS_SHIFT
+
+    @property
+    def most_change(self) -> float:
+        return self.change + _SOLVERS_CHANGE
+
+    @property
+    def sigma(self) -> float:
+        """In ln f. So much is shared by all dips, and as much is each one's own."""
+        return self.shift / 2
+
+
+def board_error(antenna: Antenna) -> BoardError:
+    """With a run of openEMS, only its mesh's error is left."""
+    if run := run_of(antenna):
+        return BoardError(run.staircase_error)
+    return BoardError() if antenna.ground is None else _cost_of_endless(antenna)
+
+
+@lru_cache(64)
+def _cost_of_endless(antenna: Antenna) -> BoardError:
+    """Drawn round the results of benchmarks/finite_boards.py. An edge within the fringing field raises the dips,
+    and one within a fraction of a wavelength changes what they radiate."""
+    margin, height = margin_of(antenna), antenna.height
+    side = math.sqrt(max(piece.area for piece in pieces_of(_radiating(antenna))))
+    wavelength = 2 * side * math.sqrt(antenna.substrate.permittivity)
+    in_fringe, in_reach = math.exp(-margin / (0.7 * height)), math.exp(-margin / (0.15 * wavelength))
+    return BoardError(
+        height / side * (0.8 * in_fringe + 0.15 * in_reach) + hole_shift(antenna), 0.1 * in_fringe + 0.28 * in_reach
+    )
+
+
+def margin_of(antenna: Antenna) -> float:
+    """From the patch to the nearest edge of the board, or of a large hole in the ground."""
+    if antenna.ground is None:
+        return math.inf
+    radiating = _radiating(antenna)
+    large = [hole for hole in _holes(antenna) if hole.convex_hull.length > 2 * math.sqrt(radiating.area)]
+    return float(min(map(radiating.distance, (region_of([antenna.ground.outline]).boundary, *large))))
+
+
+def ground_warnings(antenna: Antenna, even_if_wide: bool = False) -> list[str]:
     """A tight margin, copper beyond the ground, and holes under the copper."""
     if run := run_of(antenna):
         return list(run.warnings)
     if antenna.ground is None:
         return []
-    import shapely
-
-    board, metal, thickness = region_of([antenna.ground.outline]), metal_region(antenna), antenna.substrate.thickness
-    found = []
-    # A feed line runs to the board's edge by design, so only wide copper counts, away from the connector.
-    radiating = _wide_parts(metal)
-    if isinstance(antenna.feed, EdgeFeed):
-        radiating = radiating.difference(shapely.Point(antenna.feed.x, antenna.feed.y).buffer(_TIGHT * thickness))
-    if radiating.is_empty:
-        radiating = metal
-    if radiating.difference(board).area > 0.01 * radiating.area:
+    found, margin, error = [], margin_of(antenna), board_error(antenna)
+    is_tight = margin < _TIGHT * antenna.height
+    if _overhang(antenna) > 0.01:
         found.append(
-            "The copper reaches beyond the ground plane. The solvers take the ground as endless, "
-            "so their results may be far from this antenna's."
+            "The copper reaches beyond the ground plane. The fast solvers take the ground as endless, "
+            f"so their results may be far from this antenna's. {_CURE}"
         )
-    elif (margin := radiating.distance(board.boundary)) < _TIGHT * thickness:
+    elif (is_tight or even_if_wide) and not has_slot(antenna):
+        level_db = -20 * math.log10(0.1 + error.most_change)
         found.append(
-            f"The board ends {margin * 1e3:.3g} mm from the patch, which is a tight margin. The solvers take board "
-            "and ground as endless: expect dips to move by a per cent or more, and their depths by several dB."
+            f"The ground ends {margin * 1e3:.3g} mm from the patch{', which is a tight margin' * is_tight}. The fast "
+            f"solvers take the board as infinite, so dips may be off by about {100 * error.most_shift:.1f} %, "
+            f"and a return loss of 20 dB may be {level_db:.0f} dB. {_CURE}"
         )
-    holes = [hole for hole in pieces_of(region_of(antenna.ground.cutouts)) if not _is_clearance(antenna, hole)]
-    under = sum(hole.intersection(metal).area for hole in holes)
-    if under > max(1e-3 * metal.area, thickness**2 / 4):
+    if (shift := hole_shift(antenna)) > _MOST_HOLE_SHIFT / 10:
+        cost = "refuse this antenna" if has_slot(antenna) else f"may put dips {100 * shift:.1f} % too high"
         found.append(
-            f"The ground plane has a hole under the patch, beneath {under * 1e6:.3g} mm² of its copper. "
-            "The solvers take the ground as whole, so their results may be far from this antenna's."
+            f"The ground plane has a hole under the patch. The fast solvers take it as whole, and {cost}. {_CURE}"
         )
     return found
 
@@ -60,10 +105,11 @@ def hole_shift(antenna: Antenna) -> float:
         return 0.0
     import shapely
 
-    metal, total = metal_region(antenna), 0.0
-    for hole in pieces_of(region_of(antenna.ground.cutouts)):
-        if not _is_clearance(antenna, hole) and hole.distance(metal) < antenna.height / 2:
-            reached = hole.intersection(metal.buffer(4 * antenna.height))
+    metal, total = _clear_of_connector(antenna, metal_region(antenna), _CONNECTOR), 0.0
+    reach = metal.buffer(4 * antenna.height)
+    for hole in _holes(antenna):
+        if hole.distance(metal) < antenna.height / 2:
+            reached = hole.intersection(reach)
             length = 2 * shapely.minimum_bounding_radius(reached)
             total += math.pi * length**3 / 24 / max(math.log(math.pi * length**2 / reached.area) - 1, math.pi / 4)
     return float(total / (metal.area * antenna.height))
@@ -75,15 +121,22 @@ def slot_stretch(antenna: Antenna) -> float:
 
 
 def has_slot(antenna: Antenna) -> bool:
-    return hole_shift(antenna) > _MOST_HOLE_SHIFT
+    """Or any other lack of ground under the copper, for which a whole ground would give another antenna's answer."""
+    return antenna.ground is not None and (
+        hole_shift(antenna) > _MOST_HOLE_SHIFT or _overhang(antenna) > _MOST_OVERHANG
+    )
 
 
 def check_ground(antenna: Antenna) -> None:
-    """Raises InputError where an endless, whole ground would give another antenna's answer."""
-    if not run_of(antenna) and has_slot(antenna):
+    if has_slot(antenna) and not run_of(antenna):
+        fault = (
+            "ground.cutouts: a slot lies under the antenna"
+            if hole_shift(antenna) > _MOST_HOLE_SHIFT
+            else f"ground.outline: {100 * _overhang(antenna):.0f} % of the patch lies beyond it"
+        )
         raise InputError(
-            "ground.cutouts: a slot lies under the antenna, and the fast solvers take the ground as whole. "
-            "Give --solver openems to `predict`, `match`, `report` or `fit`."
+            f"{fault}, and the fast solvers take the ground as endless and whole. "
+            "Give --solver openems to `predict`, `match`, `report`, `fit` or `sweep`."
         )
 
 
@@ -92,15 +145,41 @@ def ground_metal(antenna: Antenna) -> Region:
     import shapely
 
     assert antenna.ground is not None
-    holes = [hole for hole in pieces_of(region_of(antenna.ground.cutouts)) if not _is_clearance(antenna, hole)]
-    return region_of([antenna.ground.outline]).difference(shapely.union_all(holes))
+    return region_of([antenna.ground.outline]).difference(shapely.union_all(_holes(antenna)))
 
 
-def _wide_parts(metal: Region) -> Region:
+def _holes(antenna: Antenna) -> list[Region]:
+    assert antenna.ground is not None
+    return [hole for hole in pieces_of(region_of(antenna.ground.cutouts)) if not _is_clearance(antenna, hole)]
+
+
+@lru_cache(64)
+def _overhang(antenna: Antenna) -> float:
+    assert antenna.ground is not None
+    radiating = _radiating(antenna)
+    return float(radiating.difference(region_of([antenna.ground.outline])).area / radiating.area)
+
+
+@lru_cache(8)
+def _radiating(antenna: Antenna) -> Region:
+    """A feed line runs to the board's edge by design, so only wide copper counts, away from the connector."""
     import shapely
 
+    metal = metal_region(antenna)
     radius = max(piece.area / piece.length for piece in pieces_of(metal)) / 2
-    return shapely.buffer(metal.buffer(-radius, join_style="mitre"), radius, join_style="mitre").intersection(metal)
+    wide = shapely.buffer(metal.buffer(-radius, join_style="mitre"), radius, join_style="mitre").intersection(metal)
+    return _clear_of_connector(antenna, metal if wide.is_empty else wide, _TIGHT * antenna.substrate.thickness)
+
+
+def _clear_of_connector(antenna: Antenna, metal: Region, reach: float) -> Region:
+    import shapely
+
+    feed = antenna.feed
+    if not isinstance(feed, LineFeed | EdgeFeed):
+        return metal
+    place = (feed.x, feed.y) if isinstance(feed, EdgeFeed) else (feed.offset, -antenna.patch.length / 2 - feed.length)
+    left = metal.difference(shapely.Point(place).buffer(reach))
+    return left if left.area > metal.area / 2 else metal
 
 
 def _is_clearance(antenna: Antenna, hole: Region) -> bool:
@@ -109,4 +188,4 @@ def _is_clearance(antenna: Antenna, hole: Region) -> bool:
     feed = antenna.feed
     if feed is None or isinstance(feed, LineFeed | EdgeFeed):
         return False
-    return bool(shapely.Point(feed.x, feed.y).buffer(max(_CLEARANCE * feed.diameter, 5e-3) / 2 * 1.05).contains(hole))
+    return bool(shapely.Point(feed.x, feed.y).buffer(max(_CLEARANCE * feed.diameter, 6e-3) / 2 * 1.05).contains(hole))

@@ -46,6 +46,12 @@ def _sides_of(region: Region, cell: float) -> _Sides:
     return _Sides(starts, ends, outward, strips, gaps, np.abs(ends - starts).min(axis=1) < slack)
 
 
+def slanted_share(region: Region, cell: float) -> float:
+    """Of the rim's length."""
+    sides = _sides_of(region, cell)
+    return float(np.average(~sides.is_on_axis, weights=np.hypot(*(sides.ends - sides.starts).T)))
+
+
 def pared(region: Region, cell: float, lines: Sequence[Reals]) -> Region:
     """With each slanted or curved edge moved in by the third of a cell that its staircase will add."""
     sides = _sides_of(region, cell)

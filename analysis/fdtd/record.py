@@ -10,6 +10,7 @@ import numpy as np
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER, REFERENCE_OHM
+from analysis.fdtd.edges import slanted_share
 from analysis.fdtd.job import BEYOND, Job, in_series
 from analysis.fdtd.ringing import Ringing
 
@@ -17,6 +18,7 @@ SETTLED = 0.004
 """The change in S11, from one length of record to the next, below which a run may stop."""
 
 _DIED_AWAY_DB = 70
+_STAIRCASE_ERROR = 0.02  # where no edge lies along an axis
 _LONGER = 1.2
 _FIRST_PERIODS = 2.5
 _CHECKED_POINTS, _POINTS_AT_A_TIME = 400, 20_000
@@ -112,6 +114,10 @@ class Response:
     @property
     def cells(self) -> int:
         return self.job.grid.cells
+
+    @cached_property
+    def staircase_error(self) -> float:
+        return _STAIRCASE_ERROR * slanted_share(self.job.scene.sheets[0].region, self.job.grid.edge_cell)
 
     @property
     def warnings(self) -> tuple[str, ...]:

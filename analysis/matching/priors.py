@@ -11,6 +11,7 @@ from analysis.antenna import Antenna, LineFeed, Rectangle
 from analysis.arrays import Reals
 from analysis.constants import HZ_PER_WAVENUMBER
 from analysis.dips.dip import Dip
+from analysis.ground import board_error
 from analysis.matching.assignment import Boards, Expectation, Sightings
 from analysis.modes.degeneracy import MODEL_ERROR, are_twins, kind_between
 from analysis.modes.mode import Mode, indices_in
@@ -135,12 +136,12 @@ def _pulls(modes: Sequence[Mode]) -> Reals:
 def own_error(antenna: Antenna, hz: float, loaded_q: float | None) -> float:
     """The fed model's error in one dip's ln f, beyond what all of them share.
 
-    A connector moves a dip by a share of its width, and a thick or closely cut board is modelled less well.
+    A connector moves a dip by a share of its width, and a thick, closely cut or finite board is modelled less well.
     """
     board = antenna.substrate
     thick = hz / HZ_PER_WAVENUMBER * board.thickness * math.sqrt(board.permittivity)
     cut = 0.007 * (board.margin < 3 * board.thickness)
-    return math.hypot(0.004, 0.06 / (loaded_q or 8), 0.01 * thick**2, cut)
+    return math.hypot(0.004, 0.06 / (loaded_q or 8), 0.01 * thick**2, cut, board_error(antenna).sigma)
 
 
 def fed_expectation(

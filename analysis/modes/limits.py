@@ -16,7 +16,7 @@ _HIGHEST_TESTED_PERMITTIVITY = 25
 def range_warnings(antenna: Antenna, model: Model, highest_hz: float) -> list[str]:
     """What the model leaves out of this antenna, and where it is outside its tested range."""
     board, stack = antenna.substrate, stack_of(antenna, model)
-    found = list(ground_warnings(antenna))
+    found = ground_warnings(antenna, even_if_wide=True)
     if model.name == "fullwave" and math.isfinite(board.margin) and not run_of(antenna):
         found.append(
             "The full-wave result is approximate for a cut substrate: it takes each edge's correction from MTRT."

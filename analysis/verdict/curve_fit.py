@@ -9,6 +9,7 @@ from scipy.ndimage import median_filter
 
 from analysis.arrays import Complexes, Reals
 from analysis.dips.dip import Dip
+from analysis.ground import board_error
 from analysis.matching.priors import own_error
 from analysis.trace import Trace
 from analysis.verdict.causes import LOSS, Likelihood
@@ -18,6 +19,7 @@ from analysis.verdict.lines import EXTERNAL, LOG_HZ, TURN, UNLOADED, half_widths
 SHARED_ERROR = 0.005  # of the fed model, in all of one antenna's frequencies together
 _CUT_BOARD_ERROR, _CUT_BOARD_SHAPE = 0.007, 1.5
 _SHAPE_ERRORS = (0.17, 0.12, 0.15)  # of a line: ln of its coupling, the turn of its circle, ln of its own loss
+_FINITE_BOARD_LOSS = 1.2  # near a match, |S11| changes by half as much as the log of a line's own loss
 _WOKEN_ERROR = 0.7
 _CABLE_LOSS = (0.1, 0.4)  # mean and sigma, in ln |Γ|² at the top of the band. It goes as the root of the frequency
 _CALIBRATION_ERRORS = (0.06, 0.04, 0.04, 0.03, 0.03, 0.02, 0.02)  # cosines across the band, in ln |Γ|²
@@ -40,7 +42,7 @@ class CurveFit(NamedTuple):
 
 
 def shared_error(near: Linearised) -> float:
-    return math.hypot(SHARED_ERROR, _CUT_BOARD_ERROR * _is_cut(near))
+    return math.hypot(SHARED_ERROR, _CUT_BOARD_ERROR * _is_cut(near), board_error(near.model.antenna).sigma)
 
 
 def _is_cut(near: Linearised) -> bool:
@@ -125,6 +127,7 @@ class _Problem:
         self.widest = np.array([one.widest for one in near.quantities])
         lines, antenna = near.shape.lines, near.model.antenna
         shape_errors = np.multiply(_SHAPE_ERRORS, _CUT_BOARD_SHAPE if _is_cut(near) else 1)
+        shape_errors[2] = math.hypot(shape_errors[2], _FINITE_BOARD_LOSS * board_error(antenna).change)
         self._errors = np.array(
             [
                 (own_error(antenna, math.exp(line[LOG_HZ]), 0.5 / float(half_widths(line))), *shape_errors)

@@ -9,7 +9,7 @@ from labkit.errors import InputError
 SETTING = "LABKIT_OPENEMS"
 _NAME = "openEMS"
 _ADVICE = f"""To install it:
-  Debian 12, Ubuntu 22.04: sudo apt install openems
+  Debian 12, or any system that has the package: sudo apt install openems
   Other Linux: build it as https://docs.openems.de/install.html says
   macOS: sudo port install openEMS, or with Homebrew as that page says
   Windows: unzip a release from https://github.com/thliebig/openEMS-Project/releases into C:\\
