@@ -37,7 +37,7 @@ _RATIOS = (0.4, 0.5, 0.6, 0.7, 0.8, 0.88, 1.12, 1.2, 1.3, 1.4, 1.5, 1.6, 1.7, 1.
 class Goal:
     """WL01 at the first target, and WL10 at a second. With a `hand`, a circular wave at the only one.
 
-    `aspect` is the width over the length to try first.
+    `first_width` is tried before the textbook's, unless `width` fixes it.
     """
 
     targets_hz: tuple[float, ...]
@@ -46,7 +46,7 @@ class Goal:
     width: float | None = None
     keep_out_hz: tuple[float, float] | None = None
     rules: Rules = field(default_factory=Rules)
-    aspect: float | None = None
+    first_width: float | None = None
 
     @property
     def labels(self) -> Sequence[str]:
@@ -128,7 +128,7 @@ def _feeders(board: Antenna, goal: Goal, length: float) -> list[Feeder]:
 def _linear(board: Antenna, goal: Goal, length: float, refusals: list[Exception]) -> Iterator[Found]:
     """From the textbook's width. A narrower patch has a higher resistance at its edge, and other modes."""
     wanted = min(SPEED_OF_LIGHT / goal.targets_hz[0] / math.sqrt(2 * (mean_permittivity(board) + 1)), 1.45 * length)
-    wanted = goal.aspect * length if goal.aspect else wanted
+    wanted = goal.first_width or wanted
     others = [ratio * length for ratio in _RATIOS if abs(ratio * length / wanted - 1) > 0.06]
     widths, count = [goal.width] if goal.width else [wanted, *others], 0
     while widths and count < _MOST_WIDTHS_TUNED:

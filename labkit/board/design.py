@@ -137,7 +137,7 @@ def _goal(
     fixed = None if width is None else to_si(width, LENGTH)
     if fixed is not None and fixed <= 0:
         raise InputError("The width must be more than 0 mm.")
-    return Goal(targets, kind, hand, fixed, clear, rules, first.aspect if first else None)
+    return Goal(targets, kind, hand, fixed, clear, rules, first.width_for(targets[0]) if first else None)
 
 
 def _feed_kind(feed: str | None, template: Antenna, is_dual: bool, first: FirstBoard | None) -> FeedKind:

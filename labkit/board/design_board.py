@@ -32,6 +32,8 @@ def board_of(board: Board, thickness: float | None, metal: float | str | None) -
         raise InputError(f'{laminate(board).name} needs its thickness, such as thickness="1.6 mm".')
     else:
         found = named_board(board, thickness)
+    if found.enclosure:
+        raise InputError("enclosure: a design cannot be checked with a lid or walls. Remove the table.")
     if metal is not None:
         return replace(found, conductor=Conductor(metal))  # type: ignore[arg-type]
     if math.isfinite(found.conductor.conductivity):

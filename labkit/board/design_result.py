@@ -28,6 +28,7 @@ from labkit.board.specification import specification
 from labkit.board.tolerance import Spread, percent
 from labkit.display.dip_text import impedance, matched_band, vswr
 from labkit.display.result import Display, Result, Row, listed
+from labkit.errors import InputError
 from labkit.files.antenna_file import antenna_document, save_antenna
 from labkit.files.text import PathLike
 from labkit.files.units import format_band, format_frequency, format_length
@@ -230,10 +231,20 @@ class Design(Result):
 
     def save(self, out: PathLike, *, overwrite: bool = False) -> list[Path]:
         """Write antenna.toml, and the files that the board is made from (docs/board-files.md)."""
+        if not overwrite:
+            check_is_free(Path(out))
         return [
             save_antenna(self.antenna, Path(out) / "antenna.toml", overwrite=overwrite),
             *write_board_files(self.antenna, out, material=self.antenna.laminate),
         ]
+
+
+def check_is_free(folder: Path) -> None:
+    """An earlier design whose antenna file was removed may be replaced. Board files from elsewhere may not."""
+    is_a_design = (folder / "outline.dxf").exists() and (folder / "outline.svg").exists()
+    for name in ("antenna.toml", *(() if is_a_design else ("gerbers.zip", "antenna.kicad_mod", "drawing.svg"))):
+        if (folder / name).exists():
+            raise InputError(f"{folder / name} exists already. Choose another --out, or give --force.")
 
 
 def sheet_at(prediction: Prediction, pattern: Pattern) -> Dip:

@@ -53,11 +53,10 @@ class FirstBoard:
             return antenna.has_plain_copper and is_centred(replace(antenna, under=(), over=()))
         return self.hand is not None and _is_corner_cut(antenna)
 
-    @property
-    def aspect(self) -> float | None:
+    def width_for(self, hz: float) -> float | None:
         """The second board keeps the first's proportions and feed, and so the model's error."""
         patch = self.antenna.patch
-        return patch.width / patch.length if isinstance(patch, Rectangle) else None
+        return patch.width * self.hz / hz if isinstance(patch, Rectangle) else None
 
     @property
     def line(self) -> Literal["line", "transformer"]:
@@ -77,7 +76,7 @@ def _is_corner_cut(antenna: Antenna) -> bool:
 def first_board(given: Board, drawn: Antenna, measured: Any, target_hz: float) -> FirstBoard:
     if isinstance(given, Substrate) or drawn.feed is None:
         raise InputError("A second board needs the first one's antenna file, with its [feed].")
-    traces = [load_trace(one) for one in (measured if isinstance(measured, list | tuple) else [measured])]
+    traces = [load_trace(one) for one in (measured if isinstance(measured, list) else [measured])]
     with quietly():
         fitted = fit(drawn, *traces, also=[LOSS])
     _check_advisable(fitted)

@@ -164,7 +164,8 @@ def tolerance(
     antenna, model = as_antenna(antenna), as_model(model)
     if not (antenna.tolerance and antenna.tolerance.sigmas()):
         raise InputError(
-            f"{antenna.name} has no tolerances. Add the table [tolerance], with permittivity, thickness or etch."
+            f"{antenna.name} has no tolerances. Add the table [tolerance], with permittivity, thickness or etch, "
+            'or name the laminate in [substrate], such as board = "FR4".'
         )
     if not 10 <= samples <= _MOST_SAMPLES:
         raise InputError(f"{samples} boards cannot be drawn. Give 10 to {_MOST_SAMPLES:,}.")

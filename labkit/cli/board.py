@@ -114,8 +114,10 @@ def design(
         show(labkit.trim(antenna, options.trace_from(trace, {}), frequency, mode=mode), as_json)
         tell("For a corrected second board, give --measured in place of --trace.")
         return None
-    if (out / "antenna.toml").exists() and not force:
-        raise labkit.InputError(f"{out / 'antenna.toml'} exists already. Choose another --out, or give --force.")
+    if not force:
+        from labkit.board.design_result import check_is_free
+
+        check_is_free(out)
     board, band = antenna or _board(**given), band_from(rest)
     traces = [options.trace_from(one, {}) for one in measured] or None
     with working("Designing"):

@@ -114,3 +114,9 @@ def test_a_refusals_cure_works(cli, thickness, hz):
 def test_wrong_options(cli, more, words):
     outcome = cli("design", "--thickness=1.6mm", "--frequency=2.45GHz", *more)
     assert outcome.status == 2 and words in outcome.err
+
+
+def test_somebody_elses_gerbers_are_not_replaced(cli, write):
+    own = write("gerbers.zip", b"mine")
+    outcome = cli("design", "--board=FR4", "--thickness=1.6mm", "--frequency=2.45GHz", "--out=.")
+    assert outcome.status == 2 and "--force" in outcome.err and own.read_bytes() == b"mine"
