@@ -1,7 +1,7 @@
 """Designs from 0.433 to 28 GHz on the usual boards: does each keep its promise and the rules, or name a cure?
 
 Each is predicted again over ± 10 %, which judges it, and over ± 50 %, which takes another mesh.
-Name boards, such as `python -m benchmarks.designs FR4 air`, to run only those.
+Name a polarisation, as in `python -m benchmarks.designs rhcp`, to run only that.
 """
 
 import itertools
@@ -31,6 +31,7 @@ BOARDS = (
     *(("FR4", "1.6mm"), ("FR4", "0.8mm"), ("RO4003C", "0.813mm"), ("RO4003C", "1.524mm"), ("RO4350B", "0.254mm")),
     *(("RO3003", "0.508mm"), ("RO3006", "1.27mm"), ("5880", "0.787mm"), ("air", "5mm")),
 )
+CIRCULAR_BOARDS = (("FR4", "1.6mm"), ("RO4003C", "0.813mm"), ("5880", "0.787mm"))
 OTHER_BANDS = ((0.9, 1.1), (0.5, 1.5))
 
 
@@ -81,8 +82,8 @@ def outcome(board: str, ghz: float, **options: Any) -> Outcome:
 
 def main(names: list[str]) -> None:
     warnings.simplefilter("ignore", labkit.LabkitWarning)
-    boards = [board for board in BOARDS if board[0] in names or not names]
-    for polarisation in ("linear", "rhcp"):
+    for polarisation in names or ("linear", "rhcp"):
+        boards = BOARDS if polarisation == "linear" else CIRCULAR_BOARDS
         found = []
         for (board, thickness), feed, ghz in itertools.product(boards, ("line", "probe"), GHZ):
             found.append(one := outcome(board, ghz, thickness=thickness, feed=feed, polarisation=polarisation))

@@ -93,7 +93,8 @@ def first_board(given: Board, drawn: Antenna, measured: Any, target_hz: float) -
     model, unexplained = _on_the_dip(model, near["fitted_hz"], traces)
     hz = working_hz(model, near["measured_hz"] / unexplained)
     bands = circular_bands(model, (0.95 * hz, 1.05 * hz))
-    antenna = replace(drawn, substrate=model.antenna.substrate)
+    board = model.antenna.substrate
+    antenna = replace(drawn, substrate=replace(board, loss_tangent=float(f"{board.loss_tangent:.3g}")))
     remarks = _remarks(drawn.substrate, antenna.substrate, hz * unexplained, target_hz, fitted.simulated)
     doubts = (*fitted.warnings, *_doubts(fitted, unexplained, target_hz))
     warn(doubts)

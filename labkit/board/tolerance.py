@@ -11,7 +11,6 @@ from analysis.antenna import Antenna
 from analysis.arrays import Reals
 from analysis.dips.datasheet import MATCHED_DB
 from analysis.fed.expected import expectation_for
-from analysis.fed.more_loss import copper_warnings
 from analysis.fed.spread import Batch
 from analysis.modes.mode import Mode, Model
 from analysis.modes.shapes import indices_of
@@ -77,7 +76,6 @@ class Spread(Result):
             elif not mode.fed and self.antenna.feed:
                 found.append(f"{mode.label}'s window is judged on its bare resonance, and its dip will lie elsewhere.")
         lost = f"{left_out} of {self.scatter.solves} boards were impossible or could not be solved, and are left out."
-        found += copper_warnings(self.antenna, [mode.fed.dip for mode in self.modes if mode.fed])
         return (*found, *[lost] * bool(left_out))
 
     def rows(self) -> list[Row]:

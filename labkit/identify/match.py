@@ -10,6 +10,7 @@ import numpy as np
 from analysis.antenna import Antenna
 from analysis.dips.dip import Dip
 from analysis.fed.expected import model_for
+from analysis.fed.more_loss import copper_warnings
 from analysis.matching.match import matching
 from analysis.matching.result import Match, Matching
 from analysis.modes.mode import Model
@@ -293,4 +294,6 @@ def match(
     model = as_model(model)
     result = replace(matched(for_judging(antenna, solver, top_of([found])), model, found), band=check)
     warn(result.matching.warnings)
+    if result.trace is not None and result.verdict != "mismatch":
+        warn(copper_warnings(antenna, [one.fed.dip for one in result if one.fed]))
     return result

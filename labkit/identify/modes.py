@@ -3,10 +3,14 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from analysis.antenna import Antenna
 from analysis.fed.expected import model_for, modes_of, unnamed_dips
+from analysis.fed.model import FedModel
+from analysis.fed.more_loss import copper_warnings
+from analysis.fed.polarisation import CircularBand, circular_bands
 from analysis.modes.mode import Degeneracy, Mode, Model, indices_in
 from analysis.modes.shapes import indices_of, label_of
 from labkit.display.dip_text import return_loss
@@ -15,6 +19,7 @@ from labkit.errors import InputError, warn
 from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.files.units import FREQUENCY, format_band, format_frequency, to_si
+from labkit.identify.circular import circular_fields, circular_sentences, curve_lines
 from labkit.identify.wording import shares_text
 
 
@@ -28,6 +33,7 @@ class ModeList(Result):
     modes: tuple[Mode, ...]
     warnings: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
+    _fed: FedModel | None = None
 
     columns = (
         *("label", "m", "n", "frequency_hz", "q", "radiation_q", "dielectric_q", "conductor_q", "efficiency"),
@@ -46,6 +52,12 @@ class ModeList(Result):
             return {mode.label: mode for mode in self.modes}[known_as(self.antenna, key)]
         return self.modes[key]
 
+    @cached_property
+    def polarisation(self) -> tuple[CircularBand, ...]:
+        """Each place where a split pair brings the fed antenna near circular polarisation."""
+        has_pair = any(mode.excited and mode.degeneracies for mode in self.modes)
+        return circular_bands(self._fed, self.band_hz) if self._fed and has_pair else ()
+
     def rows(self) -> list[Row]:
         return [
             {column: getattr(mode, column) for column in self.columns}
@@ -60,6 +72,7 @@ class ModeList(Result):
             "antenna": self.antenna.name,
             "model": self.model.name,
             "modes": self.rows(),
+            "polarisation": [circular_fields(one) for one in self.polarisation],
             "remarks": list(self.remarks),
             "warnings": list(self.warnings),
         }
@@ -89,6 +102,8 @@ class ModeList(Result):
             notes.append("R3 is the third resonance from the bottom, and like no mode of a rectangle or disc.")
         if any(mode.multiplicity > 1 or mode.label.endswith("'") for mode in self.modes):
             notes.append("A primed label is the same mode, turned by a quarter of its period around the disc.")
+        for one in self.polarisation:
+            notes += [*circular_sentences(one), *curve_lines(one)]
         headings = ["Mode", *["Expected dip", "Return loss"] * is_fed, f"Bare ({self.model})"]
         headings += [*["Numerical error"] * has_errors, "Bare Q", "Efficiency", "Excited", "Degenerate with"]
         headings += ["Current"] * has_shares
@@ -153,5 +168,6 @@ def modes(
         f"The antenna also dips at {format_frequency(dip.frequency_hz)}, which is no mode of the patch."
         for dip in unnamed_dips(found.fed.model, *band)
     ]
-    warn(found.warnings)
-    return ModeList(antenna, model, band, found.modes, found.warnings, tuple(remarks))
+    doubts = (*found.warnings, *copper_warnings(antenna, [mode.fed.dip for mode in found.modes if mode.fed]))
+    warn(doubts)
+    return ModeList(antenna, model, band, found.modes, doubts, tuple(remarks), found.fed.model)

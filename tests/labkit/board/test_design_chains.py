@@ -155,3 +155,13 @@ def test_another_antennas_trace_advises_nothing(cli):
     outcome = cli("design", antenna, "--measured", trace, "--frequency=3GHz")
     assert outcome.status == 2 and "No second board is advised" in outcome.err and not Path("design").exists()
     assert "not written" in cli("fit", antenna, trace, "--out=fitted.toml").err and not Path("fitted.toml").exists()
+
+
+def test_modes_gives_a_nearly_square_patchs_split_and_hand(cli):
+    """The longer side's mode, along x, is the lower and so lags. From the first quadrant, y then leads x: left hand."""
+    board = labkit.Substrate(4.4, 1.6e-3, loss_tangent=0.02)
+    patch = labkit.Antenna(board, labkit.Rectangle(45.4e-3, 44.1e-3), labkit.ProbeFeed(9e-3, 9e-3))
+    listed = cli("modes", labkit.save_antenna(patch, "a.toml"), "--stop=1.8GHz", "--json").json
+    (band,) = listed["polarisation"]
+    assert band["hand"] == "left" and min(point["axial_ratio_db"] for point in band["curve"]) < 3
+    assert band["pair"]["split_hz"] / band["best_hz"] == pytest.approx(45.4 / 44.1 - 1, rel=0.2)
