@@ -10,12 +10,12 @@ from analysis.arrays import Complexes, Integers, Reals
 
 
 class PairWeights(NamedTuple):
-    """For each pair of functions: its spectrum at each quadrature node, and its overlap through each Gaussian.
+    """For each pair of functions: its overlap through each cosine, and through each Gaussian and then a local part.
 
     Each unordered pair has one row. `row[i, j]` says which.
     """
 
-    spectral: Complexes
+    cosine: Reals
     gaussian: Reals
     row: Integers
 
@@ -44,10 +44,6 @@ class Axis:
         mass = (touches.T * self.sizes) @ touches / 6 + np.diag(touches.T @ self.sizes / 6)
         self.roof_gram = self.roof_map.T @ mass @ self.roof_map
 
-    def roof_dispersion(self, inductances: Reals) -> Reals:
-        """Half of what lumping each cell's inductance would add. It cancels the grid's error in phase velocity."""
-        return (self._slopes.T * inductances * self.sizes / 12) @ self._slopes
-
     @property
     def centres(self) -> Reals:
         return (self.nodes[:-1] + self.nodes[1:]) / 2
@@ -63,10 +59,12 @@ class Axis:
         rising, falling = (self.sizes[:, None] * (pulses + sign * tilt) / 2 for sign in (1, -1))
         return self.pulse_map.T @ pulses, self.roof_map.T @ (rising[:-1] + falling[1:])
 
-    def pair_weights(
-        self, wavenumbers: Complexes, weights: Complexes, spreads: Reals
-    ) -> tuple[PairWeights, PairWeights]:
-        """Of the pulses and of the rooftops. Gaussian r is exp(−spreads[r] α²)."""
+    def pair_weights(self, rates: Reals, spreads: Reals, inductances: Reals) -> tuple[PairWeights, PairWeights]:
+        """Of the pulses and of the rooftops. Gaussian r is exp(−spreads[r] α²).
+
+        The local part of the pulses is their overlap. That of the rooftops is half of what lumping each cell's
+        inductance would add, which cancels the grid's error in phase velocity.
+        """
         distance = np.abs(self.nodes[:, None] - self.nodes)
         root = np.sqrt(spreads)[:, None, None]
         z = distance / (2 * root)
@@ -82,14 +80,13 @@ class Axis:
             self.roof_gram + kinks.T @ (root**2 * distance / 2 + 4 * root**3 * thrice) @ kinks,
         )
         found = []
-        for forward, backward, overlap in zip(
-            self.spectra(wavenumbers), self.spectra(-wavenumbers), overlaps, strict=True
-        ):
-            i, j = np.triu_indices(len(forward))
-            row = np.zeros((len(forward),) * 2, np.intp)
+        local_parts = self.pulse_gram, (self._slopes.T * inductances * self.sizes / 12) @ self._slopes
+        for spectra, overlap, local in zip(self.spectra(rates), overlaps, local_parts, strict=True):
+            i, j = np.nonzero(np.tri(len(spectra), dtype=bool))
+            row = np.zeros((len(spectra),) * 2, np.intp)
             row[i, j] = row[j, i] = np.arange(len(i))
-            spectral = (forward[i] * backward[j] + backward[i] * forward[j]) * (weights / (2 * math.pi))
-            found.append(PairWeights(spectral, overlap[:, i, j].T, row))
+            cosine = (spectra[i] * spectra[j].conj()).real.copy()
+            found.append(PairWeights(cosine, np.vstack((overlap[:, i, j], local[i, j])).T, row))
         return found[0], found[1]
 
 

@@ -1,4 +1,4 @@
-"""The reduced matrix as a polynomial in frequency."""
+"""The reduced matrix at any frequency, from its terms and a polynomial for their weights."""
 
 import math
 from collections.abc import Sequence
@@ -7,36 +7,56 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from analysis.arrays import Complexes, Reals
+from analysis.fullwave.expansion import CHARGE
 from analysis.strips.strip import Stack
 from analysis.strips.surface_waves import slowest_index
 
 
-def sample_wavenumbers(stack: Stack, extent: float, low: float, high: float) -> Reals:
-    """Chebyshev points, enough for the phase that the slowest surface wave gathers across the metal."""
-    group_index = min(1 + 4 * (slowest_index(stack, high) - 1), 1.3 * stack.highest_index)
-    count = math.ceil((high - low) * (0.5 * group_index * extent + 3 * stack.electrical_thickness(1.0))) + 5
-    return (low + high) / 2 + (high - low) / 2 * chebyshev.chebpts1(count)
+class Samples:
+    """Chebyshev points of a band, enough for the phase that the slowest surface wave gathers across the metal."""
+
+    def __init__(self, stack: Stack, extent: float, low: float, high: float) -> None:
+        self.low, self.high = low, high
+        group_index = min(1 + 4 * (slowest_index(stack, high) - 1), 1.3 * stack.highest_index)
+        count = math.ceil((high - low) * (0.5 * group_index * extent + 3 * stack.electrical_thickness(1.0))) + 5
+        self.wavenumbers = (low + high) / 2 + (high - low) / 2 * chebyshev.chebpts1(count)
+        self._to_series = np.linalg.inv(self._series(self.wavenumbers))
+
+    def __len__(self) -> int:
+        return len(self.wavenumbers)
+
+    def _series(self, wavenumbers: Complexes) -> Complexes:
+        across = (2 * wavenumbers - self.low - self.high) / (self.high - self.low)
+        return chebyshev.chebvander(across, len(self) - 1)
+
+    def shares(self, wavenumbers: Complexes) -> Complexes:
+        """Of each sample's value, in the polynomial through them all."""
+        return self._series(wavenumbers) @ self._to_series
 
 
-class MatrixPolynomial:
-    """T(k) = charges(k) − k² currents(k), through its values at `sample_wavenumbers`. It holds for complex k too."""
+class ReducedMatrix:
+    """T(k) on a basis, for complex k too. For each kind of kernel, `projected` has each term's real matrix, and
+    `weights` has its weight at each sample."""
 
-    def __init__(self, low: float, high: float, samples: Reals, halves: Sequence[Complexes]) -> None:
-        self._middle, self._half = (low + high) / 2, (high - low) / 2
-        values = np.array(halves)
-        self._shape = values.shape[1:]
-        self._coefficients = np.linalg.solve(self._terms(samples, len(samples)), values.reshape(len(samples), -1))
-
-    def _terms(self, wavenumbers: Complexes, count: int) -> Complexes:
-        return chebyshev.chebvander((wavenumbers - self._middle) / self._half, count - 1)
+    def __init__(self, samples: Samples, weights: Sequence[Complexes], projected: Sequence[Reals]) -> None:
+        self.samples, self._size, self._charges = samples, projected[CHARGE].shape[-1], len(projected[CHARGE])
+        self._weights, self._terms = np.hstack(weights), np.concatenate(projected).reshape(-1, self._size**2)
 
     def __call__(self, wavenumbers: Complexes) -> Complexes:
-        halves = (self._terms(wavenumbers, len(self._coefficients)) @ self._coefficients).reshape(-1, *self._shape)
-        return halves[:, 0] - wavenumbers[:, None, None] ** 2 * halves[:, 1]
+        weights = self.samples.shares(wavenumbers) @ self._weights
+        weights[:, self._charges :] *= -(wavenumbers[:, None] ** 2)
+        matrices = np.empty((len(weights), self._size**2), complex)
+        matrices.real, matrices.imag = np.split(np.vstack((weights.real, weights.imag)) @ self._terms, 2)
+        return matrices.reshape(-1, self._size, self._size)
 
 
-def real_basis(vectors: Sequence[Complexes], tolerance: float) -> Reals:
-    """Orthonormal real columns that span the vectors, the most needed first. A real basis keeps T passive."""
-    unit = np.array(vectors) / np.linalg.norm(vectors, axis=1, keepdims=True)
-    columns, weights, _ = np.linalg.svd(np.vstack((unit.real, unit.imag)).T, full_matrices=False)
-    return np.ascontiguousarray(columns[:, weights > tolerance * weights[0]])
+def real_basis(vectors: Reals, tolerance: float, whole: Reals | None = None) -> Reals:
+    """Orthonormal columns that span these, the most needed first. A real basis keeps T passive.
+
+    The columns of `whole` come first, and nothing of them is lost.
+    """
+    first = np.linalg.qr(whole)[0] if whole is not None and whole.size else vectors[:, :0]
+    rest = vectors - first @ (first.T @ vectors)
+    squares, mixes = np.linalg.eigh(rest.T @ rest)
+    kept = np.flatnonzero(squares > tolerance**2 * (vectors**2).sum(axis=0).max())[::-1]
+    return np.hstack((first, rest @ (mixes[:, kept] / np.sqrt(squares[kept]))))

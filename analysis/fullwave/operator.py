@@ -5,28 +5,30 @@ The port is post 0. The other posts are small negative capacitors that stand for
 """
 
 import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from analysis.arrays import Complexes, Integers, Reals
-from analysis.constants import FREE_SPACE_IMPEDANCE
 from analysis.fullwave.axis import Axis, PairWeights
-from analysis.fullwave.kernels import Split, Splitter
-from analysis.fullwave.layout import Layout, susceptibility
+from analysis.fullwave.equations import Parts
+from analysis.fullwave.expansion import CURRENT
+from analysis.fullwave.kernels import Splitter
+from analysis.fullwave.layout import Layout
 from analysis.strips.layers import impedances
 from analysis.strips.strip import Stack
 
 
-class Blocks(NamedTuple):
-    """One frequency's integrals. `post_rows` are against the cells."""
+class _Blocks(NamedTuple):
+    """The integrals of real kernels. `posts` are the posts' columns of T, to which their transpose must be added."""
 
-    charges: Complexes
-    along_x: Complexes
-    along_y: Complexes
-    post_rows: Complexes
-    posts: Complexes
+    charges: Reals
+    along_x: Reals
+    along_y: Reals
+    posts: Reals
 
 
 class _Family:
@@ -34,79 +36,64 @@ class _Family:
 
     def __init__(self, x: PairWeights, y: PairWeights, present: Reals, rows: Integers | slice = slice(None)) -> None:
         self.i, self.j = np.nonzero(present)
-        (x_used, x_places), (y_used, y_places) = (
-            _compacted(x.row, self.i[rows], self.i),
-            _compacted(y.row, self.j[rows], self.j),
-        )
-        self._spectral, self._gaussian = x.spectral[x_used], x.gaussian[x_used]
-        self._right = np.hstack((y.spectral, y.gaussian))[y_used].T.copy()
-        self._single_right = self._right.astype(np.complex64)
-        self._places = x_places * len(y_used) + y_places
+        (x_used, x_places), (y_used, y_places) = _compacted(x, self.i[rows]), _compacted(y, self.j[rows])
+        self._cosine, self._gaussian = x.cosine[x_used], x.gaussian[x_used]
+        right = np.hstack((y.cosine, y.gaussian))[y_used].T.copy()
+        self._right = {False: right, True: right.astype(np.float32)}
+        self._places = (x_places * len(y_used)).take(self.i, axis=1) + y_places.take(self.j, axis=1)
 
-    def matrix(self, kernel: Split, single: bool = False) -> Complexes:
-        right = self._single_right if single else self._right
-        left = np.hstack((self._spectral @ kernel.rest, self._gaussian * kernel.amounts), dtype=right.dtype)
-        return (left @ right).take(self._places, mode="clip")  # the places are in range; "clip" skips the check
+    def matrices(self, cosines: Reals, amounts: Reals, single: bool) -> Iterator[Reals]:
+        """Of several kernels, as `Splitter.split` gives them."""
+        right = self._right[single]
+        parts = self._cosine @ cosines, self._gaussian * amounts[:, None]
+        for left in np.concatenate(parts, axis=2, dtype=right.dtype):
+            yield (left @ right).take(self._places, mode="clip")  # the places are in range, and this skips the check
 
-    def local(self, along_x: Reals, along_y: Reals) -> sparse.coo_array:
+    def overlaps(self, along_x: Reals, along_y: Reals, first: int) -> tuple[Reals, Integers, Integers]:
+        """The values, rows and columns of a local product, whose functions count from `first`."""
         rows, columns = np.nonzero((along_x != 0)[self.i][:, self.i] & (along_y != 0)[self.j][:, self.j])
         values = along_x[self.i[rows], self.i[columns]] * along_y[self.j[rows], self.j[columns]]
-        return sparse.coo_array((values, (rows, columns)), shape=(len(self.i),) * 2)
+        return values, rows + first, columns + first
 
 
-def _compacted(pair_row: Integers, first: Integers, second: Integers) -> tuple[Integers, Integers]:
-    """The pairs that occur, and each combination's place among them."""
-    used = np.unique(pair_row[np.unique(first)])
-    return used, np.searchsorted(used, pair_row)[np.ix_(first, second)]
+def _compacted(pairs: PairWeights, first: Integers) -> tuple[Integers, Integers]:
+    """The pairs that these functions are in, and the place among those of each one's pair with any other."""
+    is_used = np.zeros(len(pairs.cosine), bool)
+    is_used[pairs.row[first]] = True
+    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[pairs.row[first]]
 
 
 class Operator:
-    """All that depends only on the grid is tabulated here, once."""
+    """All that depends only on the grid is tabulated here, once. It offers what `Equations` asks."""
 
     def __init__(
         self, layout: Layout, parities: tuple[int | None, int | None], splitter: Splitter, stack: Stack
     ) -> None:
-        self.layout, self._splitter = layout, splitter
+        self.layout, self.expansion = layout, splitter
         self.x, self.y = x, y = Axis(layout.x, parities[0]), Axis(layout.y, parities[1])
+        steppings = np.split(_stepping(stack, np.append(x.sizes, y.sizes)), [len(x.sizes)])
         (x_pulses, x_roofs), (y_pulses, y_roofs) = (
-            axis.pair_weights(*path, splitter.spreads) for axis, path in zip((x, y), splitter.paths, strict=True)
+            axis.pair_weights(rates, splitter.spreads, stepping)
+            for axis, rates, stepping in zip((x, y), splitter.rates, steppings, strict=True)
         )
         metal = layout.metal
-        self._cells = _Family(x_pulses, y_pulses, metal[np.ix_(x.cells, y.cells)])
-        self._along_x = _Family(x_roofs, y_pulses, (metal[1:] & metal[:-1])[np.ix_(x.roofs, y.cells)])
-        self._along_y = _Family(x_pulses, y_roofs, (metal[:, 1:] & metal[:, :-1])[np.ix_(x.cells, y.roofs)])
+        self._cells = _Family(x_pulses, y_pulses, metal[x.cells][:, y.cells])
+        self._along_x = _Family(x_roofs, y_pulses, (metal[1:] & metal[:-1])[x.roofs][:, y.cells])
+        self._along_y = _Family(x_pulses, y_roofs, (metal[:, 1:] & metal[:, :-1])[x.cells][:, y.roofs])
         self._post_cells, self._footprints, self._elastances = self._posts()
-        self._under_posts = _Family(x_pulses, y_pulses, metal[np.ix_(x.cells, y.cells)], self._post_cells)
+        self._under_posts = _Family(x_pulses, y_pulses, metal[x.cells][:, y.cells], self._post_cells)
         first = len(self._footprints)
         self._x_part = slice(first, first + len(self._along_x.i))
         self._y_part = slice(self._x_part.stop, self._x_part.stop + len(self._along_y.i))
         self.size = self._y_part.stop
-        cells, along_x, along_y = self._cells, self._along_x, self._along_y
-        self._divergence = sparse.csr_array(
-            np.hstack(
-                (
-                    np.zeros((len(cells.i), first)),
-                    x.derivative[np.ix_(cells.i, along_x.i)] * (cells.j[:, None] == along_x.j),
-                    y.derivative[np.ix_(cells.j, along_y.j)] * (cells.i[:, None] == along_y.i),
-                )
-            )
-        )
-        self._gradient = self._divergence.T.tocsr().astype(np.float32)  # only ones, and so exact in any precision
-
-        def local(of_x: Reals, of_y: Reals) -> sparse.csr_array:
-            parts = [np.zeros((first, first)), along_x.local(of_x, y.pulse_gram), along_y.local(x.pulse_gram, of_y)]
-            return sparse.block_diag(parts, "csr")
-
-        self.gram, self._dispersion = (
-            local(x.roof_gram, y.roof_gram),
-            local(*(axis.roof_dispersion(_stepping(stack, axis.sizes)) for axis in (x, y))).tocoo(),
-        )
+        self._gradient = self._outflows()
+        self._divergence = self._gradient.T
 
     def _posts(self) -> tuple[Integers, Reals, Reals]:
         """The cells that have a post under them, each post's share in each, and each post's 1/C."""
         x, y, cells = self.x, self.y, self._cells
         capacitance = self.layout.edge_capacitance[x.cells[cells.i], y.cells[cells.j]]
-        footprints = np.eye(len(capacitance))[capacitance != 0]
+        footprints = 1.0 * (np.flatnonzero(capacitance)[:, None] == np.arange(len(capacitance)))
         elastances = 1 / capacitance[capacitance != 0]
         if self.layout.port:
             across, along = (
@@ -117,40 +104,92 @@ class Operator:
         used = np.flatnonzero(footprints.any(axis=0))
         return used, footprints[:, used], elastances
 
-    def blocks(self, stack: Stack, wavenumber: float, single: bool = False) -> Blocks:
-        """`single` precision halves the work, here and in all that is made from the blocks."""
-        kernels = self._splitter.kernels(stack, wavenumber)
-        post_rows = -self._footprints @ self._under_posts.matrix(kernels.post_to_charge)
-        posts = self._footprints @ self._under_posts.matrix(kernels.post)[:, self._post_cells] @ self._footprints.T
-        currents = self._along_x.matrix(kernels.current, single), self._along_y.matrix(kernels.current, single)
-        return Blocks(
-            self._cells.matrix(kernels.charge, single),
-            *currents,
-            post_rows,
-            posts + np.diag(self._elastances / susceptibility(stack)),
+    def _outflows(self) -> sparse.csr_array:
+        """What each unknown takes out of each cell, a row each."""
+        cells, along_x, along_y = self._cells, self._along_x, self._along_y
+        numbers = np.zeros((len(self.x.cells), len(self.y.cells)), int)
+        numbers[cells.i, cells.j] = np.arange(len(cells.i))
+        x_slopes, y_slopes = self.x.derivative.T[along_x.i], self.y.derivative.T[along_y.j]
+        (post, under), (x_roof, i), (y_roof, j) = map(np.nonzero, (self._footprints, x_slopes, y_slopes))
+        values = np.concatenate((-self._footprints[post, under], x_slopes[x_roof, i], y_slopes[y_roof, j]))
+        rows = np.concatenate((post, x_roof + self._x_part.start, y_roof + self._y_part.start))
+        columns = np.concatenate(
+            (self._post_cells[under], numbers[i, along_x.j[x_roof]], numbers[along_y.i[y_roof], j])
         )
+        starts = np.searchsorted(rows, np.arange(self.size + 1))
+        return sparse.csr_array((values.astype(np.float32), columns, starts), shape=(self.size, len(cells.i)))
 
-    def matrix(self, blocks: Blocks, wavenumber: float, conductivity: float = math.inf) -> Complexes:
-        matrix = _real_times(self._gradient, _real_times(self._gradient, blocks.charges).T)
-        matrix[self._x_part, self._x_part] -= float(wavenumber) ** 2 * blocks.along_x
-        matrix[self._y_part, self._y_part] -= float(wavenumber) ** 2 * blocks.along_y
-        matrix[self._dispersion.coords] -= wavenumber**2 * self._dispersion.data
-        if math.isfinite(conductivity):
-            matrix += metal_factor(wavenumber, conductivity) * self.gram
-        count = len(blocks.posts)
-        matrix[:, :count] = _real_times(self._gradient, blocks.post_rows.T)
-        matrix[:count] = matrix[:, :count].T
-        matrix[:count, :count] = blocks.posts
+    @cached_property
+    def gram(self) -> sparse.csr_array:
+        parts = (
+            self._along_x.overlaps(self.x.roof_gram, self.y.pulse_gram, self._x_part.start),
+            self._along_y.overlaps(self.x.pulse_gram, self.y.roof_gram, self._y_part.start),
+        )
+        values, rows, columns = map(np.concatenate, zip(*parts, strict=True))
+        return sparse.csr_array((values, columns, np.searchsorted(rows, np.arange(self.size + 1))), (self.size,) * 2)
+
+    def _of_cells(self, family: _Family, kernels: Reals, single: bool) -> Iterator[Reals]:
+        cosines, amounts = self.expansion.split(kernels)
+        amounts[:, -1] = 0  # the charges' local part belongs to the posts
+        return family.matrices(cosines, amounts, single)
+
+    def _on_posts(self, kernels: Reals) -> Reals:
+        """By kernel, cell and post."""
+        return (self._footprints @ np.array(list(self._of_cells(self._under_posts, kernels, False)))).transpose(0, 2, 1)
+
+    def _among_posts(self, on_posts: Reals) -> Reals:
+        return self._footprints @ on_posts[..., self._post_cells, :]
+
+    def _blocks(self, kernels: Complexes, wavenumbers: Reals, single: bool) -> Iterator[_Blocks]:
+        """Of T's real part and of its imaginary part, for each wavenumber in turn."""
+        both = np.stack((kernels[:, :, 0].real, kernels[:, :, 0].imag), axis=1)
+        both[:, :, CURRENT:] *= -(wavenumbers[:, None, None, None] ** 2)
+        charges, currents, to_charges, own = both.reshape(-1, *both.shape[2:]).transpose(1, 0, 2)
+        among = self._among_posts(self._on_posts(own)) + np.multiply.outer(charges[:, -1], np.diag(self._elastances))
+        posts = self._gradient @ np.hstack(list(self._on_posts(to_charges)))
+        posts = posts.reshape(self.size, len(own), -1).transpose(1, 0, 2)
+        posts[:, : len(self._footprints)] += among / 2
+        split = self.expansion.split(currents)
+        along = (family.matrices(*split, single) for family in (self._along_x, self._along_y))
+        return map(_Blocks, self._of_cells(self._cells, charges, single), *along, posts)
+
+    def _assembled(self, blocks: _Blocks) -> Reals:
+        matrix = self._gradient @ np.ascontiguousarray((self._gradient @ blocks.charges).T)
+        matrix[self._x_part, self._x_part] += blocks.along_x
+        matrix[self._y_part, self._y_part] += blocks.along_y
+        matrix[:, : len(self._footprints)] += blocks.posts
+        matrix[: len(self._footprints)] += blocks.posts.T
         return matrix
 
-    def projected(self, blocks: Blocks, basis: Reals) -> Complexes:
-        """The two halves of T = charges − k² currents, on a real basis. Each is smooth in frequency."""
-        charge, along_x, along_y = self._divergence @ basis, basis[self._x_part], basis[self._y_part]
-        posts = basis[: len(blocks.posts)]
-        cross = posts.T @ (blocks.post_rows @ charge)
-        charges = _sandwich(charge, blocks.charges) + cross + cross.T + posts.T @ blocks.posts @ posts
-        currents = _sandwich(along_x, blocks.along_x) + _sandwich(along_y, blocks.along_y)
-        return np.array([charges, currents + basis.T @ (self._dispersion @ basis)])
+    def matrix(self, kernels: Complexes, wavenumber: float, single: bool = False) -> Complexes:
+        matrix = np.empty((self.size,) * 2, np.complex64 if single else complex)
+        matrix.real, matrix.imag = map(self._assembled, self._blocks(kernels[None], np.array([wavenumber]), single))
+        return matrix
+
+    def parts(self, kernels: Complexes, wavenumbers: Reals, single: bool) -> Iterator[Parts]:
+        blocks = self._blocks(kernels, wavenumbers, single)
+        for real, imaginary in zip(blocks, blocks, strict=True):
+            yield Parts(self._assembled(real), partial(self._times, imaginary))
+
+    def _times(self, blocks: _Blocks, columns: Reals) -> Reals:
+        columns, count = columns.astype(blocks.charges.dtype), len(self._footprints)
+        found = self._gradient @ (blocks.charges @ (self._divergence @ columns)) + blocks.posts @ columns[:count]
+        found[:count] += blocks.posts.T @ columns
+        found[self._x_part] += blocks.along_x @ columns[self._x_part]
+        found[self._y_part] += blocks.along_y @ columns[self._y_part]
+        return found
+
+    def projected(self, terms: Sequence[Reals], basis: Reals) -> list[Reals]:
+        of_charges, of_currents, of_posts_to_charges, of_posts = (one[:, 0] for one in terms)
+        charge, posts = self._divergence @ basis, basis[: len(self._footprints)]
+        charges = _sandwiched(charge, self._of_cells(self._cells, of_charges, True))
+        charges += np.multiply.outer(of_charges[:, -1], posts.T * self._elastances @ posts)
+        split = self.expansion.split(of_currents)
+        currents = _sandwiched(basis[self._x_part], self._along_x.matrices(*split, True))
+        currents += _sandwiched(basis[self._y_part], self._along_y.matrices(*split, True))
+        one_way = charge.T @ self._on_posts(of_posts_to_charges) @ posts
+        among = posts.T @ self._among_posts(self._on_posts(of_posts)) @ posts
+        return [charges, currents, one_way + one_way.transpose(0, 2, 1), among]
 
     def _on_grid(self, current: Complexes) -> tuple[Complexes, Complexes]:
         along_x = np.zeros((len(self.x.roofs), len(self.y.cells)), complex)
@@ -221,21 +260,14 @@ def _stepping(stack: Stack, sizes: Reals) -> Reals:
     return stack.plate_permittivity * potentials @ (6 / (math.pi * orders) ** 2)
 
 
-def _real_times(real: Reals | sparse.csr_array, matrix: Complexes) -> Complexes:
-    """In real arithmetic, which takes half the work or less."""
-    return (real @ np.ascontiguousarray(matrix).view(matrix.real.dtype)).view(matrix.dtype)
+def _sandwiched(basis: Reals, matrices: Iterator[Reals]) -> Reals:
+    rounded = basis.astype(np.float32)
+    found = (rounded.T @ np.array([matrix @ rounded for matrix in matrices])).astype(float)
+    return (found + found.transpose(0, 2, 1)) / 2
 
 
-def _sandwich(basis: Reals, matrix: Complexes) -> Complexes:
-    return _real_times(basis.T.astype(matrix.real.dtype), matrix) @ basis
-
-
-def metal_factor(wavenumber: Reals | float, conductivity: float) -> Complexes | complex:
-    """jk/η times the surface impedance, twice over: the ground carries the same current back."""
-    resistance = np.sqrt(wavenumber * FREE_SPACE_IMPEDANCE / (2 * conductivity))
-    return 2j * wavenumber / FREE_SPACE_IMPEDANCE * (1 + 1j) * resistance
-
-
-def splitter_for(layout: Layout, stack: Stack, top_wavenumber: float) -> Splitter:
+def splitter_for(layout: Layout, stack: Stack, top_wavenumber: float, headroom: float = 1.0) -> Splitter:
+    """With `headroom` for a larger grid."""
     finest = min(np.diff(layout.x).min(), np.diff(layout.y).min())
-    return Splitter((np.ptp(layout.x), np.ptp(layout.y)), finest, stack.thickness, top_wavenumber, stack.highest_index)
+    extents = headroom * float(np.ptp(layout.x)), headroom * float(np.ptp(layout.y))
+    return Splitter(extents, finest, stack.thickness, top_wavenumber, stack.highest_index)

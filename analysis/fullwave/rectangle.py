@@ -10,10 +10,12 @@ from scipy.optimize import linear_sum_assignment
 
 from analysis.antenna import Antenna, Rectangle
 from analysis.arrays import Complexes, Reals
+from analysis.fullwave.equations import spanning_currents
 from analysis.fullwave.field import CurrentMap, Resonance, listed_shares
-from analysis.fullwave.interpolation import MatrixPolynomial, real_basis, sample_wavenumbers
+from analysis.fullwave.interpolation import ReducedMatrix, Samples, real_basis
 from analysis.fullwave.layout import lay_out, open_stack
 from analysis.fullwave.operator import Operator, splitter_for
+from analysis.fullwave.terms import Terms
 from analysis.modes.mode import Indices
 from analysis.strips.strip import Stack
 
@@ -61,16 +63,19 @@ class _SymmetryClass:
         )
         sources = operator.gram @ operator.cavity_currents(np.array(self._indices))
         low, high = 0.7 * min(root.real for root in wanted.values()), 1.15 * max(root.real for root in wanted.values())
-        samples = sample_wavenumbers(stack, operator.layout.diagonal, low, high)
-        blocks = [operator.blocks(stack, wavenumber) for wavenumber in samples]
-        nearest = np.argsort(np.abs(samples - 1.03 * self._expected[:, None]), axis=1)[:, :3]
-        vectors: list[Complexes] = []
-        for place, wavenumber in enumerate(samples):
-            if (is_near := (nearest == place).any(axis=1)).any():
-                vectors += list(np.linalg.solve(operator.matrix(blocks[place], wavenumber), sources[:, is_near]).T)
-        self._basis = real_basis(vectors, 1e-3)
+        samples = Samples(stack, operator.layout.diagonal, low, high)
+        kernels = operator.expansion.kernels(stack, samples.wavenumbers)
+        nearest = np.argsort(np.abs(samples.wavenumbers - 1.03 * self._expected[:, None]), axis=1)[:, :3]
+        needed = np.unique(nearest)
+        vectors = [
+            spanning_currents(operator, parts, 0j, sources[:, (nearest == place).any(axis=1)])
+            for place, parts in zip(
+                needed, operator.parts(kernels[needed], samples.wavenumbers[needed], False), strict=True
+            )
+        ]
+        self._basis, terms = real_basis(np.hstack(vectors), 1e-3), Terms(operator.expansion, kernels)
         self._sources = self._basis.T @ sources
-        self._matrix = MatrixPolynomial(low, high, samples, [operator.projected(one, self._basis) for one in blocks])
+        self._matrix = ReducedMatrix(samples, terms.weights(kernels)[0], operator.projected(terms.kernels, self._basis))
 
     def resonances(self) -> dict[Indices, Resonance]:
         found = {pair: self._followed(pair, start) for pair, start in self._wanted.items()}

@@ -1,23 +1,22 @@
 """The reduced model that gives a whole trace from a few full solutions, whatever the mesh. The port is unknown 0."""
 
 import math
-import warnings
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from scipy import sparse
-from scipy.interpolate import AAA
+from numpy.polynomial import chebyshev
 
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER, REFERENCE_OHM
 from analysis.errors import InputError, SolverError
-from analysis.fullwave.interpolation import MatrixPolynomial
-from analysis.fullwave.operator import metal_factor
+from analysis.fullwave.equations import Equations, metal_factor
+from analysis.fullwave.interpolation import ReducedMatrix
+from analysis.fullwave.rational import Rational, fitted
 
 TOLERANCE = 2e-3  # in S11, between the reduced model and a full solution
-MOST_EXTRA_SOLUTIONS = 40
+_FIT_TOLERANCE = 1e-4  # between the curve and the reduced model
+_AT_ONCE = 64
 
 
 @cache
@@ -42,13 +41,16 @@ def reflection(wavenumber: Reals | float, port_current: Complexes) -> Complexes:
 
 
 class ReducedModel:
-    def __init__(self, matrix: MatrixPolynomial, basis: Reals, gram: sparse.csr_array, conductivity: float) -> None:
+    """`curve` is S11 against the wavenumber, as a ratio of polynomials, which costs next to nothing a point."""
+
+    def __init__(self, matrix: ReducedMatrix, basis: Reals, equations: Equations, conductivity: float) -> None:
         self._matrix, self.basis, self._conductivity = matrix, basis, conductivity
-        self._gram = basis.T @ (gram @ basis)
+        self._gram = basis.T @ (equations.gram @ basis) if math.isfinite(conductivity) else None
+        self.curve = self._fitted()
 
     def matrices(self, wavenumbers: Reals) -> Complexes:
         matrices = self._matrix(wavenumbers)
-        if math.isfinite(self._conductivity):
+        if self._gram is not None:
             matrices += np.multiply.outer(metal_factor(wavenumbers, self._conductivity), self._gram)
         return matrices
 
@@ -58,40 +60,51 @@ class ReducedModel:
         reduced = np.linalg.solve(self.matrices(np.array([wavenumber]))[0], self.basis[0])
         return self.basis @ reduced * (1j * wavenumber / FREE_SPACE_IMPEDANCE)
 
-    def s11(self, wavenumbers: Reals) -> tuple[Complexes, Complexes]:
-        """With the whole basis, and without its last sixth."""
-        matrices, port = self.matrices(wavenumbers), self.basis[0]
-        fewer = max(5 * len(port) // 6, 1)
-        whole, rougher = (
-            np.linalg.solve(matrices[:, :size, :size], port[:size]) @ port[:size] for size in (len(port), fewer)
-        )
-        return reflection(wavenumbers, whole), reflection(wavenumbers, rougher)
+    def _s11(self, wavenumbers: Reals, size: int | None = None) -> Complexes:
+        """On the first `size` vectors of the basis."""
+        port = self.basis[0, :size]
+        currents = [
+            np.linalg.solve(self.matrices(wavenumbers[start : start + _AT_ONCE])[:, :size, :size], port) @ port
+            for start in range(0, len(wavenumbers), _AT_ONCE)
+        ]
+        return reflection(wavenumbers, np.concatenate(currents))
 
-    def curve(self, probes: Reals) -> tuple[Callable[[Reals], Complexes], float]:
-        """S11 as a ratio of polynomials, which costs next to nothing a point, and the wavenumber most in doubt."""
-        s11, rougher = self.s11(probes)
-        low, high, between = probes[0], probes[-1], (probes[:-1:9] + probes[1::9]) / 2
+    def _fitted(self) -> Rational:
+        low, high = self._matrix.samples.low, self._matrix.samples.high
+        terms, missed = self.basis.shape[1] * 3 // 4 + 3, np.zeros(0)
         for _ in range(6):
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", RuntimeWarning)  # whether it converged is judged below
-                fit = AAA(probes, s11, rtol=1e-5, max_terms=len(s11) // 2 - 2, clean_up=False)
-            # A sharp pole may be an invention of the fit, or of the reduced model, and hide between the probes.
-            poles = fit.poles()
-            sharp = poles.real[(low < poles.real) & (poles.real < high) & (np.abs(poles.imag) < 0.01 * poles.real)]
-            checks = np.setdiff1d(np.concatenate((sharp, between)), probes)
-            checked, checked_rougher = self.s11(checks)
-            probes, s11, rougher = (
-                np.append(probes, checks),
-                np.append(s11, checked),
-                np.append(rougher, checked_rougher),
-            )
-            if np.abs(fit(checks) - checked).max(initial=0) < TOLERANCE / 2:
-                # The model is most in doubt where it leans most on its least needed vectors.
-                return fit, float(probes[np.argmax(np.abs(s11 - rougher))])
+            spread = (low + high) / 2 + (high - low) / 2 * chebyshev.chebpts2(2 * terms + 2)
+            probes = np.union1d(spread, missed)
+            s11 = self._s11(probes)
+            curve = fitted(probes, s11, terms)
+            # A resonance can hide between the probes, and the fit can invent one.
+            poles = curve.poles()
+            sharp = poles.real[(low < poles.real) & (poles.real < high) & (np.abs(poles.imag) < (high - low) / terms)]
+            checks = np.append(sharp, (spread[0] + spread[1]) / 2)
+            self._probes = np.append(probes, checks), np.append(s11, self._s11(checks))
+            errors = np.abs(curve(self._probes[0]) - self._probes[1])
+            if errors.max() < _FIT_TOLERANCE:
+                return curve
+            terms, missed = math.ceil(1.3 * terms), np.append(missed, checks[errors[len(probes) :] >= _FIT_TOLERANCE])
         raise SolverError("The full-wave trace has more detail than can be followed over this band. Narrow the band.")
 
+    def steepness(self) -> float:
+        """The most that S11 changes for a small share of the frequency, over that share. It is at least 1."""
+        probes = self._probes[0]
+        return float(np.abs(self.curve(probes * (1 + 1e-6)) - self.curve(probes)).max(initial=1e-6) / 1e-6)
 
-def passive(curve: Callable[[Reals], Complexes], hz: Reals) -> Complexes:
+    def doubts(self) -> tuple[Reals, Reals]:
+        """Wavenumbers at which the model leans on the last sixth of its basis, and by how much in S11. Most first."""
+        order = np.argsort(self._probes[0])
+        probes, s11 = (one[order] for one in self._probes)
+        doubts = np.abs(s11 - self._s11(probes, max(5 * self.basis.shape[1] // 6, 1)))
+        padded = np.pad(doubts, 1)
+        peaks = np.flatnonzero((doubts >= padded[:-2]) & (doubts >= padded[2:]))
+        peaks = peaks[np.argsort(-doubts[peaks])]
+        return probes[peaks], doubts[peaks]
+
+
+def passive(curve: Rational, hz: Reals) -> Complexes:
     s11 = curve(np.asarray(hz) / HZ_PER_WAVENUMBER)
     size = np.abs(s11)
     if size.max() > 1 + TOLERANCE:

@@ -13,16 +13,18 @@ from analysis.strips.strip import Stack, outgoing_root
 class Ladder:
     """Face i is the top of slab i, counting from the ground. Every result has a row for TM and one for TE."""
 
-    def __init__(self, stack: Stack, kappa_squared: Complexes, wavenumber: complex) -> None:
+    def __init__(self, stack: Stack, kappa_squared: Complexes, wavenumber: Complexes | complex) -> None:
         self._slabs, self._squares, self._k2 = stack.slabs, kappa_squared, wavenumber**2
         self.patch = len(stack.under)
         lines, tangents, secants = [], [], []
         for thickness, normal, in_plane in self._slabs:
-            gammas = np.sqrt(np.array([kappa_squared * (in_plane / normal), kappa_squared]) - in_plane * self._k2)
+            ratios = (1,) if in_plane == normal else (in_plane / normal, 1)
+            gammas = np.sqrt([kappa_squared * ratio - in_plane * self._k2 for ratio in ratios])
             decay = np.exp(-gammas * thickness)
-            lines.append(np.array([in_plane / gammas[0], gammas[1]]))
-            tangents.append(np.tanh(gammas * thickness))
-            secants.append(2 * decay / (1 + decay**2))
+            half_secant = 1 / (1 + decay**2)
+            lines.append(np.array([in_plane / gammas[0], gammas[-1]]))
+            tangents.append((1 - decay**2) * half_secant)
+            secants.append(2 * decay * half_secant)
         in_air = outgoing_root(kappa_squared - self._k2)
         above = np.array([1 / in_air, in_air])
         if math.isfinite(stack.lid_height):
@@ -33,19 +35,18 @@ class Ladder:
         for line, tangent in zip(lines[:0:-1], tangents[:0:-1], strict=True):
             up.insert(0, through(up[0], line, tangent))
         self._own = [1 / (one + other) for one, other in zip(up, down, strict=True)]
-        self._rises = [
-            secant / (1 + load / line * tangent)
-            for secant, load, line, tangent in zip(secants, up, lines, tangents, strict=True)
-        ]
-        self._falls = [
-            secant / (1 + load / line * tangent)
-            for secant, load, line, tangent in zip(secants[1:], down, lines[1:], tangents[1:], strict=False)
-        ]
+
+        def across(loads: list[Complexes]) -> list[Complexes]:
+            """The field's ratio across each slab but the lowest, towards these loads."""
+            parts = zip(secants[1:], loads, lines[1:], tangents[1:], strict=True)
+            return [secant / (1 + load / line * tangent) for secant, load, line, tangent in parts]
+
+        self._rises, self._falls = across(up[1:]), across(down[:-1])
 
     def between(self, first: int, second: int) -> Complexes:
         """The field on one face of a current on another, in the units of `layers.impedances`."""
         lower, upper = sorted((first, second))
-        return math.prod(self._rises[lower + 1 : upper + 1], start=self._own[lower])
+        return math.prod(self._rises[lower:upper], start=self._own[lower])
 
     @property
     def to_the_top(self) -> Complexes:

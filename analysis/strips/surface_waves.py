@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from analysis.arrays import Reals
 from analysis.strips.strip import Stack
@@ -24,12 +23,8 @@ class SurfaceWave(NamedTuple):
 def surface_waves(stack: Stack, wavenumber: float) -> list[SurfaceWave]:
     found = []
     for is_tm in (True, False):
-
-        def mismatch(decay: Reals | float, is_tm: bool = is_tm) -> Reals:
-            return _fields(stack, wavenumber, decay, is_tm)[0]
-
         for low, high in _brackets(stack, wavenumber, is_tm):
-            decay = brentq(mismatch, low, high, rtol=1e-11)
+            decay = _narrowed(stack, wavenumber, is_tm, low, high)
             kappa, step = math.hypot(decay, wavenumber), 1e-5 * decay
             (before, _, after), (_, on_the_patch, _) = _fields(
                 stack, wavenumber, decay + step * np.array([-1, 0, 1]), is_tm
@@ -52,7 +47,16 @@ def _brackets(stack: Stack, wavenumber: float, is_tm: bool) -> list[tuple[float,
     return [(decays[place], decays[place + 1]) for place in np.flatnonzero(signs[:-1] != signs[1:])]
 
 
-def _fields(stack: Stack, wavenumber: float, decay: Reals | float, is_tm: bool) -> tuple[Reals, Reals]:
+def _narrowed(stack: Stack, wavenumber: float, is_tm: bool, low: float, high: float) -> float:
+    for _ in range(3):
+        decays = np.linspace(low, high, 65)
+        values = _fields(stack, wavenumber, decays, is_tm)[0]
+        place = int(np.argmax((values[:-1] > 0) != (values[1:] > 0)))
+        low, high = decays[place : place + 2]
+    return float(low + (high - low) * values[place] / (values[place] - values[place + 1]))
+
+
+def _fields(stack: Stack, wavenumber: float, decay: Reals, is_tm: bool) -> tuple[Reals, Reals]:
     """The impedance on the patch's face, as a denominator and a numerator that have no poles.
 
     The impedance itself hides a wave that runs in a distant layer: its pole has a zero right beside it.

@@ -14,6 +14,7 @@ from analysis.triangles.near import Pairs, corrections, near_pairs
 from analysis.triangles.plane import MIRROR
 
 _HEADROOM = 1.1  # for a changed board or size
+_FEW_POINTS = 700
 _CHUNK = 2**17  # table entries at a time, so that the work stays in the processor's cache
 
 
@@ -30,6 +31,8 @@ class Geometry:
         self.near_means, self.near_products = corrections(mesh, pairs, radial)
         if mesh.node_levels.any():
             self._tell_levels_apart()
+        if len(here) < _FEW_POINTS:  # a look-up would widen them every time
+            self.places = [places.astype(np.intp) for places in self.places]
 
     def _tell_levels_apart(self) -> None:
         """Each two levels have their own part of the tables, and their own images."""

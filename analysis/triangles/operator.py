@@ -4,18 +4,21 @@ The unknowns are the pins' currents, the port's first, and then the current acro
 All integrals go by the midpoints of the triangles' edges, and `near` puts right what that rule misses.
 """
 
-import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from analysis.arrays import Complexes, Integers, Reals
-from analysis.fullwave.operator import metal_factor
+from analysis.fullwave.equations import Parts
+from analysis.fullwave.expansion import CHARGE, CURRENT, PIN, PIN_TO_CHARGE
 from analysis.triangles.geometry import Geometry, chunks
-from analysis.triangles.kernels import CHARGE, CURRENT, PIN, PIN_TO_CHARGE, Kernels
+from analysis.triangles.kernels import TABLE_SIZE, Kernel
 from analysis.triangles.spreading import excess_inductances
 
 _LIKE_CHARGE, _LIKE_JX = 1, -1  # the sign of a source's mirror image, where the charge is even. Jy is like charge
+_STRIP = 128
 
 
 class _NearPart:
@@ -37,10 +40,10 @@ class _NearPart:
         matrix[self._rows, self._columns] += half
         matrix[self._columns, self._rows] += half
 
-    def projected(self, basis: Reals) -> Reals:
-        """Image by image, along the last axis."""
-        one_way = np.stack([basis.T @ (half @ basis) for half in self.halves], axis=-1)
-        return one_way + one_way.transpose(1, 0, 2)
+    def projected(self, amounts: Reals, basis: Reals) -> Reals:
+        """For each row of the images' amounts."""
+        one_way = np.tensordot(amounts, [basis.T @ (half @ basis) for half in self.halves], 1)
+        return one_way + one_way.transpose(0, 2, 1)
 
 
 class _Sources:
@@ -56,10 +59,14 @@ class _Sources:
 
 
 class Operator:
-    """For a mirrored mesh, `parity` is 1 for charge that is even in x, as the port drives it, and −1 for odd."""
+    """It offers what `Equations` asks.
+
+    For a mirrored mesh, `parity` is 1 for charge that is even in x, as the port drives it, and −1 for odd.
+    """
 
     def __init__(self, geometry: Geometry, parity: int = 1) -> None:
         self.geometry, self.mesh, self.parity = geometry, geometry.mesh, parity
+        self.expansion = geometry.radial
         mesh, self._copies = self.mesh, 1 + self.mesh.is_mirrored
         ends, opposite, counts = mesh.edges
         self.footprints, carries = mesh.footprints / self._copies, counts == 2
@@ -99,76 +106,84 @@ class Operator:
             (_Sources(one.T @ gather), like) for one, like in zip(self.moments, (_LIKE_JX, _LIKE_CHARGE), strict=True)
         ]
         self._gradient = _Sources(self.charges.T)
-        at_points = self.footprints @ self._spread.whole
-        self._pin_points = np.flatnonzero(at_points.any(axis=0))
-        self._pin_weights = at_points[:, self._pin_points]
+        self._pin_weights = self.footprints @ self._spread.whole
 
     def _tabulate_near(self, unknowns: Integers, signs: Reals) -> None:
         geometry, count = self.geometry, len(unknowns)
         first, second = geometry.pairs.first, geometry.pairs.second % count
         weights = np.where(geometry.pairs.second < count, 1.0, self.parity) * np.where(first == second, 0.5, 1)
         self._near_charges = _NearPart(first, second, weights, geometry.near_means, count)
-        self._near_pins = np.array([(half + half.T) @ self.footprints.T for half in self._near_charges.halves])
+        self._near_pins = np.array(
+            [half @ self.footprints.T + half.T @ self.footprints.T for half in self._near_charges.halves]
+        )
         rows, columns = np.broadcast_arrays(unknowns[first][:, :, None], unknowns[second][:, None])
         products = signs[first][:, :, None] * signs[second][:, None] * weights[:, None, None] / 4
         values = geometry.near_products.reshape(products.size, -1)
         self._near_currents = _NearPart(rows.ravel(), columns.ravel(), products.ravel(), values, self.size)
 
-    def _between(self, table: Complexes, columns: Integers | slice, *likes: int) -> list[Complexes]:
-        """The kernel from every midpoint to some, mirror images included, for each kind of source."""
-        direct, *mirrored = (table.take(places[:, columns], mode="clip") for places in self.geometry.places)
+    def _between(self, table: Complexes, places: list[Integers], *likes: int) -> list[Complexes]:
+        """The kernel between some midpoints, mirror images included, for each kind of source."""
+        direct, *mirrored = (table.take(one, mode="clip") for one in places)
         if not mirrored:
             return [direct] * len(likes)
         return [direct + mirrored[0] if like == self.parity else direct - mirrored[0] for like in likes]
 
-    def _add_far(self, total: Complexes, table: Complexes, sources: _Sources, like: int) -> None:
-        fields = np.empty(sources.whole.shape[::-1], np.complex64)
-        for columns in chunks(len(fields)):
-            fields[columns] = _real_times(sources.whole, self._between(table, columns, like)[0]).T
-        sources.add_product(total, fields)
+    def _add_far(self, total: Complexes, table: Complexes, sources: list[tuple[_Sources, int]]) -> None:
+        fields = [np.empty(one.whole.shape[::-1], np.complex64) for one, _ in sources]
+        for columns in chunks(len(fields[0])):
+            places = [one[:, columns] for one in self.geometry.places]
+            kernels = self._between(table, places, *(like for _, like in sources))
+            for field, (one, _), between in zip(fields, sources, kernels, strict=True):
+                field[columns] = _real_times(one.whole, between).T
+        for field, (one, _) in zip(fields, sources, strict=True):
+            one.add_product(total, field)
 
-    def _projected_far(self, table: Complexes, sources: list[Reals], *likes: int) -> Complexes:
-        total = np.zeros((len(sources[0]),) * 2, complex)
-        for columns in chunks(sources[0].shape[1], 128):
-            for one, between in zip(sources, self._between(table, columns, *likes), strict=True):
-                total += _real_times(one[:, columns], _real_times(one, between).T)
+    @cached_property
+    def _on_pins(self) -> Reals:
+        """What each coefficient of a kernel puts on each triangle, from each pin."""
+        radial, found = self.expansion, []
+        for weights in self._pin_weights:
+            points = np.flatnonzero(weights)
+            direct, *mirrored = (places[points] for places in self.geometry.places)
+            values = radial.at(direct % TABLE_SIZE) + sum(self.parity * radial.at(one % TABLE_SIZE) for one in mirrored)
+            found.append((self._spread.whole @ (weights[points] @ values).T).T)
+        return np.stack(found, axis=-1)
+
+    def _from_pins(self, kernels: Complexes) -> Complexes:
+        """By kernel, triangle and pin."""
+        total = np.tensordot(self._amounts(kernels), self._near_pins, 1)
+        for level in range(self.mesh.levels.max() + 1):
+            is_there = (self.mesh.levels == level)[:, None]
+            total += np.tensordot(kernels[:, level * (level + 1) // 2], self._on_pins, 1) * is_there
         return total
 
-    def _pin_currents(self, kernels: Kernels) -> Complexes:
-        """The pins' columns of the currents' half, with their own block halved, so that the transpose completes it."""
+    def _eddies(self, kernels: Complexes) -> Complexes:
+        return np.tensordot(kernels[:, 0, : self.expansion.steep_count], self._excess, 1)
 
-        def on_triangles(kind: int) -> Complexes:
-            (between,) = self._between(kernels.tables[kind], self._pin_points, _LIKE_CHARGE)
-            near = np.tensordot(kernels.amounts[kind], self._near_pins, 1)
-            return _real_times(self._spread.whole, between @ self._pin_weights.T) + near
-
-        columns = _real_times(self._gradient.whole, on_triangles(PIN_TO_CHARGE))
-        excess = np.tensordot(kernels.amounts[CURRENT, : len(self._excess)], self._excess, 1)
-        columns[: self.pins] += (self.footprints @ on_triangles(PIN) - excess) / 2
-        return columns
-
-    def matrix(self, kernels: Kernels, wavenumber: float, conductivity: float, single: bool = False) -> Complexes:
-        """`single` precision halves the work of solving, and fails far below the first resonance."""
-        squared, matrix = float(wavenumber) ** 2, self._charges_half(kernels, np.complex64 if single else complex)
-        for sources, like in self._currents:
-            self._add_far(matrix, kernels.tables[CURRENT] * np.float32(-squared), sources, like)
-        self._near_currents.add_to(matrix, -squared * kernels.amounts[CURRENT])
+    def matrix(self, kernels: Complexes, wavenumber: float, single: bool = False) -> Complexes:
+        kernels = kernels * self._copies * np.array([1, *[-(wavenumber**2)] * 3])[:, None, None]
+        of_charges, of_currents = self.expansion.tabulated(kernels[[CHARGE, CURRENT]])
+        matrix = self._charges_half(of_charges, np.complex64 if single else complex)
+        self._add_far(matrix, of_currents.table, self._currents)
+        self._near_currents.add_to(matrix, of_currents.amounts)
         if self.pins:
-            columns = squared * self._pin_currents(kernels)
-            matrix[:, : self.pins] -= columns
-            matrix[: self.pins] -= columns.T
-        matrix *= self._copies
-        if math.isfinite(conductivity):
-            gram = self.gram.tocoo()
-            matrix[gram.row, gram.col] += metal_factor(wavenumber, conductivity) * gram.data
+            to_charge, own = self._from_pins(kernels[[PIN_TO_CHARGE, PIN]])
+            columns = _real_times(self._gradient.whole, to_charge)
+            columns[: self.pins] += (self.footprints @ own - self._eddies(kernels[[CURRENT]])[0]) / 2
+            matrix[:, : self.pins] += columns
+            matrix[: self.pins] += columns.T
         return matrix
 
-    def _charges_half(self, kernels: Kernels, precision: type) -> Complexes:
+    def parts(self, kernels: Complexes, wavenumbers: Reals, single: bool) -> Iterator[Parts]:
+        for one, wavenumber in zip(kernels, wavenumbers, strict=True):
+            yield _parts_of(self.matrix(one, wavenumber, single))
+
+    def _charges_half(self, kernel: Kernel, precision: type) -> Complexes:
         """Rounding in the potentials does no harm. It is in their differences that a loop's charges must cancel."""
         count = self.charges.shape[0]
         potentials = np.zeros((count, count), np.complex64)
-        self._add_far(potentials, kernels.tables[CHARGE], self._spread, _LIKE_CHARGE)
-        self._near_charges.add_to(potentials, kernels.amounts[CHARGE])
+        self._add_far(potentials, kernel.table, [(self._spread, _LIKE_CHARGE)])
+        self._near_charges.add_to(potentials, kernel.amounts)
         slopes: Complexes = np.empty((count, self.size), precision)
         for rows in chunks(count):
             slopes[rows] = _real_times(self._gradient.whole, potentials[rows].T.astype(precision, order="C")).T
@@ -177,26 +192,48 @@ class Operator:
         self._gradient.add_product(matrix, slopes)
         return matrix
 
-    def projected(self, kernels: list[Kernels], basis: Reals) -> list[Complexes]:
-        """The two halves of T on a real basis, for each frequency's kernels. Each half is smooth in frequency."""
-        charge = self.charges @ basis
-        at_points = (charge.T @ self._spread.whole).astype(np.float32)
-        flows = [(basis.T @ sources.whole).astype(np.float32) for sources, _ in self._currents]
-        near_charges, near_currents = self._near_charges.projected(charge), self._near_currents.projected(basis)
-        halves = []
-        for one in kernels:
-            charges = (
-                self._projected_far(one.tables[CHARGE], [at_points], _LIKE_CHARGE) + near_charges @ one.amounts[CHARGE]
-            )
-            currents = (
-                self._projected_far(one.tables[CURRENT], flows, _LIKE_JX, _LIKE_CHARGE)
-                + near_currents @ one.amounts[CURRENT]
-            )
-            if self.pins:
-                columns = basis.T @ self._pin_currents(one) @ basis[: self.pins]
-                currents += columns + columns.T
-            halves.append(self._copies * np.array([charges, currents]))
-        return halves
+    def projected(self, terms: Sequence[Reals], basis: Reals) -> list[Reals]:
+        # On charges that are orthonormal, single precision cannot spoil the currents that leave none.
+        charge = self._gradient.whole.T @ basis
+        plain, mixes = np.linalg.qr(charge)
+        charges = self._projected_far(terms[CHARGE], [plain.T @ self._spread.whole], _LIKE_CHARGE)
+        charges = mixes.T @ charges @ mixes + self._near_charges.projected(self._amounts(terms[CHARGE]), charge)
+        flows = [basis.T @ sources.whole for sources, _ in self._currents]
+        currents = self._projected_far(terms[CURRENT], flows, _LIKE_JX, _LIKE_CHARGE)
+        currents += self._near_currents.projected(self._amounts(terms[CURRENT]), basis)
+        to_charges, among = (np.zeros((len(terms[kind]), *currents.shape[1:])) for kind in (PIN_TO_CHARGE, PIN))
+        if self.pins:
+            rising = basis[: self.pins]
+            currents -= rising.T @ self._eddies(terms[CURRENT]) @ rising
+            one_way = charge.T @ self._from_pins(terms[PIN_TO_CHARGE]) @ rising
+            to_charges = one_way + one_way.transpose(0, 2, 1)
+            among = rising.T @ self.footprints @ self._from_pins(terms[PIN]) @ rising
+        return [self._copies * one for one in (charges, currents, to_charges, among)]
+
+    def _amounts(self, kernels: Complexes) -> Complexes:
+        return kernels[..., : self.expansion.steep_count].reshape(len(kernels), -1)
+
+    def _projected_far(self, terms: Reals, sources: list[Reals], *likes: int) -> Reals:
+        """Two real terms go through the tables as one complex kernel. Of each symmetric matrix, half is made."""
+        padded = np.concatenate((terms, np.zeros_like(terms[: len(terms) % 2])))
+        kernels = self.expansion.tabulated(padded[::2] + 1j * padded[1::2])
+        sources = [one.astype(np.float32) for one in sources]
+        count, size = sources[0].shape
+        total = np.zeros((len(kernels), count, count), complex)
+        for start in range(0, size, _STRIP):
+            end = min(start + _STRIP, size)
+            places = [one[:end, start:end].astype(np.intp) for one in self.geometry.places]
+            lefts = [np.hstack((one[:, :start], one[:, start:end] / 2)) for one in sources]
+            for place, kernel in enumerate(kernels):
+                for one, left, between in zip(sources, lefts, self._between(kernel.table, places, *likes), strict=True):
+                    total[place] += _real_times(one[:, start:end], _real_times(left, between).T)
+        half = np.stack((total.real, total.imag), axis=1).reshape(-1, count, count)[: len(terms)]
+        return half + half.transpose(0, 2, 1)
+
+
+def _parts_of(matrix: Complexes) -> Parts:
+    imaginary = matrix.imag.copy()
+    return Parts(matrix.real.copy(), lambda columns: imaginary @ columns.astype(imaginary.dtype))
 
 
 def _sparse(values: Reals, rows: Integers, columns: Integers, shape: tuple[int, int]) -> sparse.csr_array:

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
-from scipy import linalg
 
 from analysis.antenna import Antenna, ProbeFeed
 from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER, REFERENCE_OHM
+from analysis.fullwave.equations import metal_factor, spanning_currents
 from analysis.fullwave.field import CurrentMap
-from analysis.fullwave.interpolation import MatrixPolynomial, real_basis, sample_wavenumbers
+from analysis.fullwave.interpolation import ReducedMatrix, Samples, real_basis
 from analysis.fullwave.layout import open_stack
-from analysis.fullwave.operator import metal_factor
 from analysis.fullwave.radiation import Spectrum
-from analysis.fullwave.response import lossy
+from analysis.fullwave.sweep import lossy
+from analysis.fullwave.terms import Terms
 from analysis.modes.mode import Share
 from analysis.triangles.currents import Current
 from analysis.triangles.geometry import Geometry, geometry_of
@@ -106,26 +106,24 @@ class _Family:
         self.is_loaded = self._has_port and not isinstance(antenna.feed, ProbeFeed)
         self._free = slice(int(self._has_port and not self.is_loaded), None)
         stack, radial = open_stack(antenna), operator.geometry.radial
-        samples = sample_wavenumbers(stack, operator.mesh.diagonal, low, high)
-        kernels = radial.kernels(lossy(stack, antenna.substrate.loss_tangent), samples)
+        samples = Samples(stack, operator.mesh.diagonal, low, high)
+        kernels = [
+            radial.kernels(layers, samples.wavenumbers)
+            for layers in (lossy(stack, antenna.substrate.loss_tangent), stack)
+        ]
         sources = self._sources(high * stack.highest_index, len(samples))
-        solutions: list[Complexes] = []
-        for wavenumber, one in zip(samples, kernels, strict=True):
-            matrix = operator.matrix(one, wavenumber, self._conductivity, single=wavenumber > high / 4)
-            solutions += list(
-                linalg.lu_solve(linalg.lu_factor(matrix.T, overwrite_a=True), sources.astype(matrix.dtype)).T
-            )
-        vectors = np.array(solutions, complex)
-        if self._has_port:  # the port's own current stays apart, so that it can be left open
-            vectors[:, 0] = 0
-        self.basis = real_basis(list(vectors), 2e-4)
-        if self._has_port:
-            self.basis = np.column_stack((np.eye(operator.size, 1), self.basis))
+        found = []
+        for wavenumber, one in zip(samples.wavenumbers, kernels[0], strict=True):
+            (parts,) = operator.parts(one[None], np.array([wavenumber]), wavenumber > high / 4)
+            metal = complex(metal_factor(wavenumber, self._conductivity))
+            found.append(spanning_currents(operator, parts, metal, sources))
+        vectors = np.hstack(found)
+        # The port's own current stays apart, so that it can be left open.
+        self.basis = real_basis(vectors, 5e-4, np.eye(operator.size, int(self._has_port)))
         self._gram = self.basis.T @ (operator.gram @ self.basis)
-        self._lossy, self._lossless = (
-            MatrixPolynomial(low, high, samples, operator.projected(one, self.basis))
-            for one in (kernels, radial.kernels(stack, samples))
-        )
+        terms = Terms(radial, np.concatenate(kernels))
+        projected = operator.projected(terms.kernels, self.basis)
+        self._lossy, self._lossless = (ReducedMatrix(samples, terms.weights(one)[0], projected) for one in kernels)
 
     def _sources(self, fastest: float, samples: int) -> Reals:
         """The port, and irregular potentials, to which no resonance can be blind."""

@@ -70,7 +70,7 @@ def test_measured_patches(public, name, antenna):
 )
 def test_the_power_adds_up(antenna):
     response = FedPatch(antenna, 1.5e9, 6e9).response()
-    assert np.abs(response._s11(np.linspace(1.5e9, 6e9, 2000) / HZ_PER_WAVENUMBER)).max() < 1 + 1e-4
+    assert np.abs(response._model.curve(np.linspace(1.5e9, 6e9, 2000) / HZ_PER_WAVENUMBER)).max() < 1 + 1e-4
     for hz in (2.3e9, 3.7e9, 5.9e9):
         budget = response.power_budget(hz)
         assert sum(budget) == pytest.approx(1, abs=0.02) and min(budget) >= 0

@@ -11,9 +11,11 @@ from shapely import affinity
 import labkit
 from analysis.antenna import Antenna, Conductor, Cover, Disc, Outline, ProbeFeed, Substrate
 from analysis.constants import HZ_PER_WAVENUMBER
+from analysis.fullwave.equations import port_currents
 from analysis.fullwave.layout import open_stack
 from analysis.fullwave.reduced import reflection
-from analysis.fullwave.response import FedPatch, lossy
+from analysis.fullwave.response import FedPatch
+from analysis.fullwave.sweep import lossy
 from analysis.triangles.response import FedOutline
 from analysis.variation import varied
 from labkit.studies.validation.shapes import shape_ratios
@@ -106,14 +108,14 @@ def test_the_sweep_is_passive_true_to_full_solutions_and_loses_no_power(name):
     antenna, start, stop = AWKWARD[name]
     solver, hz = FedOutline(antenna, start, stop), np.linspace(start, stop, 4001)
     response = solver.response()
-    s11 = response._s11(hz / HZ_PER_WAVENUMBER)  # before it is held to 1
+    s11 = response._model.curve(hz / HZ_PER_WAVENUMBER)  # before it is held to 1
     assert np.abs(s11).max() < 1 + 2e-4
     stack, operator = lossy(open_stack(antenna), antenna.substrate.loss_tangent), solver.operator
     for place in (np.abs(s11).argmin(), np.abs(np.diff(s11)).argmax(), 1777, 4000):
         wavenumber = hz[place] / HZ_PER_WAVENUMBER
-        (kernels,) = operator.geometry.radial.kernels(stack, np.array([wavenumber]))
-        matrix = operator.matrix(kernels, wavenumber, antenna.conductor.conductivity)
-        assert s11[place] == pytest.approx(reflection(wavenumber, np.linalg.inv(matrix)[0, 0]), abs=3e-3)
+        (kernels,) = operator.expansion.kernels(stack, np.array([wavenumber]))
+        exact = port_currents(operator, kernels, wavenumber, antenna.conductor.conductivity, single=False)
+        assert s11[place] == pytest.approx(reflection(wavenumber, exact[0, 0]), abs=3e-3)
     for at in (hz[np.abs(s11).argmin()], stop):
         budget = response.power_budget(at)
         assert sum(budget) == pytest.approx(1, abs=0.02) and min(budget) > -1e-4

@@ -1,0 +1,42 @@
+"""A ratio of polynomials through samples of a smooth function, in barycentric form."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.arrays import Complexes, Reals
+
+_CHUNK = 4096
+
+
+class Rational(NamedTuple):
+    """Σ w f/(x − s) over Σ w/(x − s), which is `values` f at `supports` s."""
+
+    supports: Reals
+    values: Complexes
+    weights: Complexes
+
+    def __call__(self, x: Reals) -> Complexes:
+        flat, found = np.ravel(x), np.empty(np.size(x), complex)
+        columns = np.column_stack((self.weights * self.values, self.weights)).view(float)
+        for start in range(0, len(flat), _CHUNK):
+            apart = flat[start : start + _CHUNK, None] - self.supports
+            apart[apart == 0] = 1e-100
+            above, below = (np.reciprocal(apart, out=apart) @ columns).view(complex).T
+            found[start : start + _CHUNK] = above / below
+        return found.reshape(np.shape(x))
+
+    def poles(self) -> Complexes:
+        """With more terms than the function needs, some are idle: each of those has a zero on top of it."""
+        first, others = self.supports[0], self.supports[1:]
+        return np.linalg.eigvals(np.diag(others) - self.weights[1:] * (others - first) / self.weights.sum())
+
+
+def fitted(x: Reals, values: Complexes, terms: int) -> Rational:
+    """Through `terms` of the samples, evenly picked, and near the rest. It needs at least twice as many samples."""
+    is_support = np.zeros(len(x), bool)
+    is_support[np.linspace(0, len(x) - 1, terms).round().astype(int)] = True
+    loewner = (values[~is_support, None] - values[is_support]) / (x[~is_support, None] - x[is_support])
+    scales = 1 / np.maximum(np.abs(loewner).max(axis=0), 1e-300)
+    weights = np.linalg.svd(loewner * scales, full_matrices=False)[2][-1].conj() * (scales / scales.max())
+    return Rational(x[is_support], values[is_support], weights)
