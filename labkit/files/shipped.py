@@ -12,4 +12,5 @@ def example_files() -> dict[Path, Path]:
     folder = DATA / "examples" if (DATA / "examples").is_dir() else DATA.parents[1] / "examples"
     paths = [path for path in sorted(folder.rglob("*")) if path.is_file() and path.suffix != ".pyc"]
     traces = {Path("traces", name): DATA / source for name, source in _TRACES.items()}
-    return {path.relative_to(folder): path for path in paths} | traces
+    faults = {path.relative_to(DATA): path for path in sorted((DATA / "faults").iterdir())}
+    return {path.relative_to(folder): path for path in paths} | traces | faults
