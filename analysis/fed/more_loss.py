@@ -1,15 +1,17 @@
 """How deep a dip would be with a loss that its antenna leaves out. One resonance's coupling goes as its Q."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+
+import numpy as np
 
 from analysis.antenna import Antenna
 from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER
 from analysis.dips.dip import Dip
 from analysis.fed.model import FedModel
-from analysis.fed.naming import named_dips
 
 COPPER = 5.8e7
+_POINTS, _FAINT = 801, 0.3
 _NOTICEABLE, _NOTICEABLE_DB, _WORTH_TELLING_DB = 0.05, 2.0, 6.0  # the first is in |Γ|
 
 
@@ -22,11 +24,27 @@ def return_loss_with(dip: Dip, loss: float) -> float | None:
 
 
 def metal_warnings(model: FedModel) -> list[str]:
-    """Of all the model's dips. An outline's are not given their resonances' names, which would take long."""
-    if math.isfinite(model.antenna.conductor.conductivity):
-        return []
-    dips = model.dips if model.antenna.is_plain else named_dips(model.solution, *model.band_hz)
-    return copper_warnings(model.antenna, [one.dip for one in dips])
+    """Of all the model's dips."""
+    return copper_warnings(model.antenna, _rough_dips(model))
+
+
+def _rough_dips(model: FedModel) -> Iterator[Dip]:
+    """From each minimum's half-power width and the way its locus turns. The detector costs as much as a solve."""
+    hz = np.geomspace(max(model.band_hz[0], model.band_hz[1] / 20), model.band_hz[1], _POINTS)
+    power = 1 - np.abs(model.s11(hz)) ** 2
+    for place in np.flatnonzero((power[1:-1] > np.maximum(power[:-2], _FAINT)) & (power[1:-1] >= power[2:])) + 1:
+        close = np.linspace(hz[place - 1], hz[place + 1], 21)
+        s11 = model.s11(close)
+        at = 1 + int(np.argmin(np.abs(s11[1:-1])))
+        is_over = (s11[at].conjugate() * (s11[at + 1] - s11[at - 1])).imag < 0
+        size, half_widths = min(abs(s11[at]), 0.99), []
+        for way in (-1, 1):
+            if steps := int(np.argmax(power[place::way] < (1 - size**2) / 2)):
+                pair = [place + way * steps, place + way * (steps - 1)]
+                half_widths.append(abs(np.interp((1 - size**2) / 2, power[pair], hz[pair]) - close[at]))
+        if half_widths:
+            coupling = ((1 + size) / (1 - size)) ** (1 if is_over else -1)
+            yield Dip(float(close[at]), loaded_q=close[at] / (2 * np.mean(half_widths)), coupling_factor=coupling)
 
 
 def copper_warnings(antenna: Antenna, dips: Iterable[Dip]) -> list[str]:
