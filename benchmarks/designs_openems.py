@@ -9,6 +9,7 @@ import numpy as np
 import labkit
 from analysis.antenna import Antenna, Ground
 from analysis.fed.alignment import accepted, around_resonance, frequency_ratio
+from analysis.verdict.measured_split import measured_split
 from labkit.board.design_result import Design
 from labkit.board.house.layout import layout_of
 from labkit.board.predict import Prediction
@@ -37,6 +38,8 @@ def solved(title: str, design: Design, antenna: Antenna) -> Prediction:
         f"matched over {matched / 1e6:.0f} MHz for {design.rows()[0]['bandwidth_10db_hz'] / 1e6:.0f}",
         flush=True,
     )
+    if design.circular and (split := measured_split(own, peer.trace, [(hz, hz * (1 + shift))])):
+        print(f"  {'':21} its split is {split.ratio:.2f} times what a circular wave needs")
     return peer
 
 

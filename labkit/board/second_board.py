@@ -28,7 +28,8 @@ from labkit.identify import verdict_text
 _MOST_LEFT_OVER = 0.025  # of the frequency, between the fitted antenna's dip and the measured one
 _MOST_CHANGE = 0.08  # of the permittivity, to take that up
 _LEAST_POINTS = 5
-_REPEATING = (PERMITTIVITY, LOSS, "thickness", "etch")
+_BEYOND_ANY_TOLERANCE = 0.15  # of the permittivity: FR4 runs from about 3.8 to 4.9
+_REPEATING = ("thickness", "etch")
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,12 @@ def _check_advisable(fitted: FitResult) -> None:
             "No second board is advised, because the antenna file seems to have a mistake in it. "
             "`labkit match` says which. Mend the file first."
         )
+    if abs(fitted.permittivity / (stated := fitted.stated.substrate.permittivity) - 1) > _BEYOND_ANY_TOLERANCE:
+        raise InputError(
+            f"No second board is advised. The trace calls for a permittivity of {fitted.permittivity:.3g}, and no "
+            f"laminate strays so far from {stated:g}. Check the first board's sizes and thickness with callipers. "
+            "If it is another laminate, put its permittivity in the antenna file."
+        )
 
 
 def _on_the_dip(model: FedModel, hz: float, traces: Sequence[Trace]) -> tuple[FedModel, float]:
@@ -158,10 +165,21 @@ def _remarks(drawn: Substrate, found: Substrate, hz: float, target_hz: float, is
 
 
 def _doubts(fitted: FitResult, unexplained: float, target_hz: float) -> Iterator[str]:
-    for cause in (cause for cause in fitted.causes if cause.cause not in _REPEATING):
+    others = [cause for cause in fitted.causes if cause.cause not in (PERMITTIVITY, LOSS)]
+    if len(others) > 1:
         yield (
-            f"The first board's {verdict_text.name_of(cause.cause)} seems to be {verdict_text.size_of(cause)}, and "
-            "not as drawn. The second is taken to be made as drawn. Measure the first before you order."
+            "DO NOT ORDER THIS YET: the first board differs from its drawing in several ways at once, so the fit may "
+            "have the wrong ones. Measure the board with callipers, put its sizes in its file, and design again."
+        )
+    for cause in (cause for cause in others if cause.cause == "thickness"):
+        yield (
+            f"The trace calls for a thickness of {verdict_text.size_of(cause)}, and the second board is drawn for "
+            "that. A trace is poor evidence of it: check with callipers, and put the result in the antenna file."
+        )
+    for cause in (cause for cause in others if cause.cause not in _REPEATING):
+        yield (
+            f"On the first board the {verdict_text.name_of(cause.cause)} seems to be {verdict_text.size_of(cause)}, "
+            "and not as drawn. The second is taken to be made as drawn. Measure the first before you order."
         )
     if abs(unexplained - 1) > 5e-4:
         yield (

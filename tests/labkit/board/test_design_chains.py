@@ -165,3 +165,9 @@ def test_modes_gives_a_nearly_square_patchs_split_and_hand(cli):
     (band,) = listed["polarisation"]
     assert band["hand"] == "left" and min(point["axial_ratio_db"] for point in band["curve"]) < 3
     assert band["pair"]["split_hz"] / band["best_hz"] == pytest.approx(45.4 / 44.1 - 1, rel=0.2)
+
+
+def test_a_permittivity_beyond_any_tolerance_is_not_carried_over(wifi):
+    other = labkit.predict(varied(wifi.antenna, {"substrate.permittivity": 3.6}), 2e9, 6e9).trace
+    with pytest.raises(labkit.InputError, match=r"permittivity of 3\.6.*callipers"):
+        labkit.design(wifi.antenna, 2.45e9, measured=other)
