@@ -14,6 +14,8 @@ from analysis.dips.survey import MOST_DIPS, Survey, belongs_to
 
 # In half widths. Further out than the first, the baseline's own shape matters more than the line's.
 _REACH, _BOTTOM_REACH = 2.2, 1.2
+# Under a line so much narrower than the ripple, that is only a fixed error, which the line's own shape takes in.
+_NARROW = 30
 
 
 class Resonance(NamedTuple):
@@ -27,7 +29,8 @@ def resonances(curve: Curve, survey: Survey) -> list[Resonance]:
     level, hollows, lines = curve.level - survey.ripple.wave, list(survey.hollows), list(survey.lines)
 
     def view_of(place: int, start: Line, reach: float) -> CloseUp:
-        return close_up(curve, level, start, lines[:place] + lines[place + 1 :], reach)
+        is_narrow = all(tone.period_hz > _NARROW * start.half_width for tone in survey.ripple.tones)
+        return close_up(curve, curve.level if is_narrow else level, start, lines[:place] + lines[place + 1 :], reach)
 
     found = []
     for place, hollow in enumerate(hollows):  # also visits the shoulders that it adds
