@@ -18,6 +18,7 @@ from labkit.files.units import format_band, format_frequency
 _HIGHEST_HZ = 1e13
 _LIKELY_ENDS_HZ = 1e3, 1.5e12  # no analyser's sweep ends outside these
 _OVER_UNITY_DB = 1e-3  # more than rounding
+CORRECTION = "labkit correction:"
 _SIMULATED = re.compile(r"\W*simulated\b", re.IGNORECASE)
 
 
@@ -35,6 +36,7 @@ class RawTrace:
     warnings: list[str] = field(default_factory=list)
     has_other_columns: bool = False
     has_other_ports: bool = False
+    correction: str = ""
 
 
 def polar(s11: Complexes) -> tuple[Reals, Reals]:
@@ -43,6 +45,11 @@ def polar(s11: Complexes) -> tuple[Reals, Reals]:
 
 def says_simulated(comments: Iterable[str]) -> bool:
     return any(_SIMULATED.match(comment) for comment in comments)
+
+
+def correction_in(comments: Iterable[str]) -> str:
+    """How the bench calibrated a trace that labkit saved."""
+    return next((comment.partition(CORRECTION)[2].strip() for comment in comments if CORRECTION in comment), "")
 
 
 def pick_block(count: int, options: ReadOptions, name: str) -> tuple[int, list[str]]:
@@ -84,7 +91,10 @@ def finish(raw: RawTrace, name: str, rows: slice = slice(None)) -> Trace:
         if count > len(hz):
             warnings.append(f"{name}: {count - len(hz)} repeated frequencies were averaged.")
     warnings += value_warnings(hz, db, name, raw.has_other_ports)
-    return Trace(hz, db, phase, raw.reference_ohm, name, raw.simulated, (("Read as", raw.read_as),), tuple(warnings))
+    if raw.correction.startswith(("raw", "extrapolated", "unknown")):
+        warnings.append(f"{name} may not be calibrated. When it was measured, its correction was {raw.correction}.")
+    details = (("Read as", raw.read_as), *[("Correction", raw.correction)] * bool(raw.correction))
+    return Trace(hz, db, phase, raw.reference_ohm, name, raw.simulated, details, tuple(warnings))
 
 
 def _left_out(is_sound: NDArray[np.bool_], hz: Reals, lines: NDArray[np.int64], name: str) -> str:

@@ -11,6 +11,7 @@ from analysis.trace import Trace
 from labkit.errors import InputError
 from labkit.files.output import explained, write_file
 from labkit.files.text import PathLike
+from labkit.files.traces.raw import CORRECTION
 
 
 def save_trace(trace: Any, path: PathLike, *, overwrite: bool | None = None) -> Path:
@@ -39,6 +40,8 @@ def save_trace(trace: Any, path: PathLike, *, overwrite: bool | None = None) -> 
 
 def touchstone_text(trace: Trace) -> str:
     comments = ["Written by labkit"] + ["Simulated, not measured"] * trace.simulated
+    if correction := dict(trace.details).get("Correction"):
+        comments.append(f"{CORRECTION} {' '.join(correction.split())}")
     if (s11 := trace.s11) is None:
         comments.append("Magnitude only: the angles are not measured")
         form, columns = "DB", [trace.s11_db, np.zeros(len(trace))]

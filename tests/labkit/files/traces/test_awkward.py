@@ -2,6 +2,7 @@
 
 import csv
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -78,3 +79,10 @@ def test_a_network_names_the_extra_that_it_needs(monkeypatch):
     monkeypatch.setitem(sys.modules, "skrf", None)
     with pytest.raises(ImportError, match=r"\[skrf\]"):
         labkit.load_trace(FOLDER / "hfss_smith_complex.csv").to_network()
+
+
+@pytest.mark.parametrize(("correction", "warnings"), [("raw, since it is off", 1), ("calibrated by labkit", 0)])
+def test_touchstone_keeps_the_state_of_calibration(correction, warnings):
+    trace = replace(labkit.load_trace(FOLDER / "hfss_smith_complex.csv"), details=(("Correction", correction),))
+    again = labkit.load_trace(labkit.save_trace(trace, "saved.s1p"))
+    assert (dict(again.details)["Correction"], len(again.warnings)) == (correction, warnings)
