@@ -10,11 +10,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from analysis.antenna import Antenna
+from analysis.ground import check_ground
 from analysis.modes.mode import Model
 from analysis.trace import Trace
 from analysis.verdict.judgement import Verdict
 from labkit.display.result import Display, Result, Row, listed
-from labkit.errors import InputError
+from labkit.errors import InputError, warn
 from labkit.files.antenna_file import as_antenna
 from labkit.files.load_trace import load_trace
 from labkit.files.stored.runs import MANIFEST, Run, load_run, runs_in
@@ -74,9 +75,11 @@ class Comparison(Result):
             by_headline.setdefault(words, []).append(name)
         notes = [f"{_some(names)}. {words}" for words, names in by_headline.items() if words][:_MOST_TOLD]
         seen = {(one.label, one.number) for one in self.sightings}
-        for label in self.labels:
+        by_lacking: dict[str, list[str]] = {}
+        for label in (label for label in self.labels if not label.startswith("near ")):
             lacking = [name for number, name in enumerate(self.names, 1) if (label, number) not in seen]
-            notes += [f"{label[0].upper()}{label[1:]} is not seen in {_some(lacking)}."] * bool(lacking)
+            by_lacking.setdefault(_some(lacking), []).append(label)
+        notes += [f"Not seen in {names}: {listed(labels)}." for names, labels in by_lacking.items() if names]
         return notes + ["There are no dips."] * (not self.sightings)
 
     def plot(self) -> "Figure":
@@ -124,32 +127,46 @@ def compare(
     traces = [load_trace(item) for item in items]
     shown = list(names or distinct([_name_of(item) for item in items], [trace.source for trace in traces]))
     antennas = [(item.antenna if isinstance(item, Run) else None) or fallback for item in items]
-    found = [
-        match(one, trace, model=model) if one else dips(trace) for one, trace in zip(antennas, traces, strict=True)
-    ]
-    return comparison_of(shown, found)
+    return comparison_of(shown, [analysed(one, trace, model) for one, trace in zip(antennas, traces, strict=True)])
 
 
-def comparison_of(names: Sequence[str], analysed: Sequence[MatchResult | DipList]) -> Comparison:
-    """Of traces that are analysed already. The dips of one that may be another antenna's are followed by frequency."""
+def analysed(antenna: Antenna | None, trace: Trace, model: Model) -> MatchResult | DipList:
+    """Only the dips, without an antenna or with one that takes openEMS to judge."""
+    if antenna is not None:
+        try:
+            check_ground(antenna)
+        except InputError as error:
+            warn([f"The dips are not named. {error}"])
+        else:
+            return match(antenna, trace, model=model)
+    return dips(trace)
+
+
+def comparison_of(names: Sequence[str], results: Sequence[MatchResult | DipList]) -> Comparison:
+    """Of traces that are analysed already."""
     first: dict[str, Sighting] = {}
+    last_named: dict[str, float] = {}
     last_unnamed: dict[str, float] = {}
     sightings = []
-    for number, (name, result) in enumerate(zip(names, analysed, strict=True), 1):
-        matches = (
-            [one for one in result if one.label] if isinstance(result, MatchResult) and is_credible(result) else []
-        )
+    for number, (name, result) in enumerate(zip(names, results, strict=True), 1):
+        is_this = isinstance(result, MatchResult) and is_credible(result)
+        matches = [one for one in result if one.label] if is_this and isinstance(result, MatchResult) else []
         seen = [(str(one.label), one.dip, one.predicted_hz, one.expected_hz) for one in matches]
         every = [one.dip for one in result] if isinstance(result, MatchResult) else result.dips
         rest = {dip.frequency_hz: dip for dip in every if all(dip is not one.dip for one in matches)}
+        last_named |= {label: dip.frequency_hz for label, dip, *_ in seen}
+        # What may be another antenna's dip takes no mode's name, but its shift from that mode is still worth having.
+        for label, hz in ({} if is_this else _nearest(list(rest), last_named)).items():
+            seen.append((f"near {label}", rest.pop(hz), None, None))
+            first.setdefault(f"near {label}", first[label])
         seen += [(label, rest[hz], None, None) for label, hz in _followed(list(rest), last_unnamed).items()]
         for label, dip, bare_hz, expected_hz in seen:
             now = Sighting(number, name, label, dip.frequency_hz, bare_hz, 0.0, None, expected_hz, None, dip.s11_db)
             sightings.append(now.since(first.setdefault(label, now)))
-    judged = [one if isinstance(one, MatchResult) else None for one in analysed]
+    judged = [one if isinstance(one, MatchResult) else None for one in results]
     return Comparison(
         tuple(names),
-        tuple(load_trace(one) for one in analysed),
+        tuple(load_trace(one) for one in results),
         tuple(sightings),
         tuple(None if one is None else one.verdict for one in judged),
         tuple("" if one is None else headline(one) for one in judged),
@@ -175,17 +192,18 @@ def distinct(short: list[str], full: list[str]) -> list[str]:
     return [f"{number}: {name}" for number, name in enumerate(short, 1)]
 
 
-def _followed(hz: list[float], last_seen: dict[str, float]) -> dict[str, float]:
-    """Give each dip the name of the nearest one seen before, or a new name. Updates `last_seen`."""
+def _nearest(hz: list[float], last_seen: dict[str, float]) -> dict[str, float]:
+    """For each dip seen before, the one of `hz` that it has become, if any."""
     labels = list(last_seen)
     hops = np.minimum(np.abs(np.log(np.divide.outer(hz, list(last_seen.values())))), _LONGEST_HOP)
-    taken = {
-        int(dip): labels[known]
-        for dip, known in zip(*linear_sum_assignment(hops**2), strict=True)
-        if hops[dip, known] < _LONGEST_HOP
-    }
-    found = {}
-    for place, one in enumerate(hz):
-        label = taken.get(place) or f"dip {len(last_seen) + 1}"
+    pairs = zip(*linear_sum_assignment(hops**2), strict=True)
+    return {labels[known]: hz[dip] for dip, known in pairs if hops[dip, known] < _LONGEST_HOP}
+
+
+def _followed(hz: list[float], last_seen: dict[str, float]) -> dict[str, float]:
+    """Give each dip the name of the nearest one seen before, or a new name. Updates `last_seen`."""
+    taken, found = {one: label for label, one in _nearest(hz, last_seen).items()}, {}
+    for one in hz:
+        label = taken.get(one) or f"dip {len(last_seen) + 1}"
         found[label] = last_seen[label] = one
     return found

@@ -21,6 +21,8 @@ from labkit.identify.band import BandLike, optional_check
 from labkit.identify.dips import dips
 from labkit.identify.match import matched
 from labkit.identify.modes import as_model
+from labkit.openems.settings import SolverLike
+from labkit.openems.solve import for_batch
 from labkit.report.index_page import index_page
 from labkit.report.lot import INDEX, Board, Lot, board_of
 from labkit.report.page import Files, as_built_name, check_figures, report_files, store
@@ -103,6 +105,7 @@ def write_reports(
     figures: Sequence[str] = ("svg",),
     band: BandLike | None = None,
     min_return_loss: float | str | None = None,
+    solver: SolverLike = "mom",
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Path:
@@ -111,7 +114,8 @@ def write_reports(
     Files are read and written here, so a cluster's workers need not see them. If one cannot be read, the others are
     reported before the InputError is raised.
     """
-    reporter = Reporter(as_antenna(antenna), as_model(model), tuple(figures), band, min_return_loss)
+    solved = for_batch(as_antenna(antenna), solver, traces, load_trace)
+    reporter = Reporter(solved, as_model(model), tuple(figures), band, min_return_loss)
     lot = reporter.write(traces, Path(out), load_trace, executor, progress)
     lot.check_read()
     return lot.index

@@ -146,7 +146,7 @@ class Lot(Result):
         found: list[list[str]] = [[] for _ in self.boards]
         for place, words in self._oddities():
             found[place].append(words)
-        return found
+        return [[*words[:3], f"{len(words) - 3} more figures are off"] if len(words) > 4 else words for words in found]
 
     def _oddities(self) -> Iterator[tuple[int, str]]:
         is_named = np.array([any(dip.label for dip in board.dips) for board in self.boards], bool)

@@ -1,6 +1,7 @@
 """The tables that only the report has."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from analysis.verdict.judgement import Cause
 from labkit.display.result import Display, counted
@@ -55,13 +56,14 @@ def data_sheets(result: MatchResult) -> list[Display]:
 
 
 def mode_table(result: MatchResult) -> Display:
-    """In a match the full-wave model's own prediction is the dip, so it has no bare resonance to show."""
+    """In a match the full-wave model's own prediction is the dip, so a mode with one has no bare resonance to show."""
     whole = result.modes.display()
-    if not any(mode.makes_dip for mode in result.modes):
-        return whole
-    places = [place for place, heading in enumerate(whole.headings) if heading != f"Bare ({result.model})"]
-    headings, *rows = ([row[place] for place in places] for row in (whole.headings, *whole.rows))
-    return Display(whole.title, headings, rows, range(1, len(whole.numeric)), whole.notes)
+    bare = whole.headings.index(f"Bare ({result.model})")
+    rows = [
+        [cell * (place != bare or not mode.makes_dip) for place, cell in enumerate(row)]
+        for mode, row in zip(result.modes, whole.rows, strict=True)
+    ]
+    return replace(whole, rows=rows)
 
 
 def correction_of(result: MatchResult) -> str | None:

@@ -25,13 +25,13 @@ class Limit:
 
     def failures(self, labelled: Sequence[tuple[str | None, Dip]], verdict: Verdict | None = None) -> list[str]:
         """Why the limit is not met, by the dip that comes closest. Empty for a pass."""
-        found = [f"the verdict is {verdict}, not {' or '.join(self.verdicts)}"]
+        found = [f"the verdict is {verdict or 'missing'}, not {' or '.join(self.verdicts)}"]
         found *= bool(self.verdicts) and verdict not in self.verdicts
         if self.verdicts and self == Limit(verdicts=self.verdicts):
             return found
         candidates = [dip for label, dip in labelled if self.mode in (None, label)]
         if not candidates:
-            lack = "cannot be named on a mismatch" if verdict == "mismatch" else "has no dip"
+            lack = {"mismatch": "cannot be named on a mismatch", None: "cannot be named"}.get(verdict, "has no dip")
             return [*found, f"{self.mode} {lack}" if self.mode else "there is no dip"]
         return found + min(map(self._failures_of, candidates), key=len)
 

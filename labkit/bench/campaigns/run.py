@@ -10,7 +10,7 @@ from typing import Any
 
 from labkit.bench.bench import Bench, Prompt, ask_operator, open_bench
 from labkit.bench.campaigns.plan import Plan, Step, load_plan
-from labkit.bench.campaigns.summary import Entry, Summary, analysed, judge
+from labkit.bench.campaigns.summary import Entry, Summary, analysis_of, judge
 from labkit.bench.rig import is_simulated
 from labkit.bench.stored_calibration import OWN, chosen_calibration
 from labkit.display.result import Progress
@@ -69,7 +69,7 @@ def campaign(
                     )
                     measure = _measurer(opened, loaded, folder, calibration or loaded.calibration, prompt)
                 run = measure(step, home)
-            result = analysed(step, run)
+            result = analysis_of(step, run)
             entries.append(judge(number, step, run, result))
             compared += [result] * (total <= _MOST_COMPARED)
             if progress:

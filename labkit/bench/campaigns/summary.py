@@ -5,14 +5,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from analysis.dips.dip import Dip
+from analysis.modes.mode import Model
 from analysis.verdict.judgement import VERDICTS, Cause, Verdict
 from labkit.bench.campaigns.plan import Step
 from labkit.display.result import Display, Result, Row, counted, listed
+from labkit.errors import InputError, SolverError, warn
 from labkit.files.stored.runs import Run
 from labkit.files.units import format_frequency
-from labkit.identify.compare import Comparison
+from labkit.identify.compare import Comparison, analysed
 from labkit.identify.dips import DipList, dips
-from labkit.identify.match import MatchResult, headline, match
+from labkit.identify.match import MatchResult, headline
 
 _MOST_SHOWN = 30
 
@@ -46,8 +48,13 @@ class Entry(NamedTuple):
     causes: tuple[Cause, ...] = ()
 
 
-def analysed(step: Step, run: Run) -> MatchResult | DipList:
-    return match(step.antenna, run) if step.antenna else dips(run)
+def analysis_of(step: Step, run: Run) -> MatchResult | DipList:
+    """One run that cannot be judged must not end the campaign."""
+    try:
+        return analysed(step.antenna, run.trace, Model())
+    except (InputError, SolverError) as error:
+        warn([f"{run.path} cannot be judged. {error}"])
+        return dips(run)
 
 
 def judge(number: int, step: Step, run: Run, result: MatchResult | DipList) -> Entry:

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from analysis.antenna import Antenna
 from analysis.dips.dip import Dip
+from analysis.ground import check_ground
 from analysis.modes.mode import Model
 from analysis.trace import Trace
 from labkit.bench.live.cut import cut_for
@@ -28,7 +29,9 @@ class Shown(NamedTuple):
 def shown(trace: Trace, antenna: Antenna | None, target_hz: float | None) -> Shown:
     found, result, doubts = dips(trace), None, []
     try:
-        result = matched(antenna, Model(), found, hasty=True) if antenna else None
+        if antenna:
+            check_ground(antenna)
+            result = matched(antenna, Model(), found, hasty=True)
     except (InputError, SolverError) as error:
         doubts.append(f"This sweep cannot be judged. {error}")
     state: dict[str, Any] = {"verdict": None, "summary": [], "cut": "", "cut_m": None}

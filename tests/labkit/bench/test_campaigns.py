@@ -73,8 +73,8 @@ def test_the_verdict_leads_and_can_be_a_limit(cli, write, monkeypatch):
     assert list(table["match_verdict"]) == ["agrees", "explained", "mismatch"]
     summary = labkit.campaign(write("p.toml", text + "[[limit]]\nverdict = 'explained'"))
     assert [entry.verdict for entry in summary.entries] == ["pass", "pass", "fail"]
-    assert all(row["label"].startswith("dip") for row in summary.comparison.rows() if row["number"] == 3)
-    assert "WL01 is not seen in ro3006_inf." in str(summary.comparison)
+    assert all(row["label"].startswith(("dip", "near")) for row in summary.comparison.rows() if row["number"] == 3)
+    assert "Not seen in ro3006_inf: WL01" in str(summary.comparison)
 
 
 def test_unattended_rounds_wait_for_their_interval(write, monkeypatch):

@@ -104,7 +104,7 @@ def test_the_cut_is_that_of_trim_and_later_sweeps_solve_nothing():
     def sweep(length):
         return labkit.predict(varied(INSET_A, {"patch.length": length}), 2e9, 3e9, 401).trace
 
-    first, second, third = (sweep(length) for length in (29.1e-3, 29.0e-3, 28.6e-3))
+    first, second, third = (sweep(length) for length in (29.7e-3, 29.6e-3, 28.6e-3))
     state = shown(first, INSET_A, 2.45e9).state
     assert state["cut_m"] == pytest.approx(labkit.trim(INSET_A, first, 2.45e9).patch_trim_m, abs=0.03e-3)
     with counted_solves() as solves:
