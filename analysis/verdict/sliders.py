@@ -29,8 +29,8 @@ from analysis.verdict.sliding import moved_lines
 PERMITTIVITY_REACH = 0.12
 """In ln of the ratio to the drawing, as are the sides' reaches."""
 
-_SIDE_REACH, _STRAIGHT_REACH = 0.045, 0.015
-_MOST_UNKNOWNS_TO_BEND, _MOST_UNKNOWNS = 900, 2000
+_SIDE_REACHES = (0.045, 0.015)
+_MOST_UNKNOWNS = 1800
 _SLIGHT_BEND = 0.006  # in ln f, at two opposite corners. The others then bend by under a third of that
 _PAIRED = 0.08  # in ln f
 _SHOWS = 0.03  # a line's coupling, as a share of its width
@@ -92,7 +92,7 @@ def _shows(near: Linearised) -> np.ndarray:
 
 @lru_cache(4)
 def sliders_for(antenna: Antenna, band_hz: tuple[float, float]) -> Sliders | None:
-    """For a sweep of this band. None without a fed model, or where the solutions would take minutes."""
+    """For a sweep of this band. None without a fed model, or where the solutions are too slow."""
     model, quantities = model_over(antenna, band_hz), quantities_of(antenna)
     if model is None or model.unknowns > _MOST_UNKNOWNS:
         return None
@@ -103,11 +103,10 @@ def sliders_for(antenna: Antenna, band_hz: tuple[float, float]) -> Sliders | Non
     if not len(near.shape.lines):
         return None
     sides = ("patch.radius",) if isinstance(antenna.patch, Disc) else ("patch.width", "patch.length")
-    if model.unknowns <= _MOST_UNKNOWNS_TO_BEND:
-        # It fails for a probe so near the edge that the patch would shrink past it, and the like.
+    for reach in _SIDE_REACHES:  # the second is for a probe so near the edge that the patch would shrink past it
         with contextlib.suppress(InputError, SolverError):
-            return _bent(_straight(near, sides, _SIDE_REACH), band_hz)
-    return _straight(near, sides, _STRAIGHT_REACH)
+            return _bent(_straight(near, sides, reach), band_hz)
+    return None
 
 
 def _straight(near: Linearised, sides: tuple[str, ...], reach: float) -> Sliders:
