@@ -15,7 +15,7 @@ from analysis.arrays import Reals
 from analysis.fed.model import fed_model
 from analysis.modes.predict import lowest_hz
 from analysis.variation import value_of, varied
-from analysis.verdict.sliders import PERMITTIVITY_REACH, sliders_for
+from analysis.verdict.sliders import sliders_for
 from analysis.verdict.sliding import s11_with
 from labkit.bench.simulation import DEMO_ANTENNA
 
@@ -34,7 +34,7 @@ def errors(antenna: Antenna, top: float, random: int = 10) -> list[float]:
     for u, *sides in [*itertools.product((-1, 1), repeat=3), *rng.uniform(-1, 1, (random, 3))]:
         steps = zip(sliders.sides, sides, strict=False)
         values = {key: value_of(antenna, key) * math.exp(sliders.reach * step) for key, step in steps}
-        values["substrate.permittivity"] = max(board.permittivity * math.exp(PERMITTIVITY_REACH * u), 1)
+        values["substrate.permittivity"] = max(board.permittivity * math.exp(sliders.permittivity_reach * u), 1)
         values["substrate.loss_tangent"] = rng.uniform(0, max(2 * board.loss_tangent, 0.01))
         other = varied(antenna, values)
         slid = dips_in(hz, np.abs(s11_with(near, sliders.lines(other), hz)), 0.1)

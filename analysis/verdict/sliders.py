@@ -20,16 +20,13 @@ from analysis.arrays import Complexes, Reals
 from analysis.errors import InputError, SolverError
 from analysis.fed.model import solver_for
 from analysis.variation import value_of, varied
-from analysis.verdict.causes import quantities_of
+from analysis.verdict.causes import PERMITTIVITY, quantities_of
 from analysis.verdict.hypotheses import model_over
 from analysis.verdict.linear import Linearised, linearised
 from analysis.verdict.lines import EXTERNAL, LOG_HZ, TURN, LineModel, half_widths
-from analysis.verdict.sliding import moved_lines
 
-PERMITTIVITY_REACH = 0.12
-"""In ln of the ratio to the drawing, as are the sides' reaches."""
-
-_SIDE_REACHES = (0.045, 0.015)
+_PERMITTIVITY_REACH, _SIDE_REACHES = 0.12, (0.045, 0.02)  # in ln of the ratio to the drawing
+_ALLOWED_MISS = 0.002  # in ln f
 _MOST_UNKNOWNS = 1800
 _SLIGHT_BEND = 0.006  # in ln f, at two opposite corners. The others then bend by under a third of that
 _PAIRED = 0.08  # in ln f
@@ -44,6 +41,7 @@ class Sliders:
     sides: tuple[str, ...]
     reach: float
     nodes: Reals
+    permittivity_reach: float = _PERMITTIVITY_REACH
 
     @property
     def pairs(self) -> list[tuple[int, int]]:
@@ -70,9 +68,15 @@ class Sliders:
             roots[:, [first, second]] += np.outer(
                 gap * np.where((gap * rough.conj()).real < 0, -1, 1) - rough, (0.5, -0.5)
             )
-        external = (roots[0] - roots[1]) / 2j
-        lines = np.column_stack((roots[0].real, external.real, external.imag, roots[0].imag - external.real))
-        return lines + moved_lines(self.near, replace(drawn, substrate=antenna.substrate)) - self.near.shape.lines
+        board, other = drawn.substrate, antenna.substrate
+        changes = math.log(other.permittivity / board.permittivity), other.loss_tangent - board.loss_tangent
+        return _lines(roots) + np.tensordot(changes, self.board_slopes, 1)
+
+    @property
+    def board_slopes(self) -> Reals:
+        """By permittivity and by loss tangent. Loss is an imaginary permittivity, so it moves each root sideways."""
+        slopes = self.near.slopes[[one.name for one in self.near.quantities].index(PERMITTIVITY)]
+        return np.array([slopes, _lines(-1j * _roots(slopes))])
 
     def at_node(self, *places: int) -> Antenna:
         drawn, steps = self.near.model.antenna, zip(self.sides, places, strict=False)
@@ -83,6 +87,11 @@ def _roots(lines: Reals) -> Complexes:
     """The poles, and under them the zeros, as logarithms to first order."""
     poles = lines[..., LOG_HZ] + 1j * half_widths(lines)
     return np.array([poles, poles - 2j * (lines[..., EXTERNAL] + 1j * lines[..., TURN])])
+
+
+def _lines(roots: Complexes) -> Reals:
+    external = (roots[0] - roots[1]) / 2j
+    return np.column_stack((roots[0].real, external.real, external.imag, roots[0].imag - external.real))
 
 
 def _shows(near: Linearised) -> np.ndarray:
@@ -103,9 +112,11 @@ def sliders_for(antenna: Antenna, band_hz: tuple[float, float]) -> Sliders | Non
     if not len(near.shape.lines):
         return None
     sides = ("patch.radius",) if isinstance(antenna.patch, Disc) else ("patch.width", "patch.length")
-    for reach in _SIDE_REACHES:  # the second is for a probe so near the edge that the patch would shrink past it
+    # The short reach is for patches that detune each other, or a probe that the patch's edge would shrink past.
+    for reach in _SIDE_REACHES[bool(antenna.upper_copper) :]:
         with contextlib.suppress(InputError, SolverError):
-            return _bent(_straight(near, sides, reach), band_hz)
+            sliders = _bent(_straight(near, sides, reach), band_hz)
+            return _narrowed(sliders, band_hz) if antenna.is_layered else sliders
     return None
 
 
@@ -132,12 +143,27 @@ def _bent(sliders: Sliders, band_hz: tuple[float, float]) -> Sliders:
     wide, long = bend(2, 0), bend(0, 2)
     aspect = np.subtract.outer(range(3), range(3))[..., None, None] / 2
     nodes += aspect * (wide - long) / 2 + aspect**2 * (wide + long) / 2
-    log_hz = near.shape.lines[:, LOG_HZ]
-    matters = _shows(near) & (np.abs(log_hz - np.clip(log_hz, *np.log(np.maximum(band_hz, 1)))) < 0.08)
-    if np.abs(np.array([wide, long])[:, matters, LOG_HZ]).max(initial=0) > _SLIGHT_BEND:
+    worst = np.abs(np.array([wide, long])[:, _matters(near, band_hz), LOG_HZ]).max(initial=0)
+    if worst > _SLIGHT_BEND or near.model.antenna.upper_copper:
         for places in ((0, 0), (0, 1), (1, 0), (1, 2), (2, 1), (2, 2)):
             nodes[places] += bend(*places)
     return sliders
+
+
+def _narrowed(sliders: Sliders, band_hz: tuple[float, float]) -> Sliders:
+    """Among layers, permittivity too moves modes past each other. Two corners say how far its slopes can be trusted."""
+    near, worst = sliders.near, _ALLOWED_MISS
+    for way in (-1, 1):
+        permittivity = max(near.model.antenna.substrate.permittivity * math.exp(way * _PERMITTIVITY_REACH), 1)
+        corner = varied(sliders.at_node(1 + way, 1 + way), {"substrate.permittivity": permittivity})
+        misses = _misses(near, corner, sliders.lines(corner))[_matters(near, band_hz)]
+        worst = np.abs(_roots(misses).real).max(initial=worst)
+    return replace(sliders, permittivity_reach=_PERMITTIVITY_REACH * _ALLOWED_MISS / float(worst))
+
+
+def _matters(near: Linearised, band_hz: tuple[float, float]) -> np.ndarray:
+    log_hz = near.shape.lines[:, LOG_HZ]
+    return _shows(near) & (np.abs(log_hz - np.clip(log_hz, *np.log(np.maximum(band_hz, 1)))) < 0.08)
 
 
 def _misses(near: Linearised, antenna: Antenna, guessed: Reals) -> Reals:

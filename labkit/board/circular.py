@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING
 from analysis.fed.polarisation import CircularBand
 from analysis.fullwave.ellipse import CIRCULAR_DB
 from labkit.files.units import format_frequency
-from labkit.identify.circular import circular_fields as circular_fields
-from labkit.identify.circular import circular_sentences as circular_sentences
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,6 +12,9 @@ from labkit.cli import options
 from labkit.cli.band_options import LIMIT_FAILED, band_from, band_options, exit_status
 from labkit.cli.solver_options import solver_from, solver_options
 from labkit.cli.terminal import progress_bar, say, show, tell, working
+
+if TYPE_CHECKING:
+    from analysis.antenna import Antenna
 
 
 @click.command()
@@ -51,9 +54,19 @@ def report(
 ) -> int:
     """Write the model-versus-measurement report.
 
+    A run stored with its antenna needs no ANTENNA before it.
+
     With several traces, each gets a folder of its own, and index.html shows their spread and the odd ones out.
     """
-    described, model, pool = labkit.load_antenna(antenna), options.model_from(rest), options.executor_from(rest)
+    if stored := _own_antenna(antenna):
+        traces = (str(antenna), *traces)
+    described, model, pool = (
+        stored or labkit.load_antenna(antenna),
+        options.model_from(rest),
+        options.executor_from(rest),
+    )
+    if stored and (other := next((one for one in traces[1:] if _own_antenna(Path(one)) != stored), None)):
+        raise click.UsageError(f"{other} is no run of the same antenna as {antenna}. Give the antenna file first.")
     band = band_from(rest)
     if len(traces) > 1 and not at:
         from labkit.files.antenna_file import as_antenna
@@ -77,6 +90,13 @@ def report(
     show(result, as_json, report=str(page))
     tell(f"Report: {page}")
     return exit_status(result.band)
+
+
+def _own_antenna(path: Path) -> "Antenna | None":
+    """That of a stored run, if it has one."""
+    from labkit.files.stored.runs import MANIFEST, load_run
+
+    return load_run(path).antenna if (path / MANIFEST).is_file() else None
 
 
 def _reader(read_options: dict[str, Any]) -> Callable[[str], Any]:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from analysis.antenna import Antenna
 from analysis.fed.polarisation import circular_bands
 from analysis.verdict.hypotheses import model_over
-from labkit.board.circular import circular_fields, circular_sentences
 from labkit.display.result import Row
+from labkit.identify.circular import circular_fields, circular_sentences
 from labkit.report.still_plot import axial_ratio_plot
 
 

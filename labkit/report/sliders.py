@@ -9,7 +9,7 @@ import numpy as np
 from analysis.antenna import Antenna
 from analysis.variation import value_of, varied
 from analysis.verdict.causes import LOSS, PERMITTIVITY, Quantity
-from analysis.verdict.sliders import PERMITTIVITY_REACH, Sliders, sliders_for
+from analysis.verdict.sliders import Sliders, sliders_for
 from labkit.identify.match import MatchResult
 from labkit.identify.verdict_text import name_of
 
@@ -50,7 +50,7 @@ def _data(antenna: Antenna, band_hz: tuple[float, float]) -> dict[str, Any] | No
     low, high = np.clip(band_hz, *near.model.band_hz).tolist()
     if not low < high:
         return None
-    by_key = {one.key: (one, slopes) for one, slopes in zip(near.quantities, near.slopes, strict=True)}
+    by_key = {one.key: one for one in near.quantities}
     keys = ("substrate.permittivity", "substrate.loss_tangent", *sliders.sides)
     background = near.shape.background(np.linspace(math.log(low), math.log(high), _BACKGROUND_POINTS))
     return {
@@ -59,14 +59,15 @@ def _data(antenna: Antenna, band_hz: tuple[float, float]) -> dict[str, Any] | No
         "reach": sliders.reach,
         "nodes": sliders.nodes.round(8).tolist(),
         "pairs": sliders.pairs,
-        "controls": [_control(sliders, by_key[key][0]) | {"slopes": by_key[key][1].round(7).tolist()} for key in keys],
+        "slopes": sliders.board_slopes.round(7).tolist(),
+        "controls": [_control(sliders, by_key[key]) for key in keys],
     }
 
 
 def _control(sliders: Sliders, quantity: Quantity) -> dict[str, Any]:
     """In the units shown, on a grid that holds the drawn value."""
     is_side = quantity.key in sliders.sides
-    scale, reach = (1e3, sliders.reach) if is_side else (1, PERMITTIVITY_REACH)
+    scale, reach = (1e3, sliders.reach) if is_side else (1, sliders.permittivity_reach)
     value = scale * quantity.drawn
     low, high = value * math.exp(-reach), value * math.exp(reach)
     if quantity.name == PERMITTIVITY:

@@ -49,12 +49,12 @@ class Sliders {
   }
 
   lines() {
-    const { nodes, controls } = this.data;
+    const { nodes, controls, slopes } = this.data;
     const changes = controls.map(({ value, is_ratio }, i) => (is_ratio ? Math.log(this.inputs[i].valueAsNumber / value) : this.inputs[i].valueAsNumber - value));
     const [poles, zeros] = this.roots(changes);
     return nodes[1][1].map((solved, line) => {
       const [p, z] = [poles[line], zeros[line]], sized = [p[0], (p[1] - z[1]) / 2, (z[0] - p[0]) / 2, (p[1] + z[1]) / 2];
-      const [logHz, coupling, turn, loss] = sized.map((figure, f) => figure + controls[0].slopes[line][f] * changes[0] + controls[1].slopes[line][f] * changes[1]);
+      const [logHz, coupling, turn, loss] = sized.map((figure, f) => figure + slopes[0][line][f] * changes[0] + slopes[1][line][f] * changes[1]);
       const own = Math.max(loss, Math.min(solved[3], 0.1 * solved[3]));
       const hz = Math.exp(logHz), width = Math.max(coupling + own, 1e-5);
       return { hz, width, pole: [hz, hz * width], zero: [hz * (1 + 2 * turn), hz * (width - 2 * coupling)] };

@@ -17,7 +17,7 @@ from labkit.report.drawing import plan_view
 from labkit.report.smith import cable_delay
 from tests.support.antennas import FR4
 from tests.support.browser import HOSTILE, find
-from tests.support.places import DATA
+from tests.support.places import DATA, SAMPLES
 
 FAULTS = DATA / "faults"
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
@@ -64,6 +64,12 @@ def test_a_mismatch_claims_nothing(cli):
     page = text_of("report/report.html")
     assert "Mismatch" in page and "Confidence" not in page and "permittivity is" not in page
     assert not Path("report/as-built.toml").exists()
+
+
+def test_a_run_is_reported_with_its_own_antenna(cli):
+    run = SAMPLES / "run-v1"
+    assert cli("report", run, "--json").json["antenna"] == labkit.load_run(run).antenna.name
+    assert "Give the antenna file first" in cli("report", run, DATA / "fr4_inf.s1p").err
 
 
 def test_typed_frequencies_get_a_page():
