@@ -106,10 +106,10 @@ def test_the_cut_is_that_of_trim_and_later_sweeps_solve_nothing():
 
     first, second, third = (sweep(length) for length in (29.7e-3, 29.6e-3, 28.6e-3))
     state = shown(first, INSET_A, 2.45e9).state
-    assert state["cut_m"] == pytest.approx(labkit.trim(INSET_A, first, 2.45e9).patch_trim_m, abs=0.03e-3)
     with counted_solves() as solves:
         later = shown(second, INSET_A, 2.45e9).state
     assert not solves and state["cut_m"] - later["cut_m"] == pytest.approx(0.1e-3, abs=0.02e-3)
+    assert state["cut_m"] == pytest.approx(labkit.trim(INSET_A, first, 2.45e9).patch_trim_m, abs=0.03e-3)
     assert "must grow" in shown(third, INSET_A, 2.39e9).state["cut"]
 
 
