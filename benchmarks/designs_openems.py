@@ -1,4 +1,4 @@
-"""Three designs in openEMS, on an endless board and on the one that would be ordered, and then their second boards."""
+"""Three designs in openEMS, on the board that would be ordered, and then their second boards."""
 
 import warnings
 from dataclasses import replace
@@ -48,7 +48,6 @@ def main() -> None:
     for board, hz, options in DESIGNS:
         print(f"{board} at {hz / 1e9:g} GHz, {', '.join(options.values())}")
         first = labkit.design(board, hz, **options)
-        solved("endless", first, first.antenna)
         measured = solved("as ordered", first, as_ordered(first.antenna))
         second = labkit.design(first.antenna, hz, measured=measured.trace)
         solved("second board", second, as_ordered(replace(second.antenna, substrate=first.antenna.substrate)))
