@@ -8,7 +8,8 @@ from analysis.anchor import Run, endless, run_of
 from analysis.antenna import Antenna, Rectangle
 from analysis.arrays import Complexes, Reals
 from analysis.errors import InputError, SolverError
-from analysis.fed.anchored import AnchoredSolution, Base, Guide
+from analysis.fed.anchored import AnchoredSolution
+from analysis.fed.guide import Base, Guide
 from analysis.fed.naming import efficiency, named_dips
 from analysis.fed.solution import Solution, Solver
 from analysis.fullwave.response import FedPatch

@@ -35,6 +35,20 @@ def paired(run: Run, run_hz: Sequence[float], known: Sequence[Known]) -> dict[in
     return {int(ours): int(other) for ours, other in pairs if gain[ours, other]}
 
 
+def across_shares(run: Run, run_hz: Sequence[float], known: Sequence[Known]) -> tuple[Reals, Reals]:
+    """How much of each resonance's current runs along x, which is how much the width sets its frequency."""
+
+    def share(current: Complexes) -> float:
+        across, along = (np.abs(current) ** 2).sum(axis=0)
+        return float(across / (across + along)) if across + along else 0.5
+
+    places, _ = run.currents(run.reach_hz)
+    return (
+        np.array([share(run.currents(hz)[1]) for hz in run_hz]),
+        np.array([share(_sampled(one.current_map(), places)) for one in known]),
+    )
+
+
 def _sampled(current: CurrentMap, places: Reals) -> Complexes:
     column, row = (
         np.clip(np.searchsorted(lines, at) - 1, 0, len(lines) - 2)
