@@ -2,8 +2,8 @@
 
     python -m benchmarks.finite_boards [fitted | unseen]
 
-The rule in analysis/ground.py was drawn from the first set, and is judged on the second. It needs openEMS, and about a
-quarter of an hour on one core.
+The rule in analysis/ground.py was drawn from the first set, and is judged on the second. It needs openEMS, and about
+ten minutes on one core.
 """
 
 import sys
