@@ -38,7 +38,7 @@ class BarePrior:
     """Where a line-fed patch's dips lie when the fed model is not trusted.
 
     `pull` is the share of the computed pull that is believed, `second` a shift of WL20 and WL21, and `sigma` each
-    dip's scatter. The defaults were chosen with one antenna left out at a time (docs/verdict.md).
+    dip's scatter. docs/validation.md says how they were chosen, and how they do on antennas left out.
     """
 
     pull: float = 0.0

@@ -20,7 +20,9 @@ SHARED_ERROR = 0.005  # of the fed model, in all of one antenna's frequencies to
 _CUT_BOARD_ERROR, _CUT_BOARD_SHAPE = 0.007, 1.5
 _SHAPE_ERRORS = (0.17, 0.12, 0.15)  # of a line: ln of its coupling, the turn of its circle, ln of its own loss
 _FINITE_BOARD_LOSS = 1.2  # near a match, |S11| changes by half as much as the log of a line's own loss
-_WOKEN_ERROR = 0.7
+_WOKEN_ERROR = 0.9
+_SLOPE_ERROR = 0.25  # of how a line's shape follows a quantity
+_LEAN = 0.4  # of each quantity's widest sigma: the fit leans towards few faults, as the causes' priors do
 _CABLE_LOSS = (0.1, 0.4)  # mean and sigma, in ln |Γ|² at the top of the band. It goes as the root of the frequency
 _CALIBRATION_ERRORS = (0.06, 0.04, 0.04, 0.03, 0.03, 0.02, 0.02)  # cosines across the band, in ln |Γ|²
 _RIPPLE, _RIPPLE_SPAN = 0.025, 0.015  # in |Γ|², and the stretch of ln f over which it is one observation
@@ -84,7 +86,9 @@ def fit_curve(
     count = len(near.quantities)
     normal = (jacobian.T * weights) @ jacobian
     pull = jacobian.T @ (weights * (residual + jacobian @ x))
-    through = np.linalg.solve(normal[count:, count:] + np.diag(priors[count:]), normal[count:, :count]).T
+    through = np.linalg.solve(
+        normal[count:, count:] + np.diag(problem.doubted(x, priors)[count:]), normal[count:, :count]
+    ).T
     information = normal[:count, :count] - through @ normal[count:, :count]
     seen = Likelihood(
         information / np.outer(problem.widest, problem.widest), (pull[:count] - through @ pull[count:]) / problem.widest
@@ -134,9 +138,10 @@ class _Problem:
                 for line in lines
             ]
         )
-        for quantity, slopes in zip(near.quantities, near.slopes, strict=True):
+        for quantity, slopes, change in zip(near.quantities, near.slopes, near.origin, strict=True):
             if quantity.is_even:  # any other asymmetry wakes the same modes, in other proportions
-                self._errors[np.abs(slopes[:, EXTERNAL]) > 0.5 * np.abs(lines[:, EXTERNAL]), 1] = _WOKEN_ERROR
+                is_woken = (1 + change) * np.abs(slopes[:, EXTERNAL]) > 0.5 * np.abs(lines[:, EXTERNAL])
+                self._errors[is_woken, 1] = _WOKEN_ERROR
         if loose_hz:
             self._errors[np.argsort(np.abs(lines[:, LOG_HZ] - math.log(loose_hz)))[:2]] *= 4
         # More loss in the board makes a line wider, and the model of it no less certain.
@@ -146,6 +151,7 @@ class _Problem:
         in_board = near.quantities[place].drawn * near.slopes[place, :, UNLOADED]
         share = np.clip(in_board / np.maximum(self._drawn_loss, 1e-9), 0, 1)
         self._errors[:, 3] *= np.hypot(1 - share, 0.6 * share)
+        self._has_faults = [bool(one.faults) for one in near.quantities]
         self._first = len(self.widest) + 1
         self._bench = self._first + self._errors.size
         self._root = np.exp((log_hz - log_hz[-1]) / 2)
@@ -217,5 +223,26 @@ class _Problem:
         noise = scale * self.noise
         points = self.spans / noise**2 * (_TAIL + 1) / (_TAIL + np.maximum((residual / noise) ** 2, 1))
         priors = (_TAIL + 1) / (_TAIL + np.maximum(x**2, 1))
-        priors[: self._first] = 1
+        count = self._first - 1
+        priors[:count] = np.where(self._has_faults, np.maximum(1 / (_LEAN**2 + x[:count] ** 2), 1), 1)
+        priors[count] = 1
         return points, priors
+
+    def doubted(self, x: Reals, priors: Reals) -> Reals:
+        """The priors, less sure of a line whose coupling was carried far by its slopes, or has all but vanished.
+
+        An error that is a share of nothing would pin the quantities that made it so.
+        """
+        near, count = self._near, self._first - 1
+        steps = x[:count] * self.widest - near.origin
+        carried = np.sqrt(steps**2 @ (near.slopes[:, :, EXTERNAL] ** 2 + near.slopes[:, :, TURN] ** 2))
+        solved, moved = (
+            np.hypot(lines[:, EXTERNAL], lines[:, TURN]) + 1e-9
+            for lines in (near.shape.lines, near.shape.lines + np.tensordot(steps, near.slopes, 1))
+        )
+        widening = np.ones_like(self._errors)
+        widening[:, 1:3] = np.maximum(solved / moved, 1)[:, None] ** 2
+        widening[:, 1:3] += (_SLOPE_ERROR * (carried / moved)[:, None] / self._errors[:, 1:3]) ** 2
+        return np.concatenate(
+            (priors[: self._first], priors[self._first : self._bench] / widening.ravel(), priors[self._bench :])
+        )

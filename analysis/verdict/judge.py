@@ -15,7 +15,7 @@ from analysis.trace import Trace
 from analysis.verdict.causes import SPLIT, is_centred
 from analysis.verdict.fitting import fitted_to
 from analysis.verdict.hypotheses import Hypothesis, Seen, model_over
-from analysis.verdict.judgement import Cause, Diagnosis, Judgement, diagnose
+from analysis.verdict.judgement import Cause, Diagnosis, Judgement, Stray, diagnose
 from analysis.verdict.measured_split import MeasuredSplit, measured_split
 from analysis.verdict.mistakes import is_unlikely
 from analysis.verdict.odds import seen_in, weighed
@@ -24,7 +24,8 @@ from analysis.verdict.renaming import renamed
 _MISMATCH_BELOW, _ACCEPTED_FROM = 0.2, 0.8
 _USUAL_MISFIT, _MISFIT_COST = 0.2, 25.0
 _STRAIN_COST = 0.5  # the dips have paid for the other half already
-_CLEAR_DB, _ORDINARY_OFFSET, _FARTHEST_OFFSET = 6.0, 0.04, 0.15
+_CLEAR_DB, _DEEP_DB = 6.0, 10.0
+_ORDINARY_OFFSET, _FARTHEST_OFFSET = 0.04, 0.15
 _RECUT_FROM = 0.6
 
 
@@ -61,7 +62,7 @@ def judge(
     curve = fitted.curve if fitted else None
     cost = _MISFIT_COST * max(curve.misfit - _USUAL_MISFIT, 0) + _STRAIN_COST * max(curve.strain, 0) if curve else 0
     probability, misfit = odds.probability(cost), curve.misfit if curve else None
-    doubts_units = bool(seen.dips) and is_unlikely(antenna, seen.dips[0].frequency_hz)
+    doubts_units = bool(seen.dips) and all(is_unlikely(antenna, dip.frequency_hz) for dip in seen.dips)
     if probability < least:
         remark = odds.hypotheses[0].candidates.fed.remark
         judgement = Judgement("mismatch", probability, misfit=misfit, remark=remark, doubts_units=doubts_units)
@@ -103,16 +104,20 @@ def _with_split(diagnosis: Diagnosis, split: MeasuredSplit) -> Diagnosis:
     return replace(diagnosis, causes=(cause, *diagnosis.causes), acting=(SPLIT, *diagnosis.acting))
 
 
-def _stray(best: Hypothesis, seen: Seen) -> tuple[str, float] | None:
-    """The clear dip that lies farthest beyond the model's error, if one does, with its offset as a share."""
+def _stray(best: Hypothesis, seen: Seen) -> Stray | None:
+    """The clear dip that lies farthest beyond the model's error, or else a low and deep one that has no mode."""
     named, (low, high) = best.named, seen.band_hz
     unseen = [m for m in best.candidates.modes if m.fed and low < m.fed.frequency_hz < high and m not in named]
+    lowest_hz = min(dip.frequency_hz for mode, dip in zip(named, seen.dips, strict=True) if mode)
     found = []
     for own, dip in zip(named, seen.dips, strict=True):
+        if not own and (dip.depth_db or math.inf) > _DEEP_DB and dip.frequency_hz < 2 * lowest_hz:
+            found.append(Stray(dip.frequency_hz))
         # A dip without a mode, beside a mode without a dip, is that mode out of place.
         for mode in [own] if own else unseen:
             if mode.fed and all((one.depth_db or math.inf) > _CLEAR_DB for one in (dip, mode.fed.dip)):
                 offset = dip.frequency_hz / mode.fed.frequency_hz - 1
                 error = own_error(best.candidates.antenna, dip.frequency_hz, mode.fed.dip.loaded_q)
-                found += [(mode.label, offset)] * (max(_ORDINARY_OFFSET, 4 * error) < abs(offset) < _FARTHEST_OFFSET)
-    return max(found, key=lambda one: abs(one[1]), default=None)
+                if max(_ORDINARY_OFFSET, 4 * error) < abs(offset) < _FARTHEST_OFFSET:
+                    found.append(Stray(dip.frequency_hz, mode.label, offset))
+    return max(found, key=lambda one: abs(one.offset), default=None)

@@ -36,6 +36,14 @@ class Cause(NamedTuple):
     quantity: str
 
 
+class Stray(NamedTuple):
+    """A dip that rules out agreement, though no cause explains it. It has no mode, or lies `offset` from its own."""
+
+    frequency_hz: float
+    label: str | None = None
+    offset: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Evidence:
     """What a measurement says of the `quantities` of `basis`: the drawing, without any `slip`, which has `slip_chance`.
@@ -74,7 +82,6 @@ class Judgement:
     `remark` says why the feed is left out, if it is. `doubts_units` is set if the drawing is far from any such dips.
     `cable_db` is the return loss that the cable adds at the top of the sweep, as fitted to an accepted trace.
     A hasty judgement keeps `near`, the solution that it rests on, to stand in for that of the antenna as built.
-    `stray` is a mode whose dip is too far off to agree, though no cause explains it, with its offset as a share.
     """
 
     verdict: Verdict
@@ -87,7 +94,7 @@ class Judgement:
     cable_db: float | None = None
     near: Linearised | None = None
     split: MeasuredSplit | None = None
-    stray: tuple[str, float] | None = None
+    stray: Stray | None = None
 
     @property
     def causes(self) -> tuple[Cause, ...]:

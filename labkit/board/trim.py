@@ -69,6 +69,7 @@ class Trim(Result):
             notes.append(
                 f"Or cut the substrate back to {1e3 * self.margin_m:.2f} mm beyond each edge of the patch."
                 + _then(self.return_loss_after_margin_db)
+                + " That is a rougher estimate, and a feed line must keep its board."
             )
         elif self.pedestal_hz is not None:
             notes.append(f"Cutting the substrate is not enough: a pedestal gives {format_frequency(self.pedestal_hz)}.")
@@ -124,7 +125,8 @@ def _or_another(others: Sequence[Match]) -> str:
 def _advice(result: MatchResult, chosen: Match, target_hz: float) -> Trim:
     assert chosen.mode is not None
     ratio = target_hz / chosen.measured_hz
-    trimmer = Trimmer(result.as_built or result.antenna, chosen.mode, ratio)
+    diagnosis = result.judgement.diagnosis  # also where the verdict is unknown: the cut holds only if it does
+    trimmer = Trimmer(diagnosis.as_built if diagnosis else result.antenna, chosen.mode, ratio)
     cut, after = (0.0, trimmer.before) if abs(ratio - 1) < _ON_TARGET else trimmer.patch_trim()
     if cut < 0:
         raise InputError(

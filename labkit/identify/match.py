@@ -183,7 +183,7 @@ class MatchResult(Result):
                     one.predicted_hz if one.mode or not one.fed else None
                 )
             if not is_fed:
-                columns["Error"] = lambda one: _percent(one.error_percent)
+                columns["Bare error"] = lambda one: _percent(one.error_percent)
             columns["Confidence"] = lambda one: verdict_text.percent(one.confidence) if one.label else ""
         numeric = range(1, len(columns))
         if any(one.degeneracies for one in self.matches):

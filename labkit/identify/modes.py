@@ -38,7 +38,7 @@ class ModeList(Result):
     columns = (
         *("label", "m", "n", "frequency_hz", "q", "radiation_q", "dielectric_q", "conductor_q", "efficiency"),
         *("excited", "coupling", "numerical_error_hz", "degenerate_with"),
-        *("expected_hz", "expected_s11_db", "efficiency_basis", "bare_efficiency"),
+        *("expected_hz", "expected_s11_db", "efficiency_basis"),
     )
 
     def __len__(self) -> int:

@@ -75,14 +75,26 @@ def verdict_line(judgement: Judgement, matching: Matching, has_trace: bool) -> s
         return f"Mismatch: nothing plausible turns this antenna into {what}."
     if not matching.matches:
         return "Unknown: the sweep has no dips to judge by."
-    if judgement.stray:
-        label, offset = judgement.stray
-        where = f"{100 * abs(offset):.1f} % {'above' if offset > 0 else 'below'} its expected dip"
-        return f"Unknown: this looks like the antenna, but {label} lies {where}, and no usual cause explains that."
+    if stray := judgement.stray:
+        where = f"{100 * abs(stray.offset):.1f} % {'above' if stray.offset > 0 else 'below'} its expected dip"
+        odd = (
+            f"{stray.label} lies {where}" if stray.label else f"it also dips at {format_frequency(stray.frequency_hz)}"
+        )
+        return f"Unknown: this looks like the antenna, but {odd}, and no usual cause explains that."
     if judgement.remark and not any(mode.fed for mode in matching.modes):
         return "Unknown: without the feed, the dips can be named but the antenna cannot be judged."
     chance = percent(judgement.probability)
+    if diagnosis and diagnosis.acting:
+        return f"Unknown: this could be the antenna ({chance}), but only if {_condition(diagnosis)}."
     return f"Unknown: there is too little in {what} to judge by. It is this antenna with a chance of {chance}."
+
+
+def _condition(diagnosis: Diagnosis) -> str:
+    """Without sizes, which would look surer than they are."""
+    slips = {"swapped": "width and length are swapped", "units": "a unit is wrong"}
+    names = [f"the {name_of(name)}" for name in diagnosis.acting if name not in slips]
+    differ = [f"{listed(names)} {'differs' if len(names) == 1 else 'differ'} from the file"] * bool(names)
+    return " and ".join([*(slips[name] for name in diagnosis.acting if name in slips), *differ])
 
 
 def percent(chance: float) -> str:
@@ -113,12 +125,14 @@ def reasons(antenna: Antenna, judgement: Judgement, matching: Matching) -> list[
         )
     elif judgement.verdict == "mismatch":
         found.append(
-            "Check that the trace is of this antenna, then the antenna file, the connector and the calibration."
+            "Check that the trace is of this antenna, then the file and its feed, the connector and the calibration."
         )
     elif judgement.stray:
         found.append("Compare the copper and the feed with the drawing, and keep other things away from the antenna.")
     elif judgement.verdict == "unknown" and judgement.evidence:
-        found.append("A wider sweep, with the whole trace, would say more.")
+        found.append(f"{'The whole trace' if judgement.misfit is None else 'A sweep with more dips'} would say more.")
+    elif judgement.verdict == "agrees" and sum(match.label is not None for match in matching.matches) == 1:
+        found.append("This rests on one dip, which a like patch could make too. A wider sweep would be a harder test.")
     return found + [judgement.remark] * bool(judgement.remark)
 
 

@@ -28,7 +28,8 @@ def headline(matching: Matching) -> str:
         return f"{'The dip fits no' if count == 1 else f'None of the {count} dips fits a'} mode of this antenna."
     if count == 1:
         only = matching.matches[0]
-        return f"The dip at {short_frequency(only.dip)} is {'probably ' * shown_label(only).endswith('?')}{only.label}."
+        verb = "may be" if only.confidence < 0.5 else "is probably" if shown_label(only).endswith("?") else "is"
+        return f"The dip at {short_frequency(only.dip)} {verb} {only.label}."
     doubtful = sum(shown_label(match).endswith("?") for match in matching.matches)
     share = (
         f"{'Both' if count == 2 else f'All {count}'} dips are"
