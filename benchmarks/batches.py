@@ -29,7 +29,7 @@ def lot(folder: Path, count: int) -> list[Path]:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", labkit.LabkitWarning)
-    for count in [*map(int, sys.argv[1:])] or [10, 100, 1000]:
+    for count in [*map(int, sys.argv[1:])] or [30, 100, 1000]:
         with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as here, counted_solves() as solves:
             files, start = lot(Path(folder), count), time.process_time()
             labkit.write_reports(ANTENNA, files, Path(folder, "out"), executor=here)

@@ -27,6 +27,8 @@ from labkit.report.index_page import index_page
 from labkit.report.lot import INDEX, Board, Lot, board_of
 from labkit.report.page import Files, as_built_name, check_figures, report_files, store
 
+_MOST_SOLVED_AS_BUILT = 20  # in a longer batch that comes from slopes
+
 
 class _Task(NamedTuple):
     """A trace that could not be read travels as its `refusal`, to keep its place."""
@@ -47,16 +49,22 @@ class Reporter:
     figures: Sequence[str]
     band: BandLike | None = None
     min_return_loss: float | str | None = None
+    hasty: bool = False
 
-    def __call__(self, task: _Task) -> tuple[Board, Files]:
+    def __call__(self, task: _Task) -> tuple[Board, Files, Sequence[str]]:
+        """With the warnings, since a worker has no terminal."""
         if task.trace is None:
-            return Board(task.source, None, task.refusal, is_unread=True), {}
+            return Board(task.source, None, task.refusal, is_unread=True), {}, ()
         check = optional_check(task.trace, self.band, self.min_return_loss)
         try:
-            result = replace(matched(self.antenna, self.model, dips(task.trace), hasty=True), band=check)
-            return board_of(result, task.folder), report_files(result, self.figures, task.as_built)
+            result = replace(matched(self.antenna, self.model, dips(task.trace), hasty=self.hasty), band=check)
+            return (
+                board_of(result, task.folder),
+                report_files(result, self.figures, task.as_built),
+                result.matching.warnings,
+            )
         except (InputError, SolverError) as error:
-            return Board(task.source, None, str(error), task.trace.simulated, band=check), {}
+            return Board(task.source, None, str(error), task.trace.simulated, band=check), {}, ()
 
     def write(
         self,
@@ -69,11 +77,13 @@ class Reporter:
         """A few traces are in memory at a time. One that cannot be read stops nothing: see `Lot.check_read`."""
         check_figures(self.figures)
         boards: list[Board] = []
-        for board, files in streamed(self, self._tasks(sources, out, read), len(sources), executor):
+        work = replace(self, hasty=len(sources) > _MOST_SOLVED_AS_BUILT)
+        for board, files, doubts in streamed(work, self._tasks(sources, out, read), len(sources), executor):
             if board.folder:
                 store(out / board.folder, files, self.antenna, board.source)
             elif not board.is_unread:
                 warn([f"{board.source} has no report. {board.headline}"])
+            warn(doubts)
             boards.append(board)
             if progress:
                 progress(len(boards), len(sources))

@@ -1,6 +1,7 @@
 """What templates/sliders.js needs to move the predicted curve, with no server and no solver."""
 
 import math
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +11,8 @@ from analysis.antenna import Antenna
 from analysis.variation import value_of, varied
 from analysis.verdict.causes import LOSS, PERMITTIVITY, Quantity
 from analysis.verdict.sliders import Sliders, sliders_for
+from labkit.display.result import listed
+from labkit.errors import InputError
 from labkit.identify.match import MatchResult
 from labkit.identify.verdict_text import name_of
 
@@ -18,16 +21,28 @@ _LEAST_MOST_LOSS = 0.03
 
 
 def slider_data(result: MatchResult) -> dict[str, Any] | None:
-    """They start from the drawing, with any slip in it put right, and a feed that is off centre moved there."""
-    evidence, built = result.judgement.evidence, result.as_built
-    antenna = evidence.basis if built and evidence else result.antenna
+    antenna, differences = _start(result)
     data = None if result.trace is None else _data(antenna, result.matching.band_hz)
     if data is None:
         return None
-    return data | {
-        "is_drawn": antenna == result.antenna,
-        "built": built and _settings(antenna, built, data["controls"]),
-    }
+    remark = f" They start from the drawing, but with {listed(differences)}." * bool(differences)
+    return data | {"remark": remark, "built": result.as_built and _settings(antenna, result.as_built, data["controls"])}
+
+
+def _start(result: MatchResult) -> tuple[Antenna, list[str]]:
+    """The drawing with what no slider reaches put in, a slip or a feed off centre, and that in words."""
+    evidence, built = result.judgement.evidence, result.as_built
+    if not (built and evidence):
+        return result.antenna, []
+    antenna, slip, differences = evidence.basis, evidence.slip, []
+    if slip:
+        differences.append("width and length swapped" if slip.cause == "swapped" else f"{slip.what} in the right units")
+    for key in (one.key for one in evidence.quantities if one.is_even):
+        if result.judgement.near is None:  # a hasty result keeps to the offset that is solved already
+            with suppress(InputError):
+                antenna = varied(antenna, {key: value_of(built, key)})
+        differences.append(f"the feed {1e3 * value_of(antenna, key):.1f} mm off centre")
+    return antenna, differences
 
 
 def _settings(antenna: Antenna, built: Antenna, controls: list[dict[str, Any]]) -> list[float] | None:

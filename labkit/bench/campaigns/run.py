@@ -109,7 +109,9 @@ def _measurer(
     ask = prompt or ((lambda _request: None) if bench.simulated else ask_operator)
     if not named and runs_in(folder):  # a campaign keeps the correction that it began with
         named = folder / CALIBRATION if any(folder.glob("runs/*/*/" + CALIBRATION)) else OWN
-    calibration = chosen_calibration(bench, named, lambda _message: None)
+    told: list[str] = []
+    calibration = chosen_calibration(bench, named, told.append)
+    warn(told * (calibration is None))  # why a stored one is not used
     if calibration and not named:
         start, stop = plan.sweep.get("start", calibration.band_hz[0]), plan.sweep.get("stop", calibration.band_hz[1])
         if bench.needs_calibration and not (start < stop and calibration.standards.covers(start, stop)):

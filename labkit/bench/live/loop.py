@@ -34,7 +34,7 @@ def watch(
     until: threading.Event | None = None,
     **sweep: Unpack[Sweep],
 ) -> None:
-    """Serve a live page until Ctrl-C, or until the event is set. `tell` hears the address, faults and runs."""
+    """Serve a live page until Ctrl-C, or until the event is set. `tell` hears the address and all news."""
     described, target_hz = (
         None if antenna is None else as_antenna(antenna),
         None if target is None else to_si(target, FREQUENCY),
@@ -48,7 +48,7 @@ def watch(
         raise InputError(f"Port {port} cannot be used ({error.strerror}). Choose another with --port.") from None
     sweeps, fault, may_radiate, is_resting = 0, "", False, False
     note: str | None = None
-    sliders = None
+    sliders, correction = None, None
 
     def swept() -> Trace:
         """A request to store waits through a fault of the bench."""
@@ -95,6 +95,9 @@ def watch(
                     continue
                 if fault:
                     tell("The bench is back.")
+                if (now := dict(trace.details).get("Correction")) and now != correction:
+                    correction = now
+                    tell(f"Correction: {correction}.")
                 sweeps, fault, may_radiate = sweeps + 1, "", False
                 state, result = shown(trace, described, target_hz)
                 server.post(sweeps=sweeps, fault="", **state)

@@ -23,7 +23,7 @@ class Sliders {
       return add(row, "input", { type: "range", id: `slider-${name}`, name, min, max, step, value, autocomplete: "off", oninput: mover() });
     });
     const bar = add(form, "p", { className: "soft" });
-    add(bar, "span", { textContent: `The sliders move the model's curve${data.is_drawn ? "" : ", starting from the antenna with its mistake put right"}.` });
+    add(bar, "span", { textContent: `The sliders move the model's curve.${data.remark}` });
     this.reset = add(bar, "button", { id: "sliders-reset", textContent: "Reset", onclick: mover(data.controls.map((one) => one.value)) });
     if (data.built) add(bar, "button", { id: "sliders-built", textContent: "As built", onclick: mover(data.built) });
     move();

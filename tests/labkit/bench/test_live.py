@@ -17,6 +17,7 @@ from labkit.bench.live.state import shown
 from tests.support.antennas import INSET_A
 from tests.support.benches import QUICK, dip_at, served
 from tests.support.browser import HOSTILE, eventually, find
+from tests.support.peers import peer_for
 from tests.support.places import DATA
 from tests.support.solves import counted_solves
 
@@ -116,3 +117,21 @@ def test_the_cut_is_that_of_trim_and_later_sweeps_solve_nothing():
 def test_no_cut_is_advised_for_another_antenna():
     state = shown(labkit.load_trace(DATA / "faults" / "c04.csv"), INSET_A, 5e9).state
     assert state["verdict"] == "mismatch" and state["cut_m"] is None and state["headline"].startswith("The nearest dip")
+
+
+def test_a_raw_trace_is_said_on_the_terminal():
+    told, done = [], threading.Event()
+
+    def tell(message):
+        told.append(message)
+        if len(told) > 1:
+            done.set()
+
+    with peer_for("nanovna", Path("bench.toml")) as peer:
+        peer.correction = False
+        with labkit.open_bench("bench.toml") as bench:
+            timer = threading.Timer(30, done.set)
+            timer.start()
+            labkit.watch(bench, tell=tell, until=done)
+            timer.cancel()
+    assert told[1].startswith("Correction: raw")

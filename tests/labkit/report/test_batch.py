@@ -37,6 +37,8 @@ def test_the_index_shows_the_spread_and_the_odd_boards(cli, write):
     low, other = lot["traces"][-2:]
     assert (low["verdict"], other["verdict"], other["permittivity"]) == ("explained", "mismatch", None)
     assert low["permittivity"] == pytest.approx(labkit.fit(ANTENNA, others[0]).permittivity, rel=1e-6)
+    page_json = json.loads(Path("report", low["report"]).with_suffix(".json").read_bytes())
+    assert page_json["matches"] == json.loads(json.dumps(labkit.match(ANTENNA, others[0]).rows()))
     table = pd.read_csv("report/index.csv").query("label == 'WL01'")
     assert lot["spreads"][0]["sigma"] == pytest.approx(table["measured_hz"].std()) and len(table) == 6
     page = Path("report/index.html").read_text(encoding="utf-8")
@@ -44,7 +46,8 @@ def test_the_index_shows_the_spread_and_the_odd_boards(cli, write):
     assert all(Path("report", one["report"]).is_file() for one in lot["traces"])
 
 
-def test_more_boards_of_a_lot_solve_nothing():
+def test_more_boards_of_a_lot_solve_nothing(monkeypatch):
+    monkeypatch.setattr("labkit.report.batch._MOST_SOLVED_AS_BUILT", 0)
     labkit.write_reports(ANTENNA, [scaled("a01.s1p", 1.0)], "first")
     with counted_solves() as solves:
         labkit.write_reports(ANTENNA, [scaled("a01.s1p", factor) for factor in (0.998, 1.002)], "more")
