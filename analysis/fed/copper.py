@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import lru_cache, partial
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from analysis.antenna import Antenna
+from analysis.cheapest import cheapest_pairs
 from analysis.errors import InputError
 from analysis.fed.naming import labels_by_shares
 from analysis.fullwave.layout import open_stack
@@ -16,7 +16,7 @@ from analysis.modes.mode import Degeneracy, FedDip, Mode, Share, indices_in
 from analysis.triangles.pairs import pairs_among
 from analysis.triangles.poles import Pole, resonances
 
-_LEAST_SHARE_FOR_A_NAME = 0.25
+_LEAST_SHARE_FOR_A_NAME, _PLAINLY_THAT_MODE = 0.25, 0.6
 _USUAL_PULL = 0.03
 _NEIGHBOURS, _LATTICE = 1.05, 1.15
 
@@ -35,6 +35,13 @@ def copper_modes(antenna: Antenna, stop_hz: float) -> tuple[Mode, ...]:
         if names[pole] is None and name and dict(pole.shares).get(name, 0) > _LEAST_SHARE_FOR_A_NAME:
             # A disc's twins have one name. It goes to the one that the feed drives.
             names[pole], names[other] = (name, f"{name}'") if pole.coupling > other.coupling else (f"{name}'", name)
+    for pole in (pole for pole in poles if not names[pole] and pole.shares):
+        # Stacked or coupled patches have one mode twice. The lower keeps the plain name.
+        name, share = pole.shares[0]
+        other = next((other for other in poles if names[other] == name), None)
+        if other and share > _PLAINLY_THAT_MODE and f"{name}'" not in names.values():
+            lower, upper = sorted((pole, other), key=lambda one: one.frequency_hz)
+            names[lower], names[upper] = name, f"{name}'"
     labels = {pole: names[pole] or f"R{number}" for number, pole in enumerate(poles, 1)}
     modes = []
     for pole in poles:
@@ -79,8 +86,7 @@ def relabelled(dips: Sequence[FedDip], modes: Sequence[Mode]) -> tuple[FedDip, .
     """Each dip takes the name of the driven resonance that is nearest to it, in frequency and in current."""
     driven = [mode for mode in modes if mode.excited]
     cost = np.array([[_distance(dip, mode) for mode in driven] for dip in dips]).reshape(len(dips), len(driven))
-    pairs = zip(*linear_sum_assignment(np.minimum(cost, 9)), strict=True)
-    labels = {dip: driven[mode].label for dip, mode in pairs if cost[dip, mode] < 9}
+    labels = {dip: driven[mode].label for dip, mode in cheapest_pairs(cost, 9).items()}
     return tuple(dip._replace(label=labels.get(place)) for place, dip in enumerate(dips))
 
 

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from analysis.arrays import Reals
+from analysis.cheapest import cheapest_pairs
 from analysis.fed.guide import Base, Guide
 from analysis.verdict.lines import EXTERNAL, LOG_HZ, TURN, UNLOADED, half_widths
 
@@ -67,8 +67,7 @@ def _following(old: Guide, new: Guide) -> dict[int, int]:
 
 def assigned(cost: Reals) -> dict[int, int]:
     """One to one, where the cost is under 1."""
-    pairs = zip(*linear_sum_assignment(np.minimum(cost, 1)), strict=True)
-    return {int(row): int(column) for row, column in pairs if cost[row, column] < 1}
+    return cheapest_pairs(cost, 1)
 
 
 def _moved_alike(line: Reals, old: Reals, new: Reals) -> Reals:

@@ -4,8 +4,8 @@ import itertools
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
+from analysis.cheapest import cheapest_pairs
 from analysis.constants import HZ_PER_WAVENUMBER, REFERENCE_OHM
 from analysis.dips.detect import detect
 from analysis.dips.dip import Dip
@@ -59,11 +59,7 @@ def labels_by_shares(shares: Sequence[Sequence[Share]], least: float = _LEAST_SH
     table = np.array([[dict(of_dip).get(name, 0.0) for name in names] for of_dip in shares]).reshape(
         len(shares), len(names)
     )
-    chosen = {
-        dip: mode
-        for dip, mode in zip(*linear_sum_assignment(table, maximize=True), strict=True)
-        if table[dip, mode] > least
-    }
+    chosen = cheapest_pairs(np.where(table > least, -table, 0), 0)
     for lower, upper in itertools.combinations(sorted(chosen), 2):
         first, second = chosen[lower], chosen[upper]
         if naming_margin(shares[lower], shares[upper], names[first], names[second]) < 0:

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from analysis.anchor import Run
 from analysis.arrays import Complexes, Reals
+from analysis.cheapest import cheapest_pairs
 from analysis.fullwave.field import CurrentMap
 
 _LEAST_LIKENESS = 0.45
@@ -31,8 +31,7 @@ def paired(run: Run, run_hz: Sequence[float], known: Sequence[Known]) -> dict[in
     distance = np.abs(np.log(np.divide.outer(run_hz, [one.hz for one in known])))
     gain = likeness - _LEAST_LIKENESS * np.where(distance < _CLOSE, 0.5, 1)
     gain = np.where((gain > 0) & (distance < _FARTHEST), likeness * np.exp(-_COST_OF_DISTANCE * distance), 0)
-    pairs = zip(*linear_sum_assignment(gain, maximize=True), strict=True)
-    return {int(ours): int(other) for ours, other in pairs if gain[ours, other]}
+    return cheapest_pairs(-gain, 0)
 
 
 def across_shares(run: Run, run_hz: Sequence[float], known: Sequence[Known]) -> tuple[Reals, Reals]:

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
 
 from analysis.arrays import Reals
 from analysis.fed.model import FedModel
@@ -90,6 +89,8 @@ def _samples(model: FedModel, low: float, high: float) -> Reals:
 
 
 def _band_around(model: FedModel, hz: Reals, place: int) -> CircularBand | None:
+    from scipy.optimize import brentq, minimize_scalar  # slow to load, and a linear antenna never comes here
+
     def db(at: float) -> float:
         return _ellipse(model, at).axial_ratio_db
 

@@ -6,11 +6,9 @@ complex frequencies f0 + j(g ± κ), and on the real axis only if 2κ = f0 / Q. 
 2κ is their split. This holds whether the trace shows two dips or one.
 """
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import AAA
 
 from analysis.antenna import ProbeFeed
 from analysis.arrays import Reals
@@ -18,6 +16,7 @@ from analysis.fed.model import FedModel
 from analysis.fed.radiation import broadside_field
 from analysis.fed.turning import line_through
 from analysis.fullwave.ellipse import circular_parts, ellipse_of
+from analysis.fullwave.rational import greedy
 
 RIGHT_SPLIT = (0.85, 1.18)  # of what is needed: the axial ratio then gets under 1.5 dB
 _RATIOS = (0.15, 6.0)  # beyond these, two modes act as one, or each alone
@@ -93,11 +92,7 @@ def _open_circuit_poles(model: FedModel, centre: complex, coupling: float) -> tu
     """At a probe, the impedance's poles are the modes themselves. Their distances from the centre multiply to κ²."""
     hz = _around(model, centre.real, _WIDEST_SPLIT * centre.real, 801)
     s11 = model.s11(hz)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # the poles are judged below
-        # Its own cleaning would load scipy.stats, which takes longer than all the rest.
-        fitted = AAA(hz / centre.real, (1 + s11) / (1 - s11), rtol=1e-5, max_terms=12, clean_up=False)
-        poles = fitted.poles() * centre.real
+    poles = greedy(hz / centre.real, (1 + s11) / (1 - s11), 1e-5, 12).poles() * centre.real
     alike = poles[np.abs(poles.imag - centre.imag) < 0.5 * centre.imag]
     below, above = alike[alike.real < centre.real], alike[alike.real > centre.real]
     if not (len(below) and len(above)):

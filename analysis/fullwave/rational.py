@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.arrays import Complexes, Reals
 
@@ -31,11 +32,30 @@ class Rational(NamedTuple):
         first, others = self.supports[0], self.supports[1:]
         return np.linalg.eigvals(np.diag(others) - self.weights[1:] * (others - first) / self.weights.sum())
 
+    def zeros(self) -> Complexes:
+        return self._replace(weights=self.weights * self.values).poles()
+
+
+def greedy(x: Reals, values: Complexes, tolerance: float, most_terms: int) -> Rational:
+    """The AAA algorithm: through the worst sample each time, until none is off by `tolerance` of the largest."""
+    is_support, error = np.zeros(len(x), bool), np.abs(values - values.mean())
+    for _ in range(min(most_terms, len(x) // 2)):
+        is_support[np.argmax(error)] = True
+        found = _through(x, values, is_support)
+        error = np.abs(found(x) - values) * ~is_support
+        if error.max() <= tolerance * np.abs(values).max():
+            break
+    return found
+
 
 def fitted(x: Reals, values: Complexes, terms: int) -> Rational:
     """Through `terms` of the samples, evenly picked, and near the rest. It needs at least twice as many samples."""
     is_support = np.zeros(len(x), bool)
     is_support[np.linspace(0, len(x) - 1, terms).round().astype(int)] = True
+    return _through(x, values, is_support)
+
+
+def _through(x: Reals, values: Complexes, is_support: NDArray[np.bool_]) -> Rational:
     loewner = (values[~is_support, None] - values[is_support]) / (x[~is_support, None] - x[is_support])
     scales = 1 / np.maximum(np.abs(loewner).max(axis=0), 1e-300)
     weights = np.linalg.svd(loewner * scales, full_matrices=False)[2][-1].conj() * (scales / scales.max())

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from analysis.antenna import Antenna, Rectangle
 from analysis.arrays import Complexes, Reals
@@ -101,6 +100,8 @@ class _SymmetryClass:
                 / (self._indices[-1][0] + 1)
             )
             is_in_reach = np.abs(np.log(np.maximum(roots.real, 1e-9) / self._expected[:, None])) < 0.35
+            from scipy.optimize import linear_sum_assignment  # slow to load, and a fed patch seldom comes here
+
             chosen = linear_sum_assignment((shares - tie_break) * is_in_reach - ~is_in_reach, maximize=True)[1][place]
             change, wavenumber = abs(roots[chosen] / wavenumber - 1), complex(roots[chosen])
             if not is_in_reach[place, chosen] or shares[place, chosen] < 0.25:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from analysis.arrays import Complexes, Reals
 from analysis.dips.dip import Dip
+from analysis.dips.sliding import sliding_median
 from analysis.ground import board_error
 from analysis.matching.priors import own_error
 from analysis.trace import Trace
@@ -112,7 +112,7 @@ def _observed(trace: Trace, near: Linearised) -> tuple[Reals, Reals, Reals] | No
     sharpest = float(np.clip(half_widths(near.shape.lines).min(), 1e-4, _RIPPLE_SPAN))
     size = max(min(sharpest / 2, np.ptp(log_hz) / 60), np.ptp(log_hz) / _MOST_POINTS)
     if np.median(np.diff(log_hz)) < size / 2:
-        power = median_filter(power, 3, mode="nearest")  # spikes
+        power = sliding_median(power, 3)  # spikes
     _, bins, counts = np.unique((log_hz - log_hz[0]) // size, return_inverse=True, return_counts=True)
     log_hz, power = np.bincount(bins, log_hz) / counts, np.bincount(bins, power) / counts
     # Across a sharp line the trace says something new every half width.

@@ -1,13 +1,12 @@
 """A predicted trace as a product of resonances, which can then be moved without solving again."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import AAA
-from scipy.optimize import linear_sum_assignment
 
 from analysis.arrays import Complexes, Reals
+from analysis.cheapest import cheapest_pairs
+from analysis.fullwave.rational import greedy
 
 Curve = Callable[[Reals], Complexes]
 
@@ -63,11 +62,9 @@ class LineModel:
         moves = others - self.lines[:, None]
         shifts = np.abs(moves[..., LOG_HZ]) / (0.015 + 0.1 * widths)
         reshaping = np.abs(moves[..., EXTERNAL:]).sum(axis=2) / (0.3 * widths + 2e-4)
-        distance = np.minimum(np.hypot(shifts, reshaping), 1)
         slopes = np.full(self.lines.shape, np.nan)
-        for line, other in zip(*linear_sum_assignment(distance), strict=True):
-            if distance[line, other] < 1:
-                slopes[line] = moves[line, other] / step
+        for line, other in cheapest_pairs(np.hypot(shifts, reshaping), 1).items():
+            slopes[line] = moves[line, other] / step
         # A line that cannot be followed keeps its shape, and moves as the others do.
         lost = np.isnan(slopes[:, LOG_HZ])
         slopes[lost] = (0 if lost.all() else np.median(slopes[~lost, LOG_HZ])), 0, 0, 0
@@ -75,15 +72,13 @@ class LineModel:
 
 
 def _lines_of(hz: Reals, s11: Complexes) -> Reals:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # what the fit leaves out stays in the background
-        fit = AAA(hz / hz[-1], s11, rtol=3e-5, max_terms=70, clean_up=False)
-    poles, zeros = fit.poles() * hz[-1], fit.roots() * hz[-1]
+    fit = greedy(hz / hz[-1], s11, 3e-5, 70)  # what it leaves out stays in the background
+    poles, zeros = fit.poles() * hz[-1], fit.zeros() * hz[-1]
     is_near = (hz[0] / _BEYOND < poles.real) & (poles.real < hz[-1] * _BEYOND)
     poles = poles[is_near & (poles.imag > 0) & (poles.imag < _BROADEST * poles.real)]
-    distance = np.minimum(np.abs(poles[:, None] - zeros) / poles.imag[:, None], 4)
+    distance = np.abs(poles[:, None] - zeros) / poles.imag[:, None]
     lines = []
-    for i, j in zip(*linear_sum_assignment(distance), strict=True):
+    for i, j in cheapest_pairs(distance, 4).items():
         if 0.004 < distance[i, j] < 3:
             pole = poles[i]
             external = (pole - zeros[j]) / (2j * pole.real)

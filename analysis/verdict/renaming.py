@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
+from analysis.cheapest import cheapest_pairs
 from analysis.matching.match import Labels
 from analysis.modes.mode import FedDip
 
@@ -15,9 +15,8 @@ _SAME_DIP = 0.025  # in ln f
 def nearest_dips(measured_hz: Sequence[float], dips: Sequence[FedDip]) -> dict[int, FedDip]:
     """By the measured dips' places, one to one."""
     distance = np.abs(np.log(np.divide.outer(measured_hz, [dip.frequency_hz for dip in dips])))
-    distance = np.minimum(distance, _SAME_DIP).reshape(len(measured_hz), len(dips))
-    pairs = zip(*linear_sum_assignment(distance**2), strict=True)
-    return {int(place): dips[other] for place, other in pairs if distance[place, other] < _SAME_DIP}
+    pairs = cheapest_pairs(distance.reshape(len(measured_hz), len(dips)) ** 2, _SAME_DIP**2)
+    return {place: dips[other] for place, other in pairs.items()}
 
 
 def renamed(labels: Labels, as_built: Sequence[FedDip]) -> Labels:

@@ -12,11 +12,11 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from analysis.anchor import run_of
 from analysis.antenna import Antenna, Disc
 from analysis.arrays import Complexes, Reals
+from analysis.cheapest import cheapest_pairs
 from analysis.errors import InputError, SolverError
 from analysis.fed.model import solver_for
 from analysis.variation import value_of, varied
@@ -176,7 +176,6 @@ def _misses(near: Linearised, antenna: Antenna, guessed: Reals) -> Reals:
     shifts = np.abs(misses[..., LOG_HZ]) / (0.04 + 0.3 * widths)
     distance = np.hypot(shifts, np.abs(misses[..., EXTERNAL:]).sum(axis=2) / (3 * widths + 2e-3))
     found = np.zeros_like(guessed)
-    for line, other in zip(*linear_sum_assignment(np.minimum(distance, 1) ** 2), strict=True):
-        if distance[line, other] < 1:
-            found[line] = misses[line, other]
+    for line, other in cheapest_pairs(distance**2, 1).items():
+        found[line] = misses[line, other]
     return found

@@ -101,7 +101,7 @@ class ModeList(Result):
         if not all(indices_in(mode.label) for mode in self.modes):
             notes.append("R3 is the third resonance from the bottom, and like no mode of a rectangle or disc.")
         if any(mode.multiplicity > 1 or mode.label.endswith("'") for mode in self.modes):
-            notes.append("A primed label is the same mode, turned by a quarter of its period around the disc.")
+            notes.append("A primed label is the same mode again: turned around a disc, or on a second patch.")
         for one in self.polarisation:
             notes += [*circular_sentences(one), *curve_lines(one)]
         headings = ["Mode", *["Expected dip", "Return loss"] * is_fed, f"Bare ({self.model})"]
