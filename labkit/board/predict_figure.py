@@ -10,7 +10,7 @@ from analysis.arrays import Complexes
 from analysis.fed.polarisation import CircularBand
 from analysis.modes.mode import FedDip
 from analysis.trace import Trace
-from labkit.board.circular import draw_axial_ratio
+from labkit.board.axial_ratio_figure import draw_axial_ratio
 from labkit.display.canvas import BLUE, GREEN, GREY, ORANGE, drawn_points, literal, new_figure, styled
 from labkit.display.smith import draw_locus, smith_chart
 from labkit.display.trace_figure import draw_trace, mark_dips
