@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -12,6 +14,8 @@ from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE
 from analysis.errors import SolverError
 from analysis.fullwave.expansion import Expansion
+
+_LARGE = 1200  # unknowns
 
 
 class Parts(NamedTuple):
@@ -61,6 +65,19 @@ def port_currents(
     return _deepened(equations, solve, solve(np.eye(equations.size, 1)), depth)
 
 
+def parts_in_turn(equations: Equations, kernels: Complexes, wavenumbers: Reals, single: bool) -> Iterator[Parts]:
+    """A large matrix is made on a second core, while the one before it is solved."""
+    parts = equations.parts(kernels, wavenumbers, single)
+    if equations.size <= _LARGE:
+        yield from parts
+        return
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, parts, None)
+        while ready := coming.result():
+            coming = pool.submit(next, parts, None)
+            yield ready
+
+
 def spanning_currents(equations: Equations, parts: Parts, metal: complex, sources: Reals, depth: int = 0) -> Reals:
     """Real columns, none longer than 1, that nearly span the currents which the sources drive.
 
@@ -93,9 +110,13 @@ def _add(matrix: Complexes, factor: complex, addition: sparse.csr_array) -> None
 
 def factored(matrix: Complexes) -> Callable[[Complexes], Complexes]:
     """What solves a symmetric matrix, and answers in double precision. The matrix is overwritten."""
-    factor, solve = get_lapack_funcs(("sytrf", "sytrs"), (matrix,))
-    factors, pivots, is_singular = factor(matrix.T, lower=True, lwork=64 * len(matrix), overwrite_a=True)
+    if len(matrix) > _LARGE and np.isrealobj(matrix):  # a little more work, but other threads can run meanwhile
+        factor, solve = get_lapack_funcs(("getrf", "getrs"), (matrix,))
+    else:
+        symmetric, back = get_lapack_funcs(("sytrf", "sytrs"), (matrix,))
+        factor, solve = partial(symmetric, lower=True, lwork=64 * len(matrix)), partial(back, lower=True)
+    factors, pivots, is_singular = factor(matrix.T, overwrite_a=True)
     if is_singular:
         raise SolverError("The full-wave matrix is singular. Raise the start frequency.")
     double = np.result_type(matrix, float)
-    return lambda sources: solve(factors, pivots, sources.astype(factors.dtype), lower=True)[0].astype(double)
+    return lambda sources: solve(factors, pivots, sources.astype(factors.dtype))[0].astype(double)

@@ -15,11 +15,11 @@ from analysis.strips.surface_waves import slowest_index
 class Samples:
     """Chebyshev points of a band, enough for the phase that the slowest surface wave gathers across the metal."""
 
-    def __init__(self, stack: Stack, extent: float, low: float, high: float) -> None:
+    def __init__(self, stack: Stack, extent: float, low: float, high: float, least: int = 0) -> None:
         self.low, self.high = low, high
         group_index = min(1 + 4 * (slowest_index(stack, high) - 1), 1.3 * stack.highest_index)
         count = math.ceil((high - low) * (0.5 * group_index * extent + 3 * stack.electrical_thickness(1.0))) + 5
-        self.wavenumbers = (low + high) / 2 + (high - low) / 2 * chebyshev.chebpts1(count)
+        self.wavenumbers = (low + high) / 2 + (high - low) / 2 * chebyshev.chebpts1(max(count, least))
         self._to_series = np.linalg.inv(self._series(self.wavenumbers))
 
     def __len__(self) -> int:

@@ -4,7 +4,6 @@ import math
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
@@ -71,16 +70,18 @@ class ReducedModel:
 
     def _fitted(self) -> Rational:
         low, high = self._matrix.samples.low, self._matrix.samples.high
-        terms, missed = self.basis.shape[1] * 3 // 4 + 3, np.zeros(0)
-        for _ in range(6):
-            spread = (low + high) / 2 + (high - low) / 2 * chebyshev.chebpts2(2 * terms + 2)
+        terms, missed = self.basis.shape[1] * 3 // 4 + 4, np.zeros(0)
+        for attempt in range(6):
+            # Resonances crowd towards the top. Where that will not do, the foot gets more probes too.
+            shares = np.sin(np.linspace(0, math.pi / 2, 2 * terms + 2))
+            spread = low + (high - low) * shares ** (1 + attempt % 2)
             probes = np.union1d(spread, missed)
             s11 = self._s11(probes)
             curve = fitted(probes, s11, terms)
             # A resonance can hide between the probes, and the fit can invent one.
             poles = curve.poles()
             sharp = poles.real[(low < poles.real) & (poles.real < high) & (np.abs(poles.imag) < (high - low) / terms)]
-            checks = np.append(sharp, (spread[0] + spread[1]) / 2)
+            checks = np.append(sharp, 0.8 * spread[0] + 0.2 * spread[1])
             self._probes = np.append(probes, checks), np.append(s11, self._s11(checks))
             errors = np.abs(curve(self._probes[0]) - self._probes[1])
             if errors.max() < _FIT_TOLERANCE:

@@ -10,7 +10,15 @@ import numpy as np
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
 from analysis.errors import SolverError
-from analysis.fullwave.equations import Equations, Parts, factored, metal_factor, port_currents, spanning_currents
+from analysis.fullwave.equations import (
+    Equations,
+    Parts,
+    factored,
+    metal_factor,
+    parts_in_turn,
+    port_currents,
+    spanning_currents,
+)
 from analysis.fullwave.interpolation import ReducedMatrix, Samples, real_basis
 from analysis.fullwave.layout import open_stack
 from analysis.fullwave.reduced import TOLERANCE, ReducedModel, reflection
@@ -21,8 +29,8 @@ _MOST_CHECKS, _MOST_ROUNDS = 30, 4
 _MOST_DOUBT = 0.06
 _LEAST_LOSS = 1e-6  # as a tangent. A resonance with less is lost in rounding
 _MOST_DEPTH = 8
-_BEYOND = 1.02  # solutions reach past the band, for the resonances that a small change brings in
-_SMALL_CHANGE = 0.04  # in electrical size. Within it, a basis that has passed its check needs no other
+_BEYOND = 1.045  # solutions reach past the band, for the resonances that a small change brings in
+_SMALL_CHANGE = 0.03  # in electrical size. Within it, a basis that has passed its check needs no other
 _ROUNDING = 2e-6  # of the frequency
 _STEEP = 120.0  # in S11 for a unit share of frequency, which is about twice the loaded Q
 _OTHER_BOARDS = (0.9, 1.1)  # permittivities that the terms are made for too
@@ -45,11 +53,12 @@ class Sweep:
 
     def __init__(self, equations: Equations, samples: Samples, modes: float, has_loops: bool = False) -> None:
         self._equations, self._samples, self._has_loops = equations, samples, has_loops
-        self._count = math.ceil(min(max(0.85 * len(samples), 1.55 * modes), 1.2 * len(samples)))
+        self._count = math.ceil(min(max(0.6 * len(samples), 1.4 * modes + 1.3), 1.2 * len(samples)))
         # Each resonance needs a vector or two. Where they outnumber the solutions, each solution gives more.
         self._depth = min(max(math.ceil(1.4 * modes / self._count) - 1, 0), _MOST_DEPTH)
         self._vectors = self._loop = self._basis = np.zeros((equations.size, 0))
         self._terms: Terms | None = None
+        self._is_fine = False
         self._projected: list[Reals] | None = None
         self._checked: Stack | None = None
         self._strain = self._trusted = 0.0
@@ -88,6 +97,7 @@ class Sweep:
             self._start(stack, conductivity)
         weights, terms = self._weights(stack)
         is_known = self._checked is not None and self._strain + _change(self._checked, stack) < self._trusted
+        failures = 0
         for attempt in range(_MOST_CHECKS):
             self._projected = self._projected or equations.projected(terms.kernels, self._basis)
             matrix = ReducedMatrix(self._samples, weights, self._projected)
@@ -101,7 +111,7 @@ class Sweep:
             at = float(places[0])
             (kernels,) = equations.expansion.kernels(stack, np.array([at]))
             # Single precision nearly always does. A model that keeps failing its check moves to double.
-            single = at > self._first_resonance(stack) / 2 and attempt <= _MOST_ROUNDS
+            single = at > self._first_resonance(stack) / 2 and failures < 3
             exact = port_currents(equations, kernels, at, conductivity, single, self._depth)
             steepness = model.steepness()
             if (
@@ -112,8 +122,14 @@ class Sweep:
                 # A change moves a dip wrongly by about its square, and that shows where the trace is steep.
                 self._trusted = _SMALL_CHANGE * min(math.sqrt(_STEEP / steepness), 1)
                 return model
+            failures += 1
+            if failures == 2:  # the fault may not be the basis's
+                low, high = self._samples.low, self._samples.high
+                self._samples = Samples(stack, equations.expansion.extent, low, high, 3 * len(self._samples) // 2)
+                self._terms, self._is_fine = None, True
+                weights, terms = self._weights(stack)
             exact /= np.linalg.norm(exact[:, 0])
-            self._add(np.hstack((exact.real, exact.imag)), 1e-5 if attempt <= _MOST_ROUNDS else 1e-7)
+            self._add(np.hstack((exact.real, exact.imag)), 1e-5 if failures < 3 else 1e-7)
         raise SolverError("The full-wave sweep does not settle over this band. Narrow the band.")
 
     def _first_resonance(self, stack: Stack) -> float:
@@ -155,12 +171,12 @@ class Sweep:
             for factor in _OTHER_BOARDS
         )
         examples = np.concatenate([kernels, *(expansion.kernels(other, wavenumbers[::-3]) for other in others)])
-        self._terms, self._projected = Terms(expansion, examples), None
+        self._terms, self._projected = Terms(expansion, examples, self._is_fine), None
         return self._terms.weights(kernels)[0], self._terms
 
 
 def _parts(equations: Equations, stack: Stack, wavenumbers: Reals, single: bool) -> Iterator[Parts]:
-    return equations.parts(equations.expansion.kernels(stack, wavenumbers), wavenumbers, bool(single))
+    return parts_in_turn(equations, equations.expansion.kernels(stack, wavenumbers), wavenumbers, bool(single))
 
 
 def _change(before: Stack, after: Stack) -> float:

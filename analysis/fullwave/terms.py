@@ -8,14 +8,15 @@ import numpy as np
 from analysis.arrays import Complexes, Reals
 from analysis.fullwave.expansion import KINDS, Expansion
 
-_TOLERANCE = 2e-5  # of a kernel's real part. The imaginary part may stray ten times as far, of its own size
-_LOOSER = 5.0  # for a board that the terms were not made for
+# Of a kernel's real part. The imaginary part may stray ten times as far, of its own size.
+_USUAL, _FINE = 8e-6, 5e-7
+_OF_ANOTHER_BOARD = 6e-5
 
 
 class Terms:
     """`kernels[kind]` has a row of coefficients for each term. `examples` are as `Expansion.kernels` gives them."""
 
-    def __init__(self, expansion: Expansion, examples: Complexes) -> None:
+    def __init__(self, expansion: Expansion, examples: Complexes, is_fine: bool = False) -> None:
         self._yardsticks = expansion.yardsticks
         self.kernels: list[Reals] = []
         self._measures: list[Reals] = []
@@ -24,7 +25,7 @@ class Terms:
             parts, seen, scales = self._measured(examples, kind)
             seen *= scales
             squares, mixes = np.linalg.eigh(seen @ seen.T)
-            is_kept = squares > _TOLERANCE**2
+            is_kept = squares > (_FINE if is_fine else _USUAL) ** 2
             mixes = (mixes[:, is_kept] / np.sqrt(squares[is_kept])).T
             self.kernels.append(np.tensordot(mixes * scales.T, parts, 1))
             self._measures.append(measures := mixes @ seen)
@@ -44,6 +45,6 @@ class Terms:
             _, seen, scales = self._measured(kernels, kind)
             weights = seen @ self._fits[kind]
             left = (seen - weights @ self._measures[kind]) * scales
-            suffice &= bool((left**2).sum(axis=1).max() < (_LOOSER * _TOLERANCE) ** 2)
+            suffice &= bool((left**2).sum(axis=1).max() < _OF_ANOTHER_BOARD**2)
             found.append(weights[: len(kernels)] + 1j * weights[len(kernels) :])
         return found, suffice

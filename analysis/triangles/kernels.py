@@ -9,7 +9,7 @@ from analysis.arrays import Complexes, Integers, Reals
 from analysis.fullwave.expansion import Expansion, Steep
 
 _DEPTH_RATIO = 2.3
-_STEPS = 2**14 - 1
+_STEPS = 2**13 - 1
 TABLE_SIZE = _STEPS + 1
 
 

@@ -92,6 +92,8 @@ def mesh_of(antenna: Antenna, top_wavenumber: float, fineness: float = 1.0) -> M
     copper, unknowns = copper_of(antenna), 0.0
     shifts = _shifts(antenna, copper)
     for coarser in _COARSER:
+        if unknowns * _COARSER[-1] ** 2 > MOST_UNKNOWNS:
+            break
         levels = [
             (level, _scale(antenna, number, level.region, top_wavenumber, fineness * coarser))
             for number, level in enumerate(copper.levels)

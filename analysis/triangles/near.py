@@ -1,6 +1,7 @@
 """Integrals of the images between triangles that lie too near each other for three points each."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,13 @@ from numpy.polynomial.legendre import leggauss
 from analysis.arrays import Integers, Reals
 from analysis.triangles.kernels import Radial
 from analysis.triangles.mesh import Mesh
-from analysis.triangles.plane import cross, dot, norm, to_the_right
+from analysis.triangles.plane import cross, dot, norm
 
 _NEAR, _OVERLAPPING = 1.3, 0.7  # in the sum of two triangles' radii
 _ORDERS = (5, 3, 2)  # of the outer rule, by tier
-_CHUNK = 3000  # points at a time, so that the work stays in the processor's cache
+_SHALLOW = 1 / 100
+_NEXT = [1, 2, 0]
+_CHUNK = 6000  # points at a time, so that the work stays in the processor's cache
 MIDPOINTS = (1 - np.eye(3)) / 2
 """In barycentric coordinates: that of the edge opposite each corner."""
 
@@ -35,7 +38,8 @@ def near_pairs(mesh: Mesh) -> Pairs:
     found = []
     for start in range(0, count, 256):
         rows = np.arange(start, min(start + 256, count))
-        is_near = norm(centres[rows, None] - centres) < _NEAR * (radii[rows, None] + radii)
+        across, along = (one[rows, None] - one for one in centres.T.copy())
+        is_near = across**2 + along**2 < (_NEAR * (radii[rows, None] + radii)) ** 2
         row, second = np.nonzero(is_near & (rows[:, None] <= np.arange(len(centres)) % count))
         found.append((rows[row], second))
     first, second = map(np.concatenate, zip(*found, strict=True))
@@ -57,12 +61,14 @@ def corrections(mesh: Mesh, pairs: Pairs, radial: Radial) -> tuple[Reals, Reals]
     is_swapped = pairs.is_first_larger
     outer, inner = np.where(is_swapped, pairs.second, pairs.first), np.where(is_swapped, pairs.first, pairs.second)
     moments = np.empty((6, len(outer), len(radial.depths)))
+    # Single precision is twice as quick. It fails for images that are far shallower than a triangle is wide.
+    is_deep = radial.depths[1] > _SHALLOW * norm(arms).max()
     for tier, order in enumerate(_ORDERS):
         points, weights = _rule(order)
         chosen = np.flatnonzero(pairs.tier == tier)
         for part in np.array_split(chosen, len(chosen) * len(weights) // _CHUNK + 1):
             at, apart = points @ arms[outer[part]], centres[outer[part]] - centres[inner[part]]
-            moments[:, part] = _exact(at, weights, apart, arms[inner[part]], radial.depths)
+            moments[:, part] = _exact(at, weights, apart, arms[inner[part]], radial.depths, is_deep)
     moments[1:5, is_swapped] = moments[[3, 4, 1, 2]][:, is_swapped]
     moments -= _sampled(corners, pairs, radial)
     a, b = arms[pairs.first], arms[pairs.second]
@@ -73,6 +79,7 @@ def corrections(mesh: Mesh, pairs: Pairs, radial: Radial) -> tuple[Reals, Reals]
     return moments[0].copy(), (mixes.reshape(-1, 9, 6) @ moments.transpose(1, 0, 2)).reshape(len(a), 3, 3, -1)
 
 
+@cache
 def _rule(order: int) -> tuple[Reals, Reals]:
     """Barycentric points and weights: three points, or a square of Gauss points folded on to the triangle."""
     if order == 2:
@@ -84,40 +91,55 @@ def _rule(order: int) -> tuple[Reals, Reals]:
     ).ravel() * along / 2
 
 
-def _exact(at: Reals, weights: Reals, apart: Reals, arms: Reals, depths: Reals) -> Reals:
-    """The means of g, g u, g u' and g u·u', with u and u' from each triangle's centre. The inner integral is in closed
-    form (Wilton and others, 1984). `at` is u at the outer points, and `apart` joins the centres."""
+class _View(NamedTuple):
+    """A triangle seen from some points. The first six go by its side, the point and the pair, or broadcast so."""
+
+    squares: Reals
+    products: Reals
+    heights: Reals
+    starts: Reals
+    lengths: Reals
+    outwards: Reals
+    at: Reals
+    seen: Reals
+    doubled: Reals
+    weights: Reals
+
+
+def _exact(at: Reals, weights: Reals, apart: Reals, arms: Reals, depths: Reals, single: bool) -> Reals:
+    """The means of g, g u, g u' and g u·u', with u and u' from each triangle's centre. `at` is u at the outer points,
+    and `apart` joins the centres."""
     doubled = cross(arms[:, 1] - arms[:, 0], arms[:, 2] - arms[:, 0])
-    sides = (np.roll(arms, -1, axis=1) - arms).transpose(1, 0, 2)[:, None]  # side, point, pair, (x, y)
-    lengths = norm(sides)
-    outwards = to_the_right(sides) * (np.sign(doubled) / lengths)[..., None]
-    out_x, out_y = np.ascontiguousarray(outwards[..., 0]), np.ascontiguousarray(outwards[..., 1])
-    at = at.transpose(1, 0, 2)
-    seen = at + apart
-    rays = arms.transpose(1, 0, 2)[:, None] - seen
-    following = [1, 2, 0]
-    squares, products, heights = dot(rays, rays), dot(rays, rays[following]), dot(rays, outwards)
-    starts = dot(rays, sides) / lengths
-    ends, height_squares = starts + lengths, heights**2
-    moments = np.empty((6, len(arms), len(depths)))
-    at_x, at_y, seen_x, seen_y = (np.ascontiguousarray(one[..., axis]) for one in (at, seen) for axis in (0, 1))
-    for image, depth in enumerate(depths):
-        radii = np.sqrt(squares + depth**2)
-        next_radii = radii[following]
-        sums = radii + next_radii
-        logs = np.log((sums + lengths) / np.maximum(sums - lengths, 1e-18))
-        plain = (heights * logs).sum(axis=0)
-        if depth:
-            below = radii[0] * radii[1] * radii[2] + ((products + depth**2) * next_radii[following]).sum(axis=0)
-            plain -= 2 * depth * np.arctan2(np.abs(doubled) * depth, below)
-        along = (height_squares + depth**2) * logs + ends * next_radii - starts * radii
-        inner_x = (along * out_x).sum(axis=0) / 2 + seen_x * plain
-        inner_y = (along * out_y).sum(axis=0) / 2 + seen_y * plain
-        for row, values in enumerate(
-            (plain, plain * at_x, plain * at_y, inner_x, inner_y, inner_x * at_x + inner_y * at_y)
-        ):
-            moments[row, :, image] = weights @ values
+    corners, at = np.ascontiguousarray(arms.T)[:, :, None], np.ascontiguousarray(at.T)  # x and y come first
+    sides, seen = corners[:, _NEXT] - corners, at + apart.T[:, None]
+    lengths = np.hypot(*sides)
+    ways = sides / lengths
+    outwards = np.array([ways[1], -ways[0]]) * np.sign(doubled)
+    rays = corners - seen[:, None]
+    along = (rays[0] * other[0] + rays[1] * other[1] for other in (rays, rays[:, _NEXT], outwards, ways))
+    view = _View(*along, lengths, outwards, at, seen, np.abs(doubled), weights)  # type: ignore[call-arg]
+    rounded = _View(*(one.astype(np.float32) for one in view)) if single else view
+    moments = np.stack([_of_an_image(rounded if depth else view, float(depth)) for depth in depths], axis=-1)
     return moments / (math.pi * np.abs(doubled))[:, None]
+
+
+def _of_an_image(view: _View, depth: float) -> Reals:
+    """The inner integral is in closed form (Wilton and others, 1984)."""
+    squares, products, heights, starts, lengths, outwards, at, seen, doubled, weights = view
+    radii = np.sqrt(squares + depth**2)
+    next_radii = radii[_NEXT]
+    gaps = radii + next_radii - lengths
+    logs = np.log(1 + 2 * lengths / (gaps if depth else np.maximum(gaps, 1e-18)))
+    found = np.empty((6, *seen.shape[1:]), seen.dtype)
+    plain = np.einsum("s...,s...->...", heights, logs, out=found[0])
+    if depth:
+        below = radii[0] * radii[1] * radii[2] + np.einsum("s...,s...->...", products + depth**2, next_radii[_NEXT])
+        plain -= 2 * depth * np.arctan2(doubled * depth, below)
+    along = (heights**2 + depth**2) * logs + starts * (next_radii - radii) + lengths * next_radii
+    found[1:3] = plain * at
+    found[3:5] = np.einsum("xsn,spn->xpn", outwards[:, :, 0] / 2, along) + seen * plain
+    found[5] = found[3] * at[0] + found[4] * at[1]
+    return weights @ found
 
 
 def _sampled(corners: Reals, pairs: Pairs, radial: Radial) -> Reals:

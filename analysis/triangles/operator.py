@@ -151,32 +151,38 @@ class Operator:
 
     def _from_pins(self, kernels: Complexes) -> Complexes:
         """By kernel, triangle and pin."""
-        total = np.tensordot(self._amounts(kernels), self._near_pins, 1)
+        total = _mixed(self._amounts(kernels), self._near_pins)
         for level in range(self.mesh.levels.max() + 1):
-            is_there = (self.mesh.levels == level)[:, None]
-            total += np.tensordot(kernels[:, level * (level + 1) // 2], self._on_pins, 1) * is_there
+            total += _mixed(kernels[:, level * (level + 1) // 2], self._on_pins) * (self.mesh.levels == level)[:, None]
         return total
 
     def _eddies(self, kernels: Complexes) -> Complexes:
-        return np.tensordot(kernels[:, 0, : self.expansion.steep_count], self._excess, 1)
+        return _mixed(kernels[:, 0, : self.expansion.steep_count], self._excess)
+
+    def _matrices(self, kernels: Complexes, wavenumbers: Reals, single: bool) -> Iterator[Complexes]:
+        kernels = self._copies * kernels
+        kernels[:, CURRENT:] *= -(wavenumbers[:, None, None, None] ** 2)
+        tables = iter(self.expansion.tabulated(kernels[:, [CHARGE, CURRENT]].reshape(-1, *kernels.shape[2:])))
+        if self.pins:
+            to_charges = self._from_pins(kernels[:, PIN_TO_CHARGE])
+            among = self.footprints @ self._from_pins(kernels[:, PIN]) - self._eddies(kernels[:, CURRENT])
+        for place, (of_charges, of_currents) in enumerate(zip(tables, tables, strict=True)):
+            matrix = self._charges_half(of_charges, np.complex64 if single else complex)
+            self._add_far(matrix, of_currents.table, self._currents)
+            self._near_currents.add_to(matrix, of_currents.amounts)
+            if self.pins:
+                columns = _real_times(self._gradient.whole, to_charges[place])
+                columns[: self.pins] += among[place] / 2
+                matrix[:, : self.pins] += columns
+                matrix[: self.pins] += columns.T
+            yield matrix
+            del matrix
 
     def matrix(self, kernels: Complexes, wavenumber: float, single: bool = False) -> Complexes:
-        kernels = kernels * self._copies * np.array([1, *[-(wavenumber**2)] * 3])[:, None, None]
-        of_charges, of_currents = self.expansion.tabulated(kernels[[CHARGE, CURRENT]])
-        matrix = self._charges_half(of_charges, np.complex64 if single else complex)
-        self._add_far(matrix, of_currents.table, self._currents)
-        self._near_currents.add_to(matrix, of_currents.amounts)
-        if self.pins:
-            to_charge, own = self._from_pins(kernels[[PIN_TO_CHARGE, PIN]])
-            columns = _real_times(self._gradient.whole, to_charge)
-            columns[: self.pins] += (self.footprints @ own - self._eddies(kernels[[CURRENT]])[0]) / 2
-            matrix[:, : self.pins] += columns
-            matrix[: self.pins] += columns.T
-        return matrix
+        return next(self._matrices(kernels[None], np.array([wavenumber]), single))
 
     def parts(self, kernels: Complexes, wavenumbers: Reals, single: bool) -> Iterator[Parts]:
-        for one, wavenumber in zip(kernels, wavenumbers, strict=True):
-            yield _parts_of(self.matrix(one, wavenumber, single))
+        return map(_parts_of, self._matrices(kernels, wavenumbers, single))
 
     def _charges_half(self, kernel: Kernel, precision: type) -> Complexes:
         """Rounding in the potentials does no harm. It is in their differences that a loop's charges must cancel."""
@@ -229,6 +235,13 @@ class Operator:
                     total[place] += _real_times(one[:, start:end], _real_times(left, between).T)
         half = np.stack((total.real, total.imag), axis=1).reshape(-1, count, count)[: len(terms)]
         return half + half.transpose(0, 2, 1)
+
+
+def _mixed(weights: Complexes, arrays: Reals) -> Complexes:
+    """The arrays' sum, for each row of weights."""
+    flat = arrays.reshape(len(arrays), -1)
+    mixed = _real_times(flat.T, weights.T).T
+    return mixed.reshape(len(weights), *arrays.shape[1:])
 
 
 def _parts_of(matrix: Complexes) -> Parts:

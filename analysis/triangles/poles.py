@@ -10,7 +10,7 @@ import numpy as np
 from analysis.antenna import Antenna, ProbeFeed
 from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER, REFERENCE_OHM
-from analysis.fullwave.equations import metal_factor, spanning_currents
+from analysis.fullwave.equations import metal_factor, parts_in_turn, spanning_currents
 from analysis.fullwave.field import CurrentMap
 from analysis.fullwave.interpolation import ReducedMatrix, Samples, real_basis
 from analysis.fullwave.layout import open_stack
@@ -112,11 +112,16 @@ class _Family:
             for layers in (lossy(stack, antenna.substrate.loss_tangent), stack)
         ]
         sources = self._sources(high * stack.highest_index, len(samples))
-        found = []
-        for wavenumber, one in zip(samples.wavenumbers, kernels[0], strict=True):
-            (parts,) = operator.parts(one[None], np.array([wavenumber]), wavenumber > high / 4)
-            metal = complex(metal_factor(wavenumber, self._conductivity))
-            found.append(spanning_currents(operator, parts, metal, sources))
+        found, metal = [], metal_factor(samples.wavenumbers, self._conductivity)
+        for single in (False, True):
+            chosen = np.flatnonzero((samples.wavenumbers > high / 4) == single)
+            matrices = (
+                parts_in_turn(operator, kernels[0][chosen], samples.wavenumbers[chosen], single) if len(chosen) else ()
+            )
+            found += [
+                spanning_currents(operator, parts, complex(factor), sources)
+                for parts, factor in zip(matrices, np.asarray(metal)[chosen], strict=True)
+            ]
         vectors = np.hstack(found)
         # The port's own current stays apart, so that it can be left open.
         self.basis = real_basis(vectors, 5e-4, np.eye(operator.size, int(self._has_port)))
@@ -161,9 +166,16 @@ class _Family:
 
     def _guesses(self, low: float, high: float) -> Iterator[tuple[complex, Complexes]]:
         """The roots near each of a row of frequencies, with T taken as linear in k² there."""
+        clear_to = 0.0
         for centre in np.geomspace(low, high, math.ceil(math.log(high / low, _STEP)) + 1):
+            if centre < clear_to:
+                continue
             matrix, slope = (one[self._free, self._free] for one in self._with_slope(complex(centre)))
             inverse_steps, vectors = np.linalg.eig(np.linalg.solve(matrix, -slope))
+            # Far below the first resonance, that is seen from afar.
+            is_static = np.abs(1 + centre**2 * inverse_steps) < 0.1
+            nearest = 1 / np.abs(inverse_steps[~is_static]).max(initial=1e-300)
+            clear_to = min(math.sqrt(centre**2 + nearest) / _STEP**2, 3 * centre)
             for place in np.flatnonzero(np.abs(inverse_steps) * centre**2 > 1):
                 root = complex(np.sqrt(centre**2 + 1 / inverse_steps[place]))
                 if 1 / _STEP < root.real / centre < _STEP:

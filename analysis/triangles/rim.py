@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -33,17 +35,22 @@ class Scale(NamedTuple):
     tolerance: float
 
 
-class Sizing(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Sizing:
     """The size of the triangles: small at some places, and growing away from them."""
 
     longest: float
     places: Reals
     sizes: Reals
 
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self.places)
+
     def __call__(self, points: Reals) -> Reals:
         if not len(self.places) or not len(points):
             return np.full(len(points), self.longest)
-        distances, nearest = KDTree(self.places).query(points, list(range(1, min(6, len(self.places)) + 1)))
+        distances, nearest = self._tree.query(points, list(range(1, min(6, len(self.places)) + 1)))
         return np.minimum((self.sizes[nearest] + _GROWTH * distances).min(axis=1), self.longest)
 
 
