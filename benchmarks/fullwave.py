@@ -11,14 +11,16 @@ import numpy as np
 
 import labkit
 from analysis.antenna import Antenna
+from analysis.fed.model import fed_model
 from analysis.trace import Trace
-from benchmarks.timing import peak_megabytes, seconds
+from benchmarks.timing import peak_megabytes, processor_seconds
 from labkit.studies.validation.openems import dip_ratios, simulated_case
 
 SYSTEM_PYTHON = "/usr/bin/python3"
 
 
 def predicted(antenna: Antenna, points: int = 1901) -> Trace:
+    fed_model.cache_clear()
     return labkit.predict(antenna, 0.5e9, 10e9, points).trace
 
 
@@ -51,19 +53,19 @@ def errors(trace: Trace, reference: Trace) -> str:
 
 def compare(board: str) -> None:
     antenna, reference = simulated_case(board, "inf")
-    first = seconds(partial(predicted, antenna), 7)
+    first = processor_seconds(partial(predicted, antenna), 7)
     print(
         f"{board}: {1000 * first:.0f} ms, {peak_megabytes(partial(predicted, antenna)):.0f} MB, "
         f"{errors(predicted(antenna), reference)}"
     )
     prediction = labkit.predict(antenna, 0.5e9, 10e9, 1901)
-    second = seconds(lambda: prediction.with_permittivity(1.03 * antenna.substrate.permittivity).trace, 7)
-    more = seconds(partial(predicted, antenna, 19_010), 7)
+    second = processor_seconds(lambda: prediction.with_permittivity(1.03 * antenna.substrate.permittivity).trace, 7)
+    more = processor_seconds(partial(predicted, antenna, 19_010), 7)
     print(f"  a second permittivity: {second / first:.2f} of the first; ten times the points: {more / first:.2f}")
     traces: list[Trace] = []
     try:
         with tempfile.TemporaryDirectory() as folder:
-            peer = seconds(lambda: traces.append(in_openems(antenna, Path(folder))), 1)
+            peer = processor_seconds(lambda: traces.append(in_openems(antenna, Path(folder))), 1)
     except (OSError, subprocess.CalledProcessError):
         print("  openEMS is not installed")
     else:

@@ -1,5 +1,6 @@
 """Measuring time and memory. Figures mean something only as ratios within one run."""
 
+import os
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -12,6 +13,20 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
         start = time.perf_counter()
         work()
         best = min(best, time.perf_counter() - start)
+    return best
+
+
+def processor_seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The best of several runs, with the programs that the work starts. Other jobs on the host hardly change it."""
+
+    def used() -> float:
+        return time.process_time() + os.times().children_user + os.times().children_system
+
+    best = float("inf")
+    for _ in range(repeats):
+        start = used()
+        work()
+        best = min(best, used() - start)
     return best
 
 
