@@ -87,8 +87,6 @@ class _SymmetryClass:
 
     def _followed(self, pair: Indices, start: complex) -> Resonance | None:
         """Newton's method on the whole pencil in k². At each step all roots are shared out among the cavity modes."""
-        from scipy.optimize import linear_sum_assignment
-
         place, wavenumber = self._indices.index(pair), start
         for _ in range(20):
             squares = wavenumber**2 * np.array([1, 1 + 1e-4])
