@@ -10,7 +10,7 @@ from analysis.cheapest import cheapest_pairs
 from analysis.fullwave.rational import greedy
 
 
-@given(st.integers(0, 7), st.integers(0, 7), st.floats(0.05, 1), st.integers(0, 999))
+@given(st.integers(0, 14), st.integers(0, 14), st.floats(0.05, 1), st.integers(0, 999))
 def test_cheapest_pairs(rows, columns, limit, seed):
     cost = np.random.default_rng(seed).random((rows, columns))
     pairs = zip(*linear_sum_assignment(np.minimum(cost, limit)), strict=True)
