@@ -47,7 +47,11 @@ def measured_pairs() -> list[Pair]:
 
 def shape_pairs() -> list[Pair]:
     folder = SHARED / "shapes"
-    return [Pair(name, name, load_antenna(folder / f"{name}.toml"), dips(folder / f"{name}.s1p")) for name in _SHAPES]
+    same = {"inset_open": "a.toml"}  # the faults' first antenna, drawn as an outline
+    return [
+        Pair(name, same.get(name, name), load_antenna(folder / f"{name}.toml"), dips(folder / f"{name}.s1p"))
+        for name in _SHAPES
+    ]
 
 
 def strangers() -> list[DipList]:

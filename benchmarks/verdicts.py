@@ -2,23 +2,29 @@
 
 python -m benchmarks.verdicts planted [FIRST_SEED COUNT]    random patches with a fault, from the other solver
 python -m benchmarks.verdicts crossed                       every drawing at hand against every trace at hand
+python -m benchmarks.verdicts warm                          the time that a match takes in a warm process
 python -m benchmarks.verdicts priors                        the thesis's labels, one antenna left out at a time
 """
 
 import itertools
 import sys
+import time
 from collections.abc import Iterable, Sequence
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from analysis.matching.priors import BarePrior
 from analysis.modes.mode import Model
+from analysis.variation import varied
 from benchmarks.planted import planted
 from benchmarks.real_pairs import measured_pairs, shape_pairs, strangers
 from labkit.display.parallel import mapped
+from labkit.identify.match import match
 from labkit.studies.validation import verdicts
 from labkit.studies.validation.labels import outcomes_under
+from labkit.studies.validation.openems import simulated_case
 from labkit.studies.validation.tables import measurements
 from labkit.studies.validation.verdicts import Outcome, Pair, Share, outcome_of
 
@@ -57,9 +63,9 @@ def crossed_study() -> None:
     right = mapped(outcome_of, [(pair.antenna, pair.dips) for pair in pairs], None, None)
     _print_shares(verdicts.right_shares(pairs, right))
     crossing, unknown = verdicts.crossed(pairs), strangers()
-    cases = [(drawn, seen.name, seen.dips, _are_alike(drawn, seen)) for drawn, seen in crossing]
-    drawings = {drawn.design: drawn for drawn, _ in crossing}.values()
-    cases += [(drawn, str(seen.trace.source), seen, False) for drawn in drawings for seen in unknown]
+    drawings = {drawn.design: drawn for drawn, _ in crossing}
+    cases = [(drawn, seen.name, seen.dips, _are_alike(drawn, drawings[seen.design])) for drawn, seen in crossing]
+    cases += [(drawn, Path(seen.trace.source).name, seen, False) for drawn in drawings.values() for seen in unknown]
     cases.sort(key=lambda case: case[0].design)
     outcomes = mapped(outcome_of, [(drawn.antenna, seen) for drawn, _, seen, _ in cases], None, None)
     apart: list[Outcome] = []
@@ -102,13 +108,27 @@ def priors_study() -> None:
         print(f"With {pull:g} of the computed pull in place of the offset, at best: {best} of {total}")
 
 
+def warm_study() -> None:
+    """The demo's antenna and trace, in a process that has loaded everything. Each permittivity is solved afresh."""
+    antenna, trace = simulated_case("fr4", "inf")
+    times = []
+    for step in range(6):
+        drawn, start = varied(antenna, {"substrate.permittivity": 4.5 + 0.003 * step}), time.process_time()
+        str(match(drawn, trace))
+        times.append(time.process_time() - start)
+    start = time.process_time()
+    str(match(drawn, trace))
+    again = time.process_time() - start
+    print(f"A new antenna: {np.median(times[1:]):.2f} s. Another sweep of it: {again:.2f} s")
+
+
 def _print_shares(shares: Iterable[Share]) -> None:
     for what, count, total in shares:
         print(f"{what}: {count} of {total} ({count / total:.1%})", flush=True)
 
 
 def main(arguments: Sequence[str]) -> None:
-    studies = {"planted": planted_study, "crossed": crossed_study, "priors": priors_study}
+    studies = {"planted": planted_study, "crossed": crossed_study, "priors": priors_study, "warm": warm_study}
     if not arguments or arguments[0] not in studies:
         sys.exit(__doc__)
     studies[arguments[0]](*map(int, arguments[1:]))  # type: ignore[operator]

@@ -99,8 +99,8 @@ def _split(best: Hypothesis, seen: Seen, trace: Trace | None) -> MeasuredSplit |
 
 def _with_split(diagnosis: Diagnosis, split: MeasuredSplit) -> Diagnosis:
     """No quantity of an outline stands for the size of its cuts, so the split itself is the cause."""
-    drawn, sigma = (split.needed_split_hz * ratio for ratio in (split.drawn_ratio, (split.high - split.low) / 2))
-    cause = Cause(SPLIT, drawn, split.split_hz, sigma, split.chance_of_change, "patch.copper")
+    sigma = split.needed_split_hz * (split.high - split.low) / 2
+    cause = Cause(SPLIT, split.drawn_split_hz, split.split_hz, sigma, split.chance_of_change, "patch.copper")
     return replace(diagnosis, causes=(cause, *diagnosis.causes), acting=(SPLIT, *diagnosis.acting))
 
 

@@ -33,7 +33,8 @@ _AS_GOOD = 2.0  # in log odds
 class MeasuredSplit(NamedTuple):
     """`ratio` is the split over that which a circular wave needs, and `low` to `high` its range at one sigma.
 
-    The range takes in every reading of the trace that fits about as well. `drawn_ratio` is the drawing's.
+    The range takes in every reading of the trace that fits about as well. The drawing's split is scaled to
+    the measured frequency.
     """
 
     centre_hz: float
@@ -43,13 +44,14 @@ class MeasuredSplit(NamedTuple):
     low: float
     high: float
     drawn_ratio: float
+    drawn_split_hz: float
 
     @property
     def chance_of_change(self) -> float:
         """That the split is not as drawn, for even odds beforehand of a change by a factor of two or so."""
-        sigma = math.log((self.high if self.ratio < self.drawn_ratio else self.low) / self.ratio)
+        sigma = math.log((self.high if self.split_hz < self.drawn_split_hz else self.low) / self.ratio)
         same, changed = (
-            NormalDist(0, width).pdf(math.log(self.ratio / self.drawn_ratio))
+            NormalDist(0, width).pdf(math.log(self.split_hz / self.drawn_split_hz))
             for width in (abs(sigma), math.hypot(sigma, 0.7))
         )
         return changed / (same + changed)
@@ -109,7 +111,9 @@ def _split_of(pair: SplitPair, model: FedModel, trace: Trace, scale: float) -> M
     ratio = math.exp(best.x[_RATIO] + correction)
     needed = scale * pair.needed_split_hz * math.exp(best.x[_OWN_WIDTH] - drawn.x[_OWN_WIDTH])
     centre_hz = float(scale * (centre + width * (best.x[0] - drawn.x[0])))
-    return MeasuredSplit(centre_hz, ratio * needed, needed, ratio, min(ends), max(ends), pair.split_ratio)
+    return MeasuredSplit(
+        centre_hz, ratio * needed, needed, ratio, min(ends), max(ends), pair.split_ratio, scale * pair.split_hz
+    )
 
 
 def _binned(trace: Trace, centre: float, width: float, reach: float) -> tuple[Reals, Reals | Complexes] | None:

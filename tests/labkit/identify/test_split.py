@@ -15,10 +15,10 @@ def nearly_square(width):
     return patch(width, 40, 1.575, 2.2, feed=labkit.ProbeFeed(6e-3, -6e-3, 1.27e-3), loss=0.001)
 
 
-def corner_cut(cut):
+def corner_cut(cut, loss=0.02):
     corners = [(-10, -10), (10 - cut, -10), (10, cut - 10), (10, 10), (cut - 10, 10), (-10, 10 - cut)]
     outline = labkit.Outline(copper=(tuple((x / 1e3, y / 1e3) for x, y in corners),))
-    return labkit.Antenna(labkit.Substrate(4.4, 1.6e-3, None, 0.02), outline, labkit.ProbeFeed(0, -5e-3, 1e-3))
+    return labkit.Antenna(labkit.Substrate(4.4, 1.6e-3, None, loss), outline, labkit.ProbeFeed(0, -5e-3, 1e-3))
 
 
 def measured(antenna, band, has_phase):
@@ -46,6 +46,11 @@ def test_corners_that_were_cut_too_far_do_not_pass_as_agreement():
         "too wide",
     )
     assert found["split"]["ratio"] == pytest.approx(ratio, rel=0.12)
+
+
+def test_a_lossy_board_needs_a_wider_split_and_its_corners_are_not_blamed():
+    result = labkit.match(corner_cut(3), measured(corner_cut(3, loss=0.04), (3e9, 4e9), has_phase=True)[0])
+    assert result.split.verdict == "too narrow" and "split" not in [cause.cause for cause in result.causes]
 
 
 def test_a_linear_antenna_has_no_split():
