@@ -17,11 +17,11 @@ from analysis.fed.alignment import accepted, around_resonance, frequency_ratio
 from analysis.fed.model import FedModel
 from analysis.fed.spread import deviated, surface_boards, surface_weights
 from analysis.fed.turning import Turning, axial_ratio_db, turning_near
-from analysis.fullwave.ellipse import Hand
+from analysis.fullwave.ellipse import CIRCULAR_DB, Hand
 
 _BOARDS = 10_000
 _FURTHEST = 0.1
-_CURVE_POINTS = 4001
+_CURVE_POINTS, _BAND_POINTS = 4001, 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +48,21 @@ class Production:
         zero, pole, scale = (self.weights @ np.array(self.turnings)).T
         return axial_ratio_db(np.max([np.abs(scale * (hz - zero) / (hz - pole)) for hz in frequencies], axis=0))
 
+    def share(self, frequencies: Sequence[float], return_loss_db: float, is_circular: bool) -> float:
+        """Of the boards that have this return loss at every frequency and, if asked, an axial ratio under 3 dB."""
+        passes = self.worst_s11_db(frequencies) <= -return_loss_db
+        return float(np.mean(passes & (self.worst_axial_ratio_db(frequencies) <= CIRCULAR_DB if is_circular else True)))
+
     def _s11(self, hz: float) -> Complexes:
         target = min(self.ratios, key=lambda one: abs(one - hz))
         detuned, solved = hz / self.moved(target), zip(self.ratios[target], self.curves, strict=True)
         slid = [np.interp(detuned * ratio, self.curve_hz, curve) for ratio, curve in solved]
         return (self.weights * np.transpose(slid)).sum(axis=1)
+
+
+def across(low_hz: float, high_hz: float) -> list[float]:
+    """The frequencies at which a band is judged."""
+    return np.linspace(low_hz, high_hz, _BAND_POINTS).tolist()
 
 
 def production(model: FedModel, targets_hz: Sequence[float], hand: Hand | None) -> Production | None:

@@ -55,7 +55,8 @@ def laminate(name: str) -> Laminate:
         if _key(name) in (_key(one.name), _key(one.name).rstrip("bc")):
             return one
     known = ", ".join(one.name for one in LAMINATES)
-    raise InputError(f"There is no board {excerpt(name)}. Choose one of {known}, or give its permittivity and loss.")
+    cure = "or give --permittivity and --loss-tangent (in a file, permittivity and loss_tangent)"
+    raise InputError(f"There is no board {excerpt(name)}. Choose one of {known}, {cure}.")
 
 
 def _key(name: str) -> str:

@@ -16,7 +16,16 @@ from analysis.inverse.tuning import design_band
 from labkit.board.design_board import Board, board_of, with_thickness, without_copper
 from labkit.board.design_doubts import board_doubts, feed_doubts, radiation_doubts, width_doubts
 from labkit.board.design_result import Design, sheet_at
-from labkit.board.design_search import GOOD_AXIAL_RATIO_DB, GOOD_DB, cure_for, figures_of, is_within, worth_making
+from labkit.board.design_search import (
+    GOOD_AXIAL_RATIO_DB,
+    GOOD_DB,
+    USABLE_DB,
+    band_doubts,
+    cure_for,
+    figures_of,
+    is_within,
+    worth_making,
+)
 from labkit.board.predict import predict
 from labkit.board.second_board import FirstBoard, first_board, rescaled
 from labkit.board.tolerance import Spread, tolerance
@@ -80,6 +89,9 @@ def design(
         template = without_copper(template)
         found = worth_making(template, goal)
         doubts = [] if _is_good(found) else [_falls_short(found, template, goal)]
+    if edges:
+        limit_db = USABLE_DB if min_return_loss is None else return_loss_limit(min_return_loss)
+        doubts += band_doubts(found, template, goal, edges, limit_db)
     result = _checked(goal, found, edges, min_return_loss, executor, doubts)
     return replace(result, remarks=first.remarks, warnings=first.warnings + result.warnings) if first else result
 

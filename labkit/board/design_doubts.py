@@ -19,6 +19,7 @@ from labkit.files.units import format_frequency, format_length
 _MUCH_SURFACE_WAVE, _POOR_EFFICIENCY = 0.15, 0.2
 _SQUINT_DB = 2.0
 _OFF_OHM = 2.5
+_WIDEST_LAUNCH = 6.5e-3  # about the room between an edge connector's ground legs
 _MODEL_ERROR = 0.01  # in frequency
 
 
@@ -47,6 +48,11 @@ def feed_doubts(found: Found, goal: Goal) -> Iterator[str]:
         return
     if goal.feed == "inset" and feed.transformer_length:
         yield "An inset cannot be made or cannot match here, so the line ends in a quarter-wave transformer."
+    if feed.width > _WIDEST_LAUNCH:
+        yield (
+            f"The 50 ohm line is {format_length(feed.width)} wide on this board, which is too wide for an SMA "
+            "connector to launch into. Give --feed probe."
+        )
     if abs((ohms := line_impedance(found.model.antenna, feed.width)) - REFERENCE_OHM) > _OFF_OHM:
         yield (
             f"The line is {ohms:.0f} ohm, since a 50 ohm line would be narrower than the least feature, "

@@ -1,5 +1,6 @@
 """A design, and what to expect of it."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,15 +15,16 @@ from analysis.dips.dip import Dip
 from analysis.features import least_feature
 from analysis.fed.model import FedModel
 from analysis.fed.polarisation import CircularBand
-from analysis.fed.production import Production
+from analysis.fed.production import Production, across
 from analysis.fed.radiation import broadside_field
-from analysis.fullwave.ellipse import CIRCULAR_DB, ellipse_of
+from analysis.fullwave.ellipse import ellipse_of
 from analysis.fullwave.pattern import Pattern
 from analysis.inverse.lines import line_impedance
 from analysis.inverse.synthesis import Found, Goal
 from analysis.parts.laminates import laminate
 from analysis.trace import to_db
 from labkit.board.fabrication import write_board_files
+from labkit.board.house.layout import layout_of
 from labkit.board.predict import Prediction
 from labkit.board.specification import specification
 from labkit.board.tolerance import Spread, percent
@@ -41,8 +43,8 @@ if TYPE_CHECKING:
 _DATA_SHEET = ("low_10db_hz", "high_10db_hz", "bandwidth_10db_hz", "vswr", "resistance_ohm", "reactance_ohm")
 _RADIATION = ("efficiency", "gain_dbi", "realised_gain_dbi", "surface_wave_share", "axial_ratio_db", "hand")
 _CIRCULAR = ("low_3db_hz", "high_3db_hz", "bandwidth_3db_hz")
-_BAND_POINTS = 9
 _DEEPEST_PROMISE_DB = 25
+_FULL_SPREAD = "That still assumes the laminate's full spread. Boards from the first one's batch will do better."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -85,6 +87,12 @@ class Design(Result):
         """The narrowest copper or gap."""
         return round(least_feature(self.antenna), 9)
 
+    @cached_property
+    def board_size_m(self) -> list[float]:
+        """Of the board in the Gerber files. The model takes it as endless."""
+        left, bottom, right, top = layout_of(self.antenna).board.bounds
+        return [round((right - left) / 1e3, 7), round((top - bottom) / 1e3, 7)]
+
     @property
     def line_impedance_ohm(self) -> float | None:
         feed = self._found.feed
@@ -119,9 +127,8 @@ class Design(Result):
     def _share(self, band: BandCheck | None, is_circular: bool) -> float | None:
         if self._batch is None:
             return None
-        hz = _across(band) if band else self.targets_hz
-        passes = self._batch.worst_s11_db(hz) <= -_limit_db(band)
-        return float(np.mean(passes & (self._batch.worst_axial_ratio_db(hz) <= CIRCULAR_DB if is_circular else True)))
+        hz = across(band.low_hz, band.high_hz) if band else self.targets_hz
+        return self._batch.share(hz, _limit_db(band), is_circular)
 
     @cached_property
     def band_axial_ratio_db(self) -> float | None:
@@ -149,6 +156,7 @@ class Design(Result):
             "antenna": antenna_document(self.antenna),
             "targets": self.rows(),
             **{name: getattr(self, name) for name in figures},
+            "board_size_m": self.board_size_m,
             "corner_cut_m": self._found.cut or None,
             "spread": self.spread and self.spread.rows(),
             "band": self.band and self.band.to_dict(),
@@ -182,6 +190,9 @@ class Design(Result):
             rows |= specification(Antenna(self.antenna.substrate, found.patch, found.feed))[:2]
             corners = "upper right and lower left" if self._goal.hand == "right" else "upper left and lower right"
             rows["Patch"] += f", with {format_length(found.cut)} cut off the {corners} corners"
+        if math.isinf(self.antenna.substrate.margin):
+            del rows["Margin"]
+        rows["Board size"] = " × ".join(f"{1e3 * side:.1f} mm" for side in self.board_size_m)
         if self.line_impedance_ohm:
             matching = self.transformer_impedance_ohm
             rows["Line"] = f"{self.line_impedance_ohm:.1f} ohm" + f", transformer {matching or 0:.1f} ohm" * bool(
@@ -224,6 +235,7 @@ class Design(Result):
         return [
             f"Within the tolerances, one sigma moves the frequency by {moves}.",
             f"Expected yield: {percent(self.expected_yield)} {words}.",
+            *[_FULL_SPREAD] * bool(self.remarks),
         ]
 
     def plot(self) -> "Figure":
@@ -261,9 +273,5 @@ def _limit_db(band: BandCheck | None) -> float:
     return (band and band.min_return_loss_db) or -MATCHED_DB
 
 
-def _across(band: BandCheck) -> list[float]:
-    return np.linspace(band.low_hz, band.high_hz, _BAND_POINTS).tolist()
-
-
 def _worst_axial_ratio(model: FedModel, band: BandCheck) -> float:
-    return max(ellipse_of(broadside_field(model, hz)).axial_ratio_db for hz in _across(band))
+    return max(ellipse_of(broadside_field(model, hz)).axial_ratio_db for hz in across(band.low_hz, band.high_hz))

@@ -6,11 +6,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from analysis.antenna import Antenna
-from analysis.inverse.synthesis import THICKEST, Found, Goal, NoRoomError, design_patch, electrical_height
+from analysis.fed.production import across
+from analysis.inverse.synthesis import THICKEST, Found, Goal, NoRoomError, design_patch, electrical_height, judged
 from labkit.board.design_board import with_thickness
 from labkit.errors import InputError, SolverError
-from labkit.files.units import format_frequency, format_length
+from labkit.files.units import format_band, format_frequency, format_length
 
 USABLE_DB, USABLE_AXIAL_RATIO_DB = 10.0, 3.0
 """A design that is worse is refused."""
@@ -112,10 +115,48 @@ def _lesser_goals(board: Antenna, goal: Goal) -> Iterator[Cure]:
             yield cure._replace(options=f"{cure.options} --polarisation linear")
 
 
+def band_doubts(found: Found, board: Antenna, goal: Goal, band: tuple[float, float], limit_db: float) -> list[str]:
+    """A warning if even the board as drawn fails somewhere in the band, with a change that has been tried."""
+
+    def worst_in_band(one: Found) -> Found:
+        each = [judged(one.model, [hz], goal.hand) for hz in np.clip(across(*band), *one.model.band_hz)]
+        wrong = max(at.wrong_share or 0 for at in each) if goal.hand else None
+        return Found(one.model, max(at.reflection for at in each), wrong)
+
+    if is_within(worst := worst_in_band(found), limit_db, USABLE_AXIAL_RATIO_DB):
+        return []
+    words = f"This design does not cover {format_band(*band)}: at worst it has {figures_of(worst)} there."
+    for cure in _wider(board, goal, band):
+        try:
+            if is_within(worst_in_band(_usable(cure.board, cure.goal)), limit_db, USABLE_AXIAL_RATIO_DB):
+                return [f"{words} It covers the band {cure.options}."]
+        except (InputError, SolverError):
+            continue
+    other = "Narrow the band, or lower --min-return-loss" if worst.return_loss_db < limit_db else "Narrow the band"
+    return [f"{words} {other}, or raise the patch on air, as with --board air."]
+
+
+def _wider(board: Antenna, goal: Goal, band: tuple[float, float]) -> Iterator[Cure]:
+    """Centred on the band, and then on thicker boards."""
+    middle, centring = sum(band) / 2, ""
+    if len(goal.targets_hz) == 1 and abs(goal.targets_hz[0] - middle) > 0.05 * (band[1] - band[0]):
+        goal, centring = replace(goal, targets_hz=(middle,)), f" --frequency {middle / 1e6:.6g}MHz"
+        yield Cure(f"with{centring}", board, goal)
+    for thickness in _thicker(board)[:3]:
+        options, changed = f"with --thickness {1e3 * thickness:g}mm{centring}", with_thickness(board, thickness)
+        yield Cure(options, changed, goal)
+        if goal.feed != "probe":  # whose band is wider on a thick board
+            yield Cure(f"{options} --feed probe", changed, replace(goal, feed="probe"))
+
+
+def _thicker(board: Antenna) -> list[float]:
+    most = _THICKEST_LAMINATE if board.substrate.permittivity > 1.5 else math.inf
+    return [one for one in _THICKNESSES if 1.2 * board.substrate.thickness < one <= most]
+
+
 def _other_thicknesses(board: Antenna, hz: float) -> list[float]:
     """The next two towards the height at which patches are easiest, of those that are not too thick."""
     own, height = board.substrate.thickness, electrical_height(board, hz)
-    most = _THICKEST_LAMINATE if board.substrate.permittivity > 1.5 else math.inf
     if height < _BEST_HEIGHT:
-        return [one for one in _THICKNESSES if 1.2 * own < one <= most][:2]
+        return _thicker(board)[:2]
     return [one for one in _THICKNESSES[::-1] if one < 0.8 * own and height * one / own < THICKEST / 2][:2]

@@ -1,6 +1,6 @@
 """How a batch of boards will scatter, by drawing antennas from the tolerances."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +14,7 @@ from analysis.fed.expected import expectation_for
 from analysis.fed.spread import Batch
 from analysis.modes.mode import Mode, Model
 from analysis.modes.shapes import indices_of
+from labkit.board.band_yield import BandYield, band_yield
 from labkit.board.batch import Scatter, scatter_of
 from labkit.display.dip_text import return_loss
 from labkit.display.result import Display, Progress, Result, Row, listed
@@ -21,7 +22,7 @@ from labkit.errors import InputError, warn
 from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.files.units import format_band, format_frequency
-from labkit.identify.band import BandLike, band_edges
+from labkit.identify.band import BandLike, band_edges, return_loss_limit
 from labkit.identify.modes import as_model, known_as, modes
 
 _MOST_SAMPLES = 20_000
@@ -42,6 +43,7 @@ class Spread(Result):
     windows: Mapping[str, tuple[float, float]]
     dipless: frozenset[str] = frozenset()
     remarks: tuple[str, ...] = ()
+    band: BandYield | None = None
 
     columns = (
         *("label", "frequency_hz", "sigma_hz", "low_hz", "high_hz"),
@@ -54,13 +56,13 @@ class Spread(Result):
 
     @property
     def expected_yield(self) -> float | None:
-        """The share of boards with every mode's dip inside its window."""
+        """The share of boards with every mode's dip inside its window. Without windows, that which covers the band."""
         by_label = dict(zip((mode.label for mode in self.modes), self.frequency_hz.T, strict=True))
         inside = [
             (low <= by_label[label]) & (by_label[label] <= high) & (label not in self.dipless)
             for label, (low, high) in self.windows.items()
         ]
-        return float(np.all(inside, axis=0).mean()) if inside else None
+        return float(np.all(inside, axis=0).mean()) if inside else self.band and self.band.share
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -96,6 +98,7 @@ class Spread(Result):
             "solves": self.scatter.solves,
             "modes": self.rows(),
             "yield": self.expected_yield,
+            "band": self.band and self.band._asdict(),
             "remarks": [*self.remarks, *self._doubts()],
             "warnings": list(self.warnings),
         }
@@ -132,14 +135,34 @@ class Spread(Result):
         notes += ["Where there is no dip, the spread is the bare resonance's."] * (
             is_fed and not all(mode.fed for mode in self.modes)
         )
+        notes += _shared_dips(self.modes)
+        if self.windows and self.expected_yield is not None:
+            wanted = [f"{label}'s dip centred within {format_band(*window)}" for label, window in self.windows.items()]
+            notes.append(f"Expected yield: {percent(self.expected_yield)} have {listed(wanted)}.")
+            notes += ["For the share that is matched all over a band, give --band."] * (is_fed and not self.band)
+        notes += [_band_sentence(self.band)] if self.band else []
         if self.expected_yield is not None:
-            wanted = ", ".join(f"{label} from {format_band(*window)}" for label, window in self.windows.items())
-            notes.append(f"Expected yield: {percent(self.expected_yield)} have {wanted}.")
             notes += ["That leaves out the model's own error, which is about 1 % in frequency."] * is_fed
         headings = ["Mode", *["Expected dip", "Return loss"] * is_fed, f"Bare ({self.model})"]
         headings += ["Sigma", "2.5 % below", "2.5 % above"]
         title = f"{self.antenna.name}: {len(self.frequency_hz):,} boards within its tolerances"
         return Display(f"{title}, from {self.scatter.solves} solves", headings, rows, range(1, len(headings)), notes)
+
+
+def _shared_dips(modes: Sequence[Mode]) -> list[str]:
+    dipping = {mode.label for mode in modes if mode.fed}
+    return [
+        f"{mode.label} and {other.label} make one dip together, which is listed under {other.label}."
+        for mode in modes
+        for other in mode.degeneracies
+        if mode.excited and not mode.fed and other.label in dipping and other.kind != "ambiguous"
+    ]
+
+
+def _band_sentence(band: BandYield) -> str:
+    words = f"{percent(band.share)} have a return loss of {band.min_return_loss_db:g} dB or more"
+    words += f"{' and an axial ratio under 3 dB' * band.is_circular} from {format_band(band.low_hz, band.high_hz)}."
+    return f"Expected yield: {words}" + f" The match alone passes on {percent(band.match_share)}." * band.is_circular
 
 
 def percent(share: float) -> str:
@@ -157,8 +180,15 @@ def tolerance(
     model: Model | str = "mtrt",
     executor: Executor | None = None,
     progress: Progress | None = None,
+    band: BandLike | None = None,
+    min_return_loss: float | str | None = None,
 ) -> Spread:
-    """The spread of each mode's expected dip below `stop`, and the yield if `windows` says where some must lie."""
+    """The spread of each mode's expected dip below `stop`, and the yield if `windows` says where some must lie.
+
+    `band` gives the share that has `min_return_loss`, by default 10 dB, all over it.
+    """
+    if band is None and min_return_loss is not None:
+        raise InputError('min_return_loss needs the band that it holds for, such as band="2.4GHz:2.4835GHz".')
     antenna, model = as_antenna(antenna), as_model(model)
     if not (antenna.tolerance and antenna.tolerance.sigmas()):
         raise InputError(
@@ -177,11 +207,14 @@ def tolerance(
         raise InputError(f"{label} is not among the modes below the stop frequency ({known}). Raise --stop.")
     if not nominal.modes:
         raise InputError("No mode lies below the stop frequency. Raise --stop.")
+    limit_db = -MATCHED_DB if min_return_loss is None else return_loss_limit(min_return_loss)
+    dips_hz = [mode.expected_hz for mode in nominal if mode.expected_hz]
+    covering = None if band is None else band_yield(antenna, dips_hz, band_edges(band), limit_db)
     batch = Batch(antenna, antenna.tolerance.sigmas(), model, nominal.modes)
     boards = np.random.default_rng(seed).normal(size=(samples, len(batch.sigmas)))
     scatter = scatter_of(batch, boards, limits, executor, progress)
     dipless = frozenset(mode.label for mode in nominal if mode.label in limits and _is_dipless(antenna, mode))
-    result = Spread(antenna, model, nominal.modes, scatter, limits, dipless, nominal.remarks)
+    result = Spread(antenna, model, nominal.modes, scatter, limits, dipless, nominal.remarks, covering)
     warn(result.warnings)
     return result
 

@@ -10,6 +10,7 @@ from labkit.cli import options
 from labkit.cli.band_options import band_from, band_options, exit_status
 from labkit.cli.solver_options import solver_from, solver_options
 from labkit.cli.terminal import progress_bar, show, tell, working
+from labkit.files import units
 
 
 @click.command()
@@ -145,7 +146,11 @@ def _board(board: str | None = None, thickness: float | None = None, **figures: 
     multiple=True,
     type=(str, options.BAND),
     metavar="LABEL BAND",
-    help="For the yield, such as: WL01 2.4GHz:2.5GHz",
+    help="Where a dip's centre must lie, such as: WL01 2.4GHz:2.5GHz",
+)
+@click.option("--band", type=options.BAND, help="Give the share of boards that are matched all over this band.")
+@click.option(
+    "--min-return-loss", type=options.Quantity(units.RATIO), metavar="DB", help="For that band.  [default: 10dB]"
 )
 @click.option("--samples", default=10_000, show_default=True, help="Boards to draw.")
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
@@ -154,7 +159,7 @@ def _board(board: str | None = None, thickness: float | None = None, **figures: 
 @options.table_options
 def tolerance(antenna: Path, stop: float, windows: Any, samples: int, seed: int, **rest: Any) -> None:
     """Each dip's spread, and the yield, from [tolerance]."""
-    model = options.model_from(rest)
+    model, band = options.model_from(rest), band_from(rest)
     with options.executor_from(rest) as executor, progress_bar("Boards") as progress:
         result = labkit.tolerance(
             antenna,
@@ -165,5 +170,6 @@ def tolerance(antenna: Path, stop: float, windows: Any, samples: int, seed: int,
             model=model,
             executor=executor,
             progress=progress,
+            **band,
         )
     options.deliver(result, **rest)

@@ -171,3 +171,11 @@ def test_a_permittivity_beyond_any_tolerance_is_not_carried_over(wifi):
     other = labkit.predict(varied(wifi.antenna, {"substrate.permittivity": 3.6}), 2e9, 6e9).trace
     with pytest.raises(labkit.InputError, match=r"permittivity of 3\.6.*callipers"):
         labkit.design(wifi.antenna, 2.45e9, measured=other)
+
+
+def test_tolerance_gives_designs_own_yield_for_a_band(wifi, gps):
+    linear = labkit.tolerance(wifi.antenna, 2.6e9, band="2.44GHz:2.46GHz")
+    circular = labkit.tolerance(gps.antenna, 1.7e9, band=(L1 - 1e3, L1 + 1e3))
+    assert [linear.expected_yield, circular.expected_yield, circular.band.match_share] == pytest.approx(
+        [wifi.expected_yield, gps.expected_yield, gps.match_yield], abs=0.005
+    )

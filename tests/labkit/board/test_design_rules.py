@@ -120,3 +120,10 @@ def test_somebody_elses_gerbers_are_not_replaced(cli, write):
     own = write("gerbers.zip", b"mine")
     outcome = cli("design", "--board=FR4", "--thickness=1.6mm", "--frequency=2.45GHz", "--out=.")
     assert outcome.status == 2 and "--force" in outcome.err and own.read_bytes() == b"mine"
+
+
+def test_a_band_that_is_too_wide_gets_a_warning_whose_cure_works(cli):
+    asked = ("design", "--board=FR4", "--thickness=1.6mm", "--frequency=2.45GHz", "--band=2.4GHz:2.4835GHz", "--force")
+    cure = re.search(r"does not cover.*covers the band with (.*)\.", cli(*asked).err)[1]
+    cured = cli(*asked, *cure.split(), "--min-return-loss=10dB")
+    assert cured.status == 0 and "does not cover" not in cured.err and "Board size" in cured.out
