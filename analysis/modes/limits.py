@@ -17,7 +17,10 @@ def range_warnings(antenna: Antenna, model: Model, highest_hz: float) -> list[st
     """What the model leaves out of this antenna, and where it is outside its tested range."""
     board, stack = antenna.substrate, stack_of(antenna, model)
     found = ground_warnings(antenna, even_if_wide=True)
-    if model.name == "fullwave" and math.isfinite(board.margin) and not run_of(antenna):
+    is_cut = math.isfinite(board.margin) and not run_of(antenna)
+    if is_cut and antenna.is_layered:
+        found.append("The margin is left out, since layers are endless. Give a [ground], and use --solver openems.")
+    elif is_cut and model.name == "fullwave":
         found.append(
             "The full-wave result is approximate for a cut substrate: it takes each edge's correction from MTRT."
         )

@@ -117,3 +117,8 @@ def test_the_commands_take_layers(cli, name, dips):
     assert list(expected.values()) == pytest.approx(dips, rel=0.02)
     matches = cli("match", antenna, *(f"--at={hz}Hz" for hz in dips), "--json").json["matches"]
     assert [match["label"] for match in matches] == list(expected)
+
+
+def test_a_margin_that_layers_leave_out_is_told_of():
+    with pytest.warns(labkit.LabkitWarning, match="margin is left out"):
+        labkit.predict(patch(24, 18, 1.6, 4.4, margin=1, feed=probe(0, -4), under=[layer(1, 1)]), 4e9, 5e9)
