@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 LIMIT_FAILED = 4
 
 band_options = options.together(
-    click.option("--band", type=options.BAND, help="Give the worst return loss in a band, such as 2.4GHz:2.4835GHz."),
+    click.option("--band", metavar="BAND", help="Give the worst return loss in a band, such as 2.4GHz:2.4835GHz."),
     click.option(
         "--min-return-loss",
         type=options.Quantity(units.RATIO),
@@ -25,11 +25,12 @@ band_options = options.together(
 
 def band_from(keywords: dict[str, Any]) -> dict[str, Any]:
     """Takes `band` and `min_return_loss` out of a command's keywords, checked before any long work starts."""
-    from labkit.identify.band import return_loss_limit
+    from labkit.identify.band import band_edges, return_loss_limit
 
     band, limit = keywords.pop("band"), keywords.pop("min_return_loss")
     if band is None and limit is not None:
         raise click.UsageError("--min-return-loss needs the band that it holds for, such as --band 2.4GHz:2.4835GHz")
+    band = None if band is None else band_edges(band)
     return {"band": band, "min_return_loss": None if limit is None else return_loss_limit(limit)}
 
 

@@ -14,6 +14,7 @@ from labkit.files.traces.foreign import check_signature
 from labkit.files.traces.formats import read_text
 from labkit.files.traces.memory import held_trace, read_memory
 from labkit.files.traces.options import LARGEST_FILE, ReadOptions
+from labkit.files.traces.reference import as_asked
 from labkit.files.traces.workbook import read_workbook
 from labkit.files.units import Dimension, to_si
 
@@ -38,13 +39,16 @@ def load_trace(
     Arrays are a pair (frequency in Hz, S11 complex or in dB), or a table with a row for each frequency.
     The keywords override what the source says (docs/traces.md). Each guess raises a LabkitWarning.
     """
-    if (held := held_trace(source)) is not None:
-        return held
     ohms = None if reference is None else to_si(reference, _RESISTANCE)
     options = ReadOptions(port, unit, quantity, column, frequency_column, block, sheet, ohms)
+    if (held := held_trace(source)) is not None:
+        held, doubts = as_asked(held, ohms)
+        warn(doubts)
+        return held
     with np.errstate(all="ignore"):  # what is not finite is reported with its line, further on
         is_path = isinstance(source, str | os.PathLike)
         trace = _from_path(source, options) if is_path else read_memory(source, options)
+    trace, _ = as_asked(trace, ohms)
     warn(trace.warnings)
     return trace
 
@@ -59,6 +63,8 @@ def _from_path(source: str | os.PathLike[str], options: ReadOptions) -> Trace:
     if path.is_dir() or path.suffix == ".json":
         from labkit.files.stored.runs import MANIFEST, load_run  # slow to import, and a plain file needs none of it
 
+        if path.is_dir() and not (path / MANIFEST).exists() and len(runs := list(path.glob(f"*/{MANIFEST}"))) == 1:
+            path = runs[0]
         if path.is_dir() or path.name == MANIFEST:
             return load_run(path).trace
     return read_trace_bytes(read_bytes(path, LARGEST_FILE), str(path), options)

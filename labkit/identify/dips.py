@@ -27,6 +27,7 @@ _ARTEFACTS = {
 }
 _MOST_ARTEFACTS_SHOWN = 8
 _PLAIN_RIPPLE, _FEWEST_CYCLES = 0.01, 8  # less or slower may be the antenna's own shape
+_STRONG_RIPPLE = 0.03  # which needs only half as many cycles
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,7 +69,8 @@ class DipList(Result):
         """Its amplitude near the top of the trace and its period, if the trace plainly has some."""
         size, period_hz = self.detection.ripple or 0, self.detection.ripple_period_hz
         span_hz = self.trace.frequency_hz[-1] - self.trace.frequency_hz[0]
-        if period_hz is None or size < _PLAIN_RIPPLE or span_hz < _FEWEST_CYCLES * period_hz:
+        cycles = _FEWEST_CYCLES / (2 if size > _STRONG_RIPPLE else 1) if self.dips else 0
+        if period_hz is None or size < _PLAIN_RIPPLE or span_hz < cycles * period_hz:
             return None
         return {"size_db": 20 * math.log10(1 + size), "period_hz": period_hz}
 

@@ -43,6 +43,8 @@ class Block:
         heading = self.headings[column]
         if heading.role in ("impedance", "resistance"):
             role = "impedance" if is_polar else "resistance"
+        elif heading.role in ("admittance", "conductance"):
+            role = "admittance" if is_polar else "conductance"
         elif heading.role in (None, "reflection", "linear", "real"):
             role = "linear" if is_polar else "real"
         elif heading.role == "db" and is_polar:

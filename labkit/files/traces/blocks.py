@@ -13,7 +13,7 @@ from labkit.errors import InputError
 from labkit.files.text import excerpt
 from labkit.files.traces.block import Block
 from labkit.files.traces.damage import cut_off
-from labkit.files.traces.dialect import Dialect, is_gap, starts_with_number
+from labkit.files.traces.dialect import TAG, Dialect, is_gap, starts_with_number
 from labkit.files.traces.headings import column_names
 from labkit.files.traces.meaning import understand
 from labkit.files.traces.rows import Rows, pieces
@@ -42,7 +42,8 @@ def find_blocks(lines: list[str], dialect: Dialect, name: str) -> list[Block]:
     longest = max(len(run.lines) for run in runs)
     if not longest:
         raise InputError(
-            f"{name} holds no rows of a frequency and a value. Give a trace with bare numbers in two or more columns."
+            f"{name} holds no rows of a frequency and a value{_first_bad_cell(lines, dialect)}. Give a trace with "
+            "bare numbers in two or more columns."
         )
     blocks: list[Block] = []
     notes: list[tuple[int, str]] = []
@@ -79,6 +80,14 @@ def find_blocks(lines: list[str], dialect: Dialect, name: str) -> list[Block]:
             blocks.append(Block(values, numbers, names, texts))
         notes = []
     return blocks
+
+
+def _first_bad_cell(lines: list[str], dialect: Dialect) -> str:
+    for number, line in enumerate(lines[:1000], 1):
+        for cell in dialect.cells(line[:2000]) if starts_with_number(line) else ():
+            if cell.strip() and math.isnan(dialect.number(cell)):
+                return f": on line {number}, {excerpt(cell.replace(TAG, ''))} is no number"
+    return ""
 
 
 def _runs_across(values: Reals) -> bool:

@@ -13,7 +13,7 @@ from labkit.files.text import excerpt
 from labkit.files.traces.damage import cut_off, too_many_points
 from labkit.files.traces.dialect import Dialect
 from labkit.files.traces.options import MOST_POINTS, ReadOptions
-from labkit.files.traces.raw import RawTrace, finish, pick_block, polar
+from labkit.files.traces.raw import MOST_BLOCKS_NAMED, RawTrace, finish, pick_block, polar
 from labkit.files.units import FREQUENCY
 
 _FORMATS = {"RI": 2, "MAGANGLE": 2, "MA": 2, "DBANGLE": 2, "DB": 1, "MAG": 1}
@@ -38,7 +38,8 @@ def read_citi(lines: list[str], name: str, options: ReadOptions) -> Trace:
     if not packages:
         raise cut_off(name, "there is no DATA line")
     sweeps = [(package, sweep) for package in packages for sweep in range(_count_sweeps(package, name))]
-    chosen, warnings = pick_block(len(sweeps), options, name)
+    labels = [_label(*sweep) for sweep in sweeps[:MOST_BLOCKS_NAMED]]
+    chosen, warnings = pick_block(len(sweeps), options, name, labels if all(labels) else ())
     package, sweep = sweeps[chosen]
     if len(package.data) < len(package.arrays):
         raise cut_off(name, f"{len(package.arrays)} arrays are promised and {len(package.data)} follow")
@@ -63,7 +64,31 @@ def read_citi(lines: list[str], name: str, options: ReadOptions) -> Trace:
         db = to_db(db)
     numbers = np.array([number for number, _ in rows])
     read_as = f"CITIfile, {label} as {form}, {options.unit or 'Hz'}"
-    return finish(RawTrace(hz, db, phase, numbers, read_as, warnings=warnings + doubts), name)
+    reference = _port_impedance(package, label, order[sweep][0]) or options.reference or 50.0
+    read_as += f", against {reference:g} ohm" * (reference != 50)
+    return finish(RawTrace(hz, db, phase, numbers, read_as, reference, warnings=warnings + doubts), name)
+
+
+def _label(package: _Package, sweep: int) -> str:
+    """The values of the swept variables, or else the line on which the data start."""
+    settings = []
+    for place, (words, rows) in reversed(list(enumerate(zip(package.variables, package.lists, strict=False)))):
+        if rows and place != _frequency_axis(package):
+            sweep, step = divmod(sweep, len(rows))
+            settings.append(f"{words[0]} = {rows[step][1].strip()}")
+    if settings:
+        return "" if any("SEG" in setting.upper() for setting in settings) else excerpt(" ".join(settings[::-1]))
+    return f"from line {package.data[0][0][0]}" if package.data and package.data[0] else ""
+
+
+def _port_impedance(package: _Package, label: str, row: int) -> float | None:
+    """ADS saves each port's as an array."""
+    port = re.fullmatch(r"S\[?(\d+),?\1\]?", label)
+    for array, rows in zip(package.arrays, package.data, strict=False):
+        if array[0] == f"PORTZ[{port[1] if port else 1}]" and array[-1] in ("RI", "MAGANGLE") and row < len(rows):
+            ohms = Dialect(None, ".").number(rows[row][1].split(",")[0])
+            return ohms if 0 < ohms < math.inf else None
+    return None
 
 
 def _frequency_axis(package: _Package) -> int | None:

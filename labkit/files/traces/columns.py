@@ -7,14 +7,18 @@ from labkit.errors import InputError
 from labkit.files.text import excerpt
 from labkit.files.traces.block import Block
 from labkit.files.traces.meaning import ANGLES, AXES, Heading, understand
-from labkit.files.traces.options import ReadOptions
+from labkit.files.traces.options import PAIRED, ReadOptions
 
 _PAIRS: dict[str | None, tuple[str, tuple[str, ...]]] = {
     "real": ("ri", ("imaginary",)),
     "resistance": ("ohms", ("reactance",)),
     "impedance": ("polar-ohms", ANGLES),
+    "parallel-resistance": ("parallel-ohms", ("parallel-reactance",)),
+    "conductance": ("siemens", ("susceptance",)),
+    "admittance": ("polar-siemens", ANGLES),
 }
-_SECOND_HALVES = ("imaginary", "reactance", *ANGLES)
+_SECOND_HALVES = ("imaginary", "reactance", "parallel-reactance", "susceptance", *ANGLES)
+_LAST_RESORTS = ("parallel-ohms", "siemens", "polar-siemens")
 _STATED_PARAMETERS = re.compile(
     r"\W*(?:meas\w*(?: type)?|(?:s.?)?parameters?|trace\W*\d*)((?:\W+s[1-9]{2})+)\W*$", re.IGNORECASE
 )
@@ -56,10 +60,13 @@ def choose_reading(block: Block, axis: int, options: ReadOptions, name: str) -> 
 
     def preference(one: Reading) -> tuple[object, ...]:
         heading = headings[one.column]
+        has_half = one.column in block.halves or (one.column + 1 in usable and block.varies(one.column + 1))
         return (
             bool(options.quantity) and one.quantity != options.quantity,
             not heading.says_something,
             one.port or 1,
+            options.quantity in PAIRED and one.quantity is None and not has_half,
+            one.quantity in _LAST_RESORTS,
             not _varies(one, block),
             bool(heading.label) and not heading.parameter and heading.role in ("db", "linear"),  # "Cable loss (dB)"
             one.column < axis,
@@ -116,7 +123,7 @@ def _varies(reading: Reading, block: Block) -> bool:
 def _is_rival(one: Reading, chosen: Reading, block: Block, headings: list[Heading]) -> bool:
     """Another trace, as opposed to the same one in another form or a port that was not asked for."""
     first, second = headings[chosen.column], headings[one.column]
-    if not _varies(one, block):
+    if not _varies(one, block) or (one.quantity in _LAST_RESORTS and one.quantity != chosen.quantity):
         return False
     if not first.says_something:  # the next column may be its other half
         return one.column > chosen.column + 1 or first.label != second.label
@@ -152,7 +159,7 @@ def _partner(column: int, roles: tuple[str, ...], usable: list[int], headings: l
             return half.parameter == own.parameter or (not own.parameter and half.parameter == "s11")
         # A bare "Phase" belongs to the column before it, which may be |Z| or S21.
         before = headings[other - 1].role
-        is_anothers = before in ("impedance", "other") or own.role == "impedance"
+        is_anothers = before in ("impedance", "admittance", "other") or own.role in ("impedance", "admittance")
         return other - 1 == column or half.role not in ANGLES or not is_anothers
 
     return min(

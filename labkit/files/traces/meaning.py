@@ -8,6 +8,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from labkit.files.traces.prefixes import without_prefix
 from labkit.files.traces.vocabulary import spelled_plainly
 from labkit.files.traces.words import VARIABLE, Tie, Word, ties_of, words_of
 
@@ -28,12 +29,23 @@ _PARAMETER = re.compile(
     r")|(s)-parameter(?=.*\b([1-9])([1-9]) component)"  # COMSOL
 )
 _COMPLEMENT = re.compile(r"(?<![\w,.])1\s*-\s*(?:\||mag|abs|\()")  # 1 − |S11|² is what the antenna accepts
+_PARALLEL = re.compile(
+    r"(?<![a-z])(?:(?:parallel|shunt|par)[\W_]*(?:equiv[a-z]*\W*)?(r|x|resistance|reactance)(?![a-z])"
+    r"|(r|x|resistance|reactance)[ _,(\[]*(?:parallel|par|p|\|\||//)(?![a-z])(?![ _](?!ohm|in )[a-z]))"
+)
+# An admittance is headed like an impedance, so it is understood as its twin.
+_TWIN_WORDS = {"conductance": "resistance", "g": "r", "susceptance": "reactance", "b": "x", "siemens": "ohm"}
+_TWIN_WORDS |= dict.fromkeys(("admittance", "yin", "y"), "z") | {"yt": "zt", "jb": "x"}
+_IN_TWIN = re.compile(rf"(?<![a-z])(?:{'|'.join(_TWIN_WORDS)})(?![a-z])")
+_NAMES_ADMITTANCE = re.compile(r"conductance|susceptance|admittance|siemens|(?<![a-z])yin(?![a-z])")
+_TWIN_ROLES = {"resistance": "conductance", "reactance": "susceptance", "impedance": "admittance"}
 
 
 class Heading(NamedTuple):
     """`role` is a quantity of `--quantity`, a part of one, an angle, an axis, "other", or None if nothing is said.
 
     `parameter` is, say, "s11", or empty. `label` is what was set aside, which tells one trace from the next.
+    `scale` is the size of the unit: 1000 for kOhm.
     """
 
     role: str | None = None
@@ -50,7 +62,21 @@ class Heading(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def understand(name: str) -> Heading:
-    text = spelled_plainly(name[:300])
+    plain, size = without_prefix(name[:300])
+    text = spelled_plainly(plain)
+    heading = _understood(text)
+    if heading.role == "other" and (heading.parameter.startswith("y") or _NAMES_ADMITTANCE.search(text)):
+        twin = _understood(_IN_TWIN.sub(lambda word: _TWIN_WORDS[word[0]], text))
+        if twin.role in (*_TWIN_ROLES, *ANGLES):
+            heading = twin._replace(role=_TWIN_ROLES.get(twin.role, twin.role), parameter=heading.parameter or "y")
+    elif _PARALLEL.search(text):
+        twin = _understood(_PARALLEL.sub(r" \1\2 ", text))
+        if twin.role in ("resistance", "reactance"):
+            heading = twin._replace(role=f"parallel-{twin.role}")
+    return heading._replace(scale=heading.scale * size)
+
+
+def _understood(text: str) -> Heading:
     variables = VARIABLE.findall(text)
     text = VARIABLE.sub(" 0 ", text)
     parameters = list(_PARAMETER.finditer(text))
@@ -148,7 +174,7 @@ def _in_its_form(quantity: str, ties: dict[str, Tie], text: str) -> Heading:
         in_ohms = {"real": "resistance", "imaginary": "reactance", "linear": "impedance", None: "impedance"}
         return Heading(in_ohms.get(form, "other"))
     if form in ("real", "imaginary"):
-        return Heading(form, is_doubtful=form not in near)
+        return Heading(form, scale=0.01 if "percent" in near else 1.0, is_doubtful=form not in near)
     return _as_level(quantity, form, ties, near, is_torn)
 
 
@@ -168,7 +194,7 @@ def _as_level(quantity: str, form: str | None, ties: dict[str, Tie], near: set[s
     if decibels:
         is_squared_twice = is_squared and ties.get("db") == Tie.FUNCTION
         return Heading("db", is_doubtful=is_doubtful or decibels == "dbm" or is_squared_twice)
-    scale = 0.01 if "percent" in near else 0.001 if "milli" in near else 1.0
+    scale = 0.01 if "percent" in near else 1.0
     if is_squared:
         return Heading("power", scale=scale)
     if form or scale != 1:

@@ -20,7 +20,13 @@ QUANTITIES = {
     "ri": "real and imaginary parts",
     "ohms": "resistance and reactance in ohms",
     "polar-ohms": "impedance in ohms and its angle",
+    "parallel-ohms": "parallel resistance and reactance in ohms",
+    "siemens": "conductance and susceptance in siemens",
+    "polar-siemens": "admittance in siemens and its angle",
 }
+IMMITTANCES = ("ohms", "polar-ohms", "parallel-ohms", "siemens", "polar-siemens")
+POLAR = ("polar-ohms", "polar-siemens")
+PAIRED = ("ri", *IMMITTANCES)
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,23 @@
 """What the chosen columns hold, judged by option, heading and values, and how that becomes dB and degrees."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Reals
+from analysis.arrays import Complexes, Reals
 from analysis.trace import to_db
 from labkit.errors import InputError
 from labkit.files.traces.block import Block
 from labkit.files.traces.columns import Reading, value_columns
-from labkit.files.traces.meaning import Heading, understand
-from labkit.files.traces.options import QUANTITIES, ReadOptions
+from labkit.files.traces.meaning import Heading
+from labkit.files.traces.options import IMMITTANCES, PAIRED, POLAR, QUANTITIES, ReadOptions
 from labkit.files.traces.phase import cannot_be_degrees, looks_like_radians
 from labkit.files.traces.raw import polar
+from labkit.files.traces.titles import stated_format, titled_quantity
 
-PAIRED = ("ri", "ohms", "polar-ohms")
-_STATED_FORMAT = re.compile(r"\W*(?:(?:data|y(?: axis)?)[\W_]*units?|(?:trace |data )?format)\b(.*)", re.IGNORECASE)
+_CARTESIAN = tuple(quantity for quantity in PAIRED if quantity not in POLAR)
+_FIRST_HALVES = ("real", "resistance", "parallel-resistance", "conductance")
+_NOT_IN_SERIES = {("ohms", "parallel-ohms"), ("ohms", "siemens"), ("polar-ohms", "polar-siemens")}
 
 
 def settle(reading: Reading, block: Block, axis: int, options: ReadOptions, name: str) -> tuple[Reading, list[str]]:
@@ -33,22 +34,26 @@ def settle(reading: Reading, block: Block, axis: int, options: ReadOptions, name
     second = np.zeros(1) if second is None else np.nan_to_num(second)
     said = reading.quantity
     if said is None:
-        stated = [understand(found[1]) for note in block.notes if (found := _STATED_FORMAT.match(note))]
-        heading = next((one for one in stated if one.role in QUANTITIES), Heading())
+        heading = stated_format(block) or _by_title(block, usable, values) or Heading()
         said = heading.role
+    if said and (options.quantity, said) in _NOT_IN_SERIES:
+        return reading, [
+            f"{name}: {what} was read as {QUANTITIES[said]}, as its heading says, and not as --quantity "
+            f"{options.quantity}. If the heading is wrong, mend it."
+        ]
     quantity = (
         options.quantity
         or _believable(said, values, second, heading.is_doubtful)
         or _guess(values, np.zeros(1) if is_angle else second)
     )
     if quantity is None:
-        possible = _possible(values, beside is not None)
+        possible = _possible(values, beside is not None or reading.column - 1 in usable)
         raise InputError(
             f"{name}: {'the heading does not fit' if said else 'nothing says'} what {what} holds, and values from "
             f"{values.min():g} to {values.max():g} can be read in more than one way. "
             f"Say which with --quantity ({possible})."
         )
-    if (quantity in PAIRED[:2]) != (reading.quantity in PAIRED[:2]):
+    if (quantity in _CARTESIAN) != (reading.quantity in _CARTESIAN):
         reading = replace(reading, partner=None)
     if reading.partner is None and reading.column not in block.halves:
         if quantity in PAIRED and beside is None:
@@ -65,28 +70,56 @@ def settle(reading: Reading, block: Block, axis: int, options: ReadOptions, name
     return replace(reading, quantity=quantity), [] if is_sure else [doubt]
 
 
+def _by_title(block: Block, usable: list[int], values: Reals) -> Heading | None:
+    """A title counts where no heading names a form, and the values can be what it says."""
+    if any(block.headings[column].role not in (None, "reflection") for column in usable):
+        return None
+    title = titled_quantity(block)
+    return title if title and title.role in _possible(values, False).split(", ") else None
+
+
 def converted(reading: Reading, block: Block, reference: float, name: str) -> tuple[Reals, Reals | None, list[str]]:
     """S11 in dB, its phase in degrees, and a warning if the unit of the phase is in doubt."""
     first = block.values[:, reading.column] * block.headings[reading.column].scale
     second = _second_half(reading, block)
     if reading.quantity not in PAIRED or second is None:
         db = _in_db(first, reading, block, name)
-        is_half_unused = reading.partner is None and block.headings[reading.column].role in ("real", "resistance")
+        is_half_unused = reading.partner is None and block.headings[reading.column].role in _FIRST_HALVES
         return (db, None, []) if second is None or is_half_unused else (db, *_degrees(second, db, reading, block, name))
-    if reading.quantity == "polar-ohms":
+    if reading.quantity in POLAR:
         degrees, doubts = _degrees(second, np.zeros(len(first)), reading, block, name)
         first, second = first * np.cos(np.radians(degrees)), first * np.sin(np.radians(degrees))
     else:
         doubts = []
-    value = first + 1j * second
-    db, phase = polar(value if reading.quantity == "ri" else (value - reference) / (value + reference))
+    db, phase = polar(_reflection(first, second, reading.quantity, reference))
+    if reading.quantity in IMMITTANCES and np.fmin.reduce(db) > -0.1:
+        doubts.append(
+            f"{name}: as {QUANTITIES[reading.quantity]}, these values reflect nearly everything. If they have another "
+            "unit, put it in their headings, such as (kOhm) or (mS)."
+        )
     partner = None if reading.partner is None else block.headings[reading.partner]
-    is_unsigned = partner is not None and partner.role == "reactance" and partner.is_doubtful
+    is_unsigned = (
+        partner is not None
+        and partner.role in ("reactance", "parallel-reactance", "susceptance")
+        and partner.is_doubtful
+    )
     return db, None if is_unsigned else phase, doubts
 
 
+def _reflection(first: Reals, second: Reals, quantity: str, reference: float) -> Complexes:
+    value = 1 / first - 1j * (1 / second) if quantity == "parallel-ohms" else first + 1j * second
+    if quantity == "ri":
+        return value
+    if quantity in ("ohms", "polar-ohms"):
+        return (value - reference) / (value + reference)
+    return (1 - value * reference) / (1 + value * reference)
+
+
 def _second_half(reading: Reading, block: Block) -> Reals | None:
-    return block.halves.get(reading.column) if reading.partner is None else block.values[:, reading.partner]
+    if reading.partner is not None:
+        return block.values[:, reading.partner] * block.headings[reading.partner].scale
+    half, heading = block.halves.get(reading.column), block.headings[reading.column]
+    return half * heading.scale if half is not None and heading.role in _FIRST_HALVES else half
 
 
 def _in_db(values: Reals, reading: Reading, block: Block, name: str) -> Reals:

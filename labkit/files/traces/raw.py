@@ -1,7 +1,7 @@
 """What a reader hands over, and how it becomes a Trace."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,6 +18,8 @@ from labkit.files.units import format_band, format_frequency
 _HIGHEST_HZ = 1e13
 _LIKELY_ENDS_HZ = 1e3, 1.5e12  # no analyser's sweep ends outside these
 _OVER_UNITY_DB = 1e-3  # more than rounding
+_FEWEST_SPARSE_ROWS = 9
+MOST_BLOCKS_NAMED = 8
 CORRECTION = "labkit correction:"
 _SIMULATED = re.compile(r"\W*simulated\b", re.IGNORECASE)
 
@@ -37,6 +39,7 @@ class RawTrace:
     has_other_columns: bool = False
     has_other_ports: bool = False
     correction: str = ""
+    shares_rows: bool = False  # with another trace, which has frequencies that this one lacks
 
 
 def polar(s11: Complexes) -> tuple[Reals, Reals]:
@@ -52,12 +55,14 @@ def correction_in(comments: Iterable[str]) -> str:
     return next((comment.partition(CORRECTION)[2].strip() for comment in comments if CORRECTION in comment), "")
 
 
-def pick_block(count: int, options: ReadOptions, name: str) -> tuple[int, list[str]]:
-    """The chosen block's index, and a warning if the choice was not the user's."""
+def pick_block(count: int, options: ReadOptions, name: str, labels: Sequence[str] = ()) -> tuple[int, list[str]]:
+    """The chosen block's index, and a warning if the choice was not the user's. `labels` name the first few."""
     if options.block is not None and options.block > count:
         raise InputError(f"{name} holds {count} block{'s' * (count > 1)} of data. Give --block {count} or lower.")
     if options.block is None and count > 1:
-        return 0, [f"{name} holds {count} blocks of data, and the first was read. Choose another with --block."]
+        listed = "; ".join(f"{number} is {label}" for number, label in enumerate(labels, 1))
+        which = f": {listed}{'; ...' * (count > len(labels))}" * bool(labels)
+        return 0, [f"{name} holds {count} blocks of data, and the first was read. Choose another with --block{which}."]
     return (options.block or 1) - 1, []
 
 
@@ -71,7 +76,7 @@ def finish(raw: RawTrace, name: str, rows: slice = slice(None)) -> Trace:
     is_marker = np.isfinite(db) & (db < -1e30)  # instruments write ±9.9e37 for "no value"
     is_sound = np.isfinite(hz) & (db < 200) & ~is_marker & (True if phase is None else np.isfinite(phase))
     if not is_sound.all():
-        warnings.append(_left_out(is_sound, hz, lines, name))
+        warnings.append(_left_out(is_sound, hz, lines, name, raw.shares_rows))
         hz, db, lines, phase = hz[is_sound], db[is_sound], lines[is_sound], None if phase is None else phase[is_sound]
     db = np.maximum(db, FLOOR_DB)
     warnings += _check_band(hz, lines, raw, name)
@@ -97,7 +102,7 @@ def finish(raw: RawTrace, name: str, rows: slice = slice(None)) -> Trace:
     return Trace(hz, db, phase, raw.reference_ohm, name, raw.simulated, details, tuple(warnings))
 
 
-def _left_out(is_sound: NDArray[np.bool_], hz: Reals, lines: NDArray[np.int64], name: str) -> str:
+def _left_out(is_sound: NDArray[np.bool_], hz: Reals, lines: NDArray[np.int64], name: str, shares_rows: bool) -> str:
     """The warning for rows without a value. Too many, scattered through the sweep, are refused."""
     bad, kept = lines[~is_sound], np.flatnonzero(is_sound)
     if len(bad) == 1 and not is_sound[0] and hz[0] == 0 and len(kept):  # field solvers leave DC undefined
@@ -105,6 +110,8 @@ def _left_out(is_sound: NDArray[np.bool_], hz: Reals, lines: NDArray[np.int64], 
     is_unbroken = len(kept) >= 20 and kept[-1] - kept[0] < len(kept)
     problem = f"{name}, line {bad[0]}: a value is missing, impossible or no number"
     if len(kept) < 4 * len(bad) and not is_unbroken:
+        if len(kept) >= _FEWEST_SPARSE_ROWS and (shares_rows or np.ptp(np.diff(kept)) == 0):
+            return f"{name}: this trace has values in only {len(kept)} of the {len(lines)} rows, and those were read."
         raise InputError(f"{problem}, in {len(bad)} of {len(lines)} rows. Mend or delete them.")
     if len(bad) == 1:
         return f"{problem}, so that row was left out."

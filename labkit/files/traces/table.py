@@ -14,9 +14,11 @@ from labkit.files.traces.columns import Reading, choose_reading
 from labkit.files.traces.damage import check_last_number, cut_off
 from labkit.files.traces.dialect import sample_rows, sniff
 from labkit.files.traces.frequencies import interleaved_sweeps, sweeps_in
-from labkit.files.traces.options import QUANTITIES, ReadOptions
-from labkit.files.traces.quantities import PAIRED, converted, settle
-from labkit.files.traces.raw import RawTrace, finish, pick_block, says_simulated
+from labkit.files.traces.options import IMMITTANCES, PAIRED, QUANTITIES, ReadOptions
+from labkit.files.traces.quantities import converted, settle
+from labkit.files.traces.raw import MOST_BLOCKS_NAMED, RawTrace, finish, pick_block, says_simulated
+from labkit.files.traces.reference import stated_reference
+from labkit.files.traces.titles import sweep_labels
 from labkit.files.units import FREQUENCY
 
 _PROMISED_POINTS = re.compile(
@@ -42,25 +44,26 @@ def read_table(lines: list[str], name: str, options: ReadOptions) -> Trace:
 
 def read_blocks(blocks: list[Block], name: str, options: ReadOptions, warnings: list[str]) -> Trace:
     """Blocks that hold no reflection, such as an S21 trace or a list of markers, are passed over."""
-    sweeps: list[tuple[RawTrace, slice]] = []
+    sweeps: list[tuple[RawTrace, Block, slice]] = []
     refusals = []
     for block in blocks:
         try:
-            raw = _interpret(block, name, options)
+            raw = _interpret(block, blocks[0].notes, name, options)
         except InputError as error:
             refusals.append(error)
         else:
             _check_promises(block, raw, name)
-            sweeps += [(raw, rows) for rows in interleaved_sweeps(raw.hz, block.values) or sweeps_in(raw.hz)]
+            sweeps += [(raw, block, rows) for rows in interleaved_sweeps(raw.hz, block.values) or sweeps_in(raw.hz)]
     if not sweeps:
         raise refusals[0]
-    chosen, doubts = pick_block(len(sweeps), options, name)
-    raw, rows = sweeps[chosen]
+    labels = sweep_labels([sweep[1:] for sweep in sweeps[:MOST_BLOCKS_NAMED]]) if len(sweeps) > 1 else []
+    chosen, doubts = pick_block(len(sweeps), options, name, labels)
+    raw, _, rows = sweeps[chosen]
     raw.warnings += warnings + doubts + [f"A block was passed over. {refusal}" for refusal in refusals[:1]]
     return finish(raw, name, rows)
 
 
-def _interpret(block: Block, name: str, options: ReadOptions) -> RawTrace:
+def _interpret(block: Block, titles: list[str], name: str, options: ReadOptions) -> RawTrace:
     axis = frequency_column(block, options, name)
     reading, choices = choose_reading(block, axis, options, name)
     if options.frequency_column is None and block.headings[axis].role == "frequency":
@@ -70,7 +73,10 @@ def _interpret(block: Block, name: str, options: ReadOptions) -> RawTrace:
     unit, unit_doubts = frequency_unit(block, axis, options, name)
     reading, doubts = settle(reading, block, axis, options, name)
     extras = {heading: block.values[0, column] for column, heading in enumerate(block.names)}
-    reference = options.reference or float(extras.get("reference_ohm", 50.0))
+    stated, reference_doubts = stated_reference(block, reading.column, titles, name)
+    if options.reference and (stated is None or reading.quantity in IMMITTANCES):
+        stated, reference_doubts = options.reference, []
+    reference = stated or 50.0
     db, phase, phase_doubts = converted(reading, block, reference, name)
     # Beside a longer trace, this one's rows run out early.
     is_blank = np.isnan(block.values[:, axis]) & np.isnan(db)
@@ -83,18 +89,29 @@ def _interpret(block: Block, name: str, options: ReadOptions) -> RawTrace:
         f"{block.describe(axis)} in {unit}; {_described(reading, block, reference)}",
         reference,
         says_simulated(block.notes) or bool(extras.get("simulated") == 1),
-        unit_doubts + choices + doubts + phase_doubts,
+        unit_doubts + choices + doubts + reference_doubts + phase_doubts,
         has_other_columns=len(block.names) > 2,
+        shares_rows=_shares_rows(block, reading.column),
     )
+
+
+def _shares_rows(block: Block, column: int) -> bool:
+    """Two sweeps merged on one column of frequencies each leave gaps where only the other has a value."""
+    alike = [other for other, heading in enumerate(block.headings) if heading.role == block.headings[column].role]
+    gaps = block.values[np.isnan(block.values[:, column])][:, alike]
+    return any(block.names) and not np.isnan(gaps).all(axis=1).any()
 
 
 def _described(reading: Reading, block: Block, reference: float) -> str:
     quantity = reading.quantity or "db"
     first, meaning = block.describe(reading.column), QUANTITIES[quantity]
-    meaning += f" against {reference:g} ohm" * quantity.endswith("ohms")
+    scale = block.headings[reading.column].scale
+    first += f" times {scale:g}" * (scale != 1)
+    meaning += f" against {reference:g} ohm" * (quantity in IMMITTANCES or reference != 50)
     if reading.partner is None:
         return f"{first} as {meaning}" + " with phase" * (reading.column in block.halves and quantity not in PAIRED)
-    second = block.describe(reading.partner)
+    second, second_scale = block.describe(reading.partner), block.headings[reading.partner].scale
+    second += f" times {second_scale:g}" * (second_scale != 1)
     return f"{first} and {second} as {meaning}" if quantity in PAIRED else f"{first} as {meaning}; {second} as phase"
 
 

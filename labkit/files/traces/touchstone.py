@@ -16,7 +16,15 @@ from labkit.files.traces.frequencies import sweeps_in
 from labkit.files.traces.option_line import FORMATS
 from labkit.files.traces.options import ReadOptions
 from labkit.files.traces.phase import cannot_be_degrees
-from labkit.files.traces.raw import RawTrace, correction_in, finish, pick_block, polar, says_simulated
+from labkit.files.traces.raw import (
+    MOST_BLOCKS_NAMED,
+    RawTrace,
+    correction_in,
+    finish,
+    pick_block,
+    polar,
+    says_simulated,
+)
 from labkit.files.traces.touchstone_lines import Contents, scan
 from labkit.files.units import FREQUENCY
 
@@ -77,7 +85,8 @@ def read_touchstone(lines: list[str], name: str, options: ReadOptions) -> Trace:
     )
     hz = records[:, 0] * float(FREQUENCY.factor(unit) or 1)
     sweeps = sweeps_in(hz)
-    chosen, doubts = pick_block(len(sweeps), options, name)
+    labels = [f"from line {record_lines[rows][0]}" for rows in sweeps[:MOST_BLOCKS_NAMED]]
+    chosen, doubts = pick_block(len(sweeps), options, name, labels)
     simulated = says_simulated(contents.comments)
     raw = RawTrace(hz, db, phase, record_lines, read_as, reference, simulated, warnings + doubts)
     raw.has_other_ports, raw.correction = ports > 1, correction_in(contents.comments)

@@ -28,14 +28,13 @@ _WORDS = {
     "ohm": "ohm ohms ω ом",
     "normalised": "norm normalised normalized",
     "percent": "% percent pct",
-    "milli": "mu",
     "hertz": "hz khz mhz ghz thz",
     # Something else
     "power": "power pwr",
     "about": "delay limit limits mask uncertainty std stdev sigma deviation",
     "foreign": "gain gaintotal directivity dir dirtotal efficiency axial dbi dbic ganancia усиление 增益 "
     "transmission insertion isolation mismatch admittance conductance susceptance capacitance inductance quality "
-    "ar omega rp xp zo z0 portz zref refimp index idx pnt",
+    "yin siemens ar omega zo z0 portz zref refimp index idx pnt",
     "direction": "theta θ phi φ azimuth azimut az elevation elev angles angulo угол 角度",
     "time": "time zeit tiempo temps distance время 时间",
     "other-unit": "mm cm um μm nm mil ns μs us ps ms sec pf nh",
@@ -50,10 +49,8 @@ _PHRASES = [
     for pattern, word in (
         (r"ret(?:urn|\.)?[\W_]*loss|(?<![a-z])r\.l\.|(?:обратные|возвратные) потери", " returnloss "),
         (r"(?<![a-z])log[\W_]*mag[a-z]*", " logmag "),
-        (
-            r"(?<![a-z])(?:(?:re|real|im|imag)[\W_]*y(?:in)?|y(?:in)?[\W_]*(?:re|real|im|imag))(?![a-z\d(])",
-            " admittance ",
-        ),
+        (r"(?<![a-z])((?:re|real|im|imag)[\W_]*)y(?:in)?(?![a-z\d(])", r"\1 admittance "),
+        (r"(?<![a-z])y(?:in)?([\W_]*(?:re|real|im|imag))(?![a-z\d(])", r" admittance \1"),
         (r"rad(?:ians?)?/s", " omega "),
         (r"(?<=[szy])\[(\d+)\]\[(\d+)\]", r"(\1,\2)"),  # Palace
         (r"(?<=s)(zm..)\(\d+\),(zm..)\(\d+\)", r"(\1,\2)"),  # CST's Floquet ports

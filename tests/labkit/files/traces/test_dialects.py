@@ -268,7 +268,7 @@ def test_a_few_gaps_are_skipped_with_a_warning(head, template, gap):
 
 
 def test_many_gaps_are_refused():
-    lines = [line if row % 2 else line.split(",")[0] + ",NaN" for row, line in enumerate(rows("{hz},{db}"))]
+    lines = [line if row % 4 > 1 else line.split(",")[0] + ",NaN" for row, line in enumerate(rows("{hz},{db}"))]
     with pytest.raises(labkit.InputError, match="21 of 41 rows"):
         read("\n".join(["f (Hz),dB", *lines, ""]))
 
