@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from analysis.constants import REFERENCE_OHM
 from analysis.dips.detect import Detection, detect
 from analysis.dips.dip import Artefact, Dip
 from analysis.trace import Trace
@@ -12,6 +13,7 @@ from labkit.display.dip_text import dip_frequency, impedance, matched_band, retu
 from labkit.display.result import Display, Result, Row, counted
 from labkit.errors import warn
 from labkit.files.load_trace import load_trace
+from labkit.files.traces.reference import renormalised
 from labkit.files.units import format_band, format_frequency, significant, with_error
 from labkit.identify.band import BandCheck, BandLike, optional_check
 
@@ -173,3 +175,18 @@ def dips(trace: Any, *, band: BandLike | None = None, min_return_loss: float | s
     detection = detect(trace)
     warn(detection.warnings)
     return DipList(trace, detection, check)
+
+
+def against_model(found: DipList) -> DipList:
+    """The dips as they are against the models' 50 ohm, or with a warning where the trace has no phase to tell."""
+    if math.isclose(found.trace.reference_ohm, REFERENCE_OHM, rel_tol=0.005):
+        return found
+    moved = renormalised(found.trace, REFERENCE_OHM)
+    unfair = "It has no phase to renormalise it by, so do not trust depths, widths or a cause that rests on them"
+    both = f"is against {found.trace.reference_ohm:g} ohm, and the model against {REFERENCE_OHM:g} ohm"
+    warning = f"{found.trace.source} {both}. {unfair if moved is None else 'It was renormalised for the comparison'}."
+    if warning in found.trace.warnings:
+        return found
+    warn([warning])
+    trace = replace(found.trace if moved is None else moved, warnings=(*found.trace.warnings, warning))
+    return replace(found, trace=trace, detection=found.detection if moved is None else detect(trace))

@@ -29,7 +29,7 @@ from labkit.files.text import PathLike
 from labkit.files.units import FREQUENCY, format_frequency, to_si
 from labkit.identify import verdict_text, wording
 from labkit.identify.band import BandCheck, BandLike, optional_check
-from labkit.identify.dips import DipList, dips
+from labkit.identify.dips import DipList, against_model, dips
 from labkit.identify.modes import ModeList, as_model, degeneracy_fields, degeneracy_text, known_as
 from labkit.openems.settings import SolverLike
 from labkit.openems.solve import for_judging, solver_fields, solver_notes
@@ -263,6 +263,7 @@ def matched(
     antenna: Antenna, model: Model, found: DipList | Sequence[Dip], *, in_plane: bool = False, hasty: bool = False
 ) -> MatchResult:
     """`found` is a trace's dips, or only their frequencies. `hasty` is for sweep after sweep of one board."""
+    found = against_model(found) if isinstance(found, DipList) else found
     model, listed = model_for(antenna, model), found if isinstance(found, DipList) else None
     judgement, labels = judge(
         antenna, list(found), model, None if listed is None else listed.trace, in_plane=in_plane, hasty=hasty
