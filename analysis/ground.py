@@ -9,11 +9,13 @@ from analysis.antenna import Antenna, EdgeFeed, LineFeed
 from analysis.errors import InputError
 from analysis.outline import metal_region
 from analysis.parts.polygons import Region, pieces_of, region_of
+from analysis.triangles.copper import port_of
 
 _TIGHT = 5.0  # margins under this many thicknesses cut into the fringing field
 _MOST_HOLE_SHIFT, _MOST_OVERHANG = 0.01, 0.05
 _CLEARANCE = 4.0  # a hole up to this many diameters wide round a probe is the connector's own
 _CONNECTOR = 3e-3  # so near to one on an edge, the ground is its body
+_LINE_SHARE = 0.6  # of the broadest copper: what is narrower may be a line
 _SOLVERS_SHIFT, _SOLVERS_CHANGE = 0.008, 0.06  # between the two solvers on an endless board
 _CURE = "`--solver openems` solves the board as it is."
 
@@ -163,12 +165,28 @@ def _overhang(antenna: Antenna) -> float:
 @lru_cache(8)
 def _radiating(antenna: Antenna) -> Region:
     """A feed line runs to the board's edge by design, so only wide copper counts, away from the connector."""
-    import shapely
-
-    metal = metal_region(antenna)
-    radius = max(piece.area / piece.length for piece in pieces_of(metal)) / 2
-    wide = shapely.buffer(metal.buffer(-radius, join_style="mitre"), radius, join_style="mitre").intersection(metal)
+    metal = _without_line(antenna, metal_region(antenna))
+    wide = _wider_than(metal, max(piece.area / piece.length for piece in pieces_of(metal)))
     return _clear_of_connector(antenna, metal if wide.is_empty else wide, _TIGHT * antenna.substrate.thickness)
+
+
+def _wider_than(metal: Region, width: float) -> Region:
+    return metal.buffer(-width / 2, join_style="mitre").buffer(width / 2, join_style="mitre").intersection(metal)
+
+
+def _without_line(antenna: Antenna, metal: Region) -> Region:
+    """The line is all that leads from the connector to the broad copper, in however many steps of width."""
+    from shapely.ops import polylabel
+
+    if (port := port_of(antenna, metal)) is None:
+        return metal
+    fed = min(pieces_of(metal), key=port.distance)
+    broadest = 2 * fed.boundary.distance(polylabel(fed, fed.area / fed.length / 20))
+    broad, slack = _wider_than(fed, max(_LINE_SHARE * broadest, 1.1 * port.length)), 1e-3 * broadest
+    if broad.is_empty or broad.distance(port) < 2 * slack:
+        return metal
+    line = min(pieces_of(fed.difference(broad.buffer(slack, join_style="mitre"))), key=port.distance)
+    return metal.difference(line.buffer(slack, join_style="mitre"))
 
 
 def _clear_of_connector(antenna: Antenna, metal: Region, reach: float) -> Region:

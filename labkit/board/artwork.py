@@ -132,7 +132,7 @@ def import_artwork(
             *[_NO_LOSS] * (named is None and loss_tangent is None),
             *doubts_about(found, survey, artwork, hints),
             *mask_doubts,
-            *map(_with_cure, ground_warnings(antenna)),
+            *map(_with_cure, ground_warnings(antenna, even_if_wide=True)),
         ]
     warn(doubts)
     notes = [*artwork.notes, *["A line of copper round the board is taken as its edge."] * found.face.had_frame]

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import labkit
-from analysis.antenna import Ground
+from analysis.antenna import Ground, LineFeed
 from analysis.ground import board_error, ground_warnings, has_slot, hole_shift, margin_of
 from tests.support.antennas import line, patch
+from tests.support.artwork import imported
 from tests.support.openems import PROBED, SLOTTED, box
 from tests.support.places import SAMPLES
 
@@ -65,6 +66,28 @@ def test_the_cost_falls_with_the_margin_and_is_always_told():
     assert (np.diff([board_error(one) for one in boards], axis=0) < 0).all() and board_error(PROBED) == (0, 0)
     assert not ground_warnings(boards[-1])
     assert any("--solver openems" in one for one in labkit.predict(boards[-1], 3e9, 4e9).warnings)
+
+
+@pytest.mark.parametrize(
+    ("antenna", "margin"),
+    [
+        (patch(4.07, 3.171, 0.254, 3.66, feed=line(0.56, 8, inset=1.01, gap=0.19)), 5),
+        (patch(4.0, 2.9, 0.813, 3.55, feed=line(1.8, 8)), 5),
+        (patch(9, 6.5, 1.6, 4.4, feed=line(3.06, 14, inset=2, gap=0.5)), 10),
+        (patch(9, 6.5, 1.6, 4.4, feed=LineFeed(3.06e-3, 20e-3, 0, 0, 0, 0.7e-3, 4e-3)), 10),
+        (patch(4, 3.2, 0.254, 3.66, feed=LineFeed(0.56e-3, 8e-3, 0, 0, 0, 1.4e-3, 6e-3)), 5),
+        (patch(45, 45, 1.6, 4.4, feed=PROBED.feed), 23),
+    ],
+)
+def test_the_margin_is_the_patchs_and_import_says_what_predict_says(antenna, margin):
+    labkit.write_board_files(antenna, "out")
+    board = antenna.substrate
+    found = imported("out/gerbers.zip", permittivity=board.permittivity, thickness=board.thickness)
+    assert margin_of(found.antenna) == pytest.approx(margin * 1e-3, abs=1e-5)
+    assert margin_of(replace(antenna, ground=found.antenna.ground)) == pytest.approx(margin * 1e-3, abs=1e-5)
+    (said,) = found.warnings
+    hz = 1.5e8 / antenna.patch.length / board.permittivity**0.5
+    assert f"ends {margin} mm" in said and said in labkit.predict(found.antenna, 0.9 * hz, hz, 11).warnings
 
 
 def test_the_verdict_allows_for_a_board_without_a_margin():

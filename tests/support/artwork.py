@@ -24,6 +24,11 @@ def feed_of(result):
     return feed["kind"], round(feed["x_m"] * 1e3, 2), round(feed["y_m"] * 1e3, 2)
 
 
+def doubts(result):
+    """All warnings but what an ample margin costs, which every board with an outline is told."""
+    return tuple(one for one in result.warnings if " mm from the patch. The fast solvers" not in one)
+
+
 def warned(result, words):
     return any(words in warning for warning in result.warnings)
 

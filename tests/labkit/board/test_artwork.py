@@ -123,7 +123,8 @@ def test_the_board_is_named_or_stated(cli):
     start = "import", gerber_folder([FED]), "--thickness", "0.813mm", "--force", "--plot", "a.svg"
     assert "--board FR4" in cli(*start).err
     assert "no loss" in cli(*start, "--permittivity", 3.5).err
-    assert "Warning" not in cli(*start, "--board", "ro4003c", "--permittivity", 3.5).err
+    said = cli(*start, "--board", "ro4003c", "--permittivity", 3.5).err
+    assert said.count("Warning") == 1 and "The ground ends 12 mm" in said
     antenna = labkit.load_antenna("antenna.toml")
     assert (antenna.laminate, antenna.substrate.permittivity, antenna.substrate.loss_tangent) == (
         "RO4003C",

@@ -8,7 +8,7 @@ import shapely
 from shapely import affinity
 
 from labkit.errors import InputError
-from tests.support.artwork import BOARD, FED, LINE, PATCH, circle, dxf, feed_of, imported, loops, warned
+from tests.support.artwork import BOARD, FED, LINE, PATCH, circle, doubts, dxf, feed_of, imported, loops, warned
 
 SLOT = shapely.box(25, 38, 45, 41)
 PROBE = circle(35, 28, 1.2)
@@ -160,7 +160,7 @@ def test_a_file_for_each_layer_is_one_board():
     for layer, shape in {"F_Cu": FED, "B_Cu": BOARD, "Edge_Cuts": BOARD, "F_Mask": PATCH}.items():
         dxf(loops(shape), name=f"plots/probe_patch-{layer}.dxf")
     result = imported("plots")
-    assert (result.area_m2 * 1e6, result.warnings) == (pytest.approx(FED.area), ())
+    assert (result.area_m2 * 1e6, doubts(result)) == (pytest.approx(FED.area), ())
     dxf(loops(PATCH), name="plots/probe_patch-2.dxf")
     with pytest.raises(InputError, match="several designs"):
         imported("plots")

@@ -16,6 +16,7 @@ from tests.support.artwork import (
     LINE,
     PATCH,
     circle,
+    doubts,
     feed_of,
     gerber_folder,
     imported,
@@ -38,9 +39,9 @@ def advice(source, **options):
     return re.findall(r"--(feed|layer) (\S+)  ", str(refusal.value))
 
 
-def test_a_plain_board_needs_no_option_and_gets_no_warning():
+def test_a_plain_board_needs_no_option_and_raises_no_doubt():
     result = imported(gerber_folder([FED, PADS], holes=[(30.5, 2, 0.6), (39.5, 2, 0.6)]))
-    assert (areas(result), feed_of(result), result.warnings) == ([FED.area], ("edge", 35, 0), ())
+    assert (areas(result), feed_of(result), doubts(result)) == ([FED.area], ("edge", 35, 0), ())
     assert result.antenna.conductor.conductivity == pytest.approx(5.8e7)
     assert not result.antenna.vias
 
@@ -94,7 +95,7 @@ def test_a_probe_on_an_island_in_the_patch():
 
 def test_a_hole_clear_of_the_ground_is_the_probe_and_the_others_are_vias():
     result = imported(gerber_folder([PATCH], [CLEARED], holes=[(20, 46, 0.6), (35, 28, 1.3), (50, 46, 0.6), (4, 4, 3)]))
-    assert (feed_of(result), result.warnings) == (("probe", 35, 28), ())
+    assert (feed_of(result), doubts(result)) == (("probe", 35, 28), ())
     assert result.antenna.feed.diameter == pytest.approx(1.3e-3)
     assert [at for via in result.antenna.vias for at in (via.x, via.diameter)] == pytest.approx(
         [0.02, 6e-4, 0.05, 6e-4]

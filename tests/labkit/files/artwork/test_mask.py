@@ -9,6 +9,7 @@ from tests.support.artwork import (
     BOARD,
     FED,
     PATCH,
+    doubts,
     dxf,
     gerber,
     gerber_folder,
@@ -43,7 +44,7 @@ def test_the_mask_is_added_where_it_covers_the_patch(write, form, opening, is_co
         source = write("a.kicad_pcb", kicad(" ".join(shapes)))
     masked, bare = imported(source, mask=True), imported(source)
     assert [layer.thickness for layer in masked.antenna.over] == pytest.approx([20e-6] * is_covered)
-    assert warned(masked, words) if words else not masked.warnings
+    assert warned(masked, words) if words else not doubts(masked)
     assert not bare.antenna.over and any("--mask" in note for note in bare.notes) == is_covered
 
 
@@ -61,7 +62,7 @@ def test_without_a_mask_layer_it_is_added_aloud():
 def test_a_damaged_mask_matters_only_if_it_is_wanted():
     source = gerber_folder([FED])
     (source / "a.gts").write_text(gerber("D77*\nX0Y0D03*"))
-    assert not imported(source).warnings
+    assert not doubts(imported(source))
     with pytest.raises(InputError, match=r"a\.gts"):
         imported(source, mask=True)
 
