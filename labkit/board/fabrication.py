@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from analysis.antenna import Antenna, ProbeFeed, Via
+from analysis.antenna import Antenna, ProbeFeed, Substrate, Via
 from labkit.board.house.drawing import drawing_svg
 from labkit.board.house.footprint import footprint
 from labkit.board.house.gerber import gerber_zip
 from labkit.board.house.layout import layout_of, painted
 from labkit.board.house.notes import omissions, one_line
+from labkit.board.house.order import order_of
 from labkit.errors import warn
 from labkit.files.antenna_file import as_antenna
 from labkit.files.output import write_file
@@ -23,20 +24,23 @@ _BORDER_MM = 5.0
 _Rim = tuple[str, np.ndarray, bool]
 
 
-def write_board_files(antenna: Antenna | PathLike, out: PathLike, *, material: str | None = None) -> list[Path]:
+def write_board_files(
+    antenna: Antenna | PathLike, out: PathLike, *, material: str | None = None, first_ordered: Substrate | None = None
+) -> list[Path]:
     """Write outline.svg, outline.dxf, gerbers.zip, antenna.kicad_mod and drawing.svg into the folder `out`.
 
-    `material` is the board's name, for the drawing and the Gerber job file.
+    `material` is the board's name, for the drawing and the Gerber job file. With `first_ordered`, they are those of a
+    corrected board, and ask for that substrate in place of the antenna's fitted one.
     """
     antenna = as_antenna(antenna)
-    layout = layout_of(antenna)
+    layout, order = layout_of(antenna), order_of(antenna, material, first_ordered)
     warn(omissions(antenna, layout))
     files: dict[str, str | bytes] = {
         "outline.svg": outline_svg(antenna),
         "outline.dxf": outline_dxf(antenna),
-        "gerbers.zip": gerber_zip(antenna, layout, material),
-        "antenna.kicad_mod": footprint(antenna, layout),
-        "drawing.svg": drawing_svg(antenna, layout, material),
+        "gerbers.zip": gerber_zip(antenna, layout, order),
+        "antenna.kicad_mod": footprint(antenna, layout, order),
+        "drawing.svg": drawing_svg(antenna, layout, order),
     }
     return [write_file(Path(out) / name, content) for name, content in files.items()]
 

@@ -12,11 +12,12 @@ from analysis.antenna import Antenna
 from analysis.parts.polygons import Region, pieces_of
 from labkit.board.house.layout import Layout, painted
 from labkit.board.house.notes import figure, instructions, one_line, sizes
+from labkit.board.house.order import Order
 from labkit.files.artwork.shapes import disc
 
 _SCALES = (20, 10, 5, 4, 3, 2, 1.5, 1, 1 / 1.5, 1 / 2, 1 / 3, 1 / 4, 1 / 5, 1 / 10, 1 / 20, 1 / 100)
 _VIEW = 40.0, 26.0, 138.0, 144.0  # left, top, width, height
-_TABLE = 200.0
+_TABLE, _TABLE_HEIGHT = 200.0, 187.0
 _FONT, _PITCH = 3.0, 3.8
 _MOST_ORDINATES = 20
 _THIN = 'stroke="#1c2530" stroke-width="0.15" fill="none"'
@@ -39,21 +40,23 @@ class _View:
         return f'<path d="{rims}" fill-rule="evenodd" {style}/>' if rims else ""
 
 
-def drawing_svg(antenna: Antenna, layout: Layout, material: str | None = None) -> str:
+def drawing_svg(antenna: Antenna, layout: Layout, order: Order) -> str:
     left, bottom, right, top = shapely.GeometryCollection([layout.board, layout.copper]).bounds
     fitting = min(_VIEW[2] / (right - left), _VIEW[3] / (top - bottom))
     scale = next((scale for scale in _SCALES if scale <= fitting), fitting)
     middle = np.array(_VIEW[:2]) + np.array(_VIEW[2:]) / 2
     view = _View(scale, middle - np.array([left + right, -bottom - top]) * scale / 2)
     ratio = f"{scale:g}:1" if scale >= 1 else f"1:{1 / scale:g}"
+    dashed = " Dashed lines are on the back." * bool(_bare_on_back(layout))
     notes = [
-        f"In mm, from the board's lower left corner. Scale {ratio} on A4. Dashed lines are on the back.",
-        *instructions(antenna, layout),
+        *instructions(antenna, layout, order),
+        f"In mm, from the board's lower left corner. Scale {ratio} on A4.{dashed}",
     ]
+    title = one_line(antenna.name) + ", corrected board" * order.is_corrected
     parts = [
         '<svg xmlns="http://www.w3.org/2000/svg" width="297mm" height="210mm" viewBox="0 0 297 210" '
         f'font-family="Helvetica, Arial, sans-serif" font-size="{_FONT}" fill="#1c2530">',
-        f"<title>{escape(one_line(antenna.name))}</title>",
+        f"<title>{escape(title)}</title>",
         '<rect width="297" height="210" fill="#fff"/>',
         f'<rect x="8" y="8" width="281" height="194" {_THIN}/>',
         _line([(_TABLE - 4, 8), (_TABLE - 4, 202)]),
@@ -61,7 +64,7 @@ def drawing_svg(antenna: Antenna, layout: Layout, material: str | None = None) -
         *_overall(layout, view),
         *_ordinates(layout, view, 0),
         *_ordinates(layout, view, 1),
-        *_table(antenna.name, sizes(antenna, layout, material), notes),
+        *_table(title, sizes(antenna, layout, order), notes),
     ]
     return "\n".join([*filter(None, parts), "</svg>\n"])
 
@@ -79,13 +82,18 @@ def _text(x: float, y: float, words: str, style: str = "", upright: bool = False
     return f'<text x="{x:.3f}" y="{y:.3f}"{turned} {style}>{escape(words)}</text>'
 
 
+def _bare_on_back(layout: Layout) -> list[Region]:
+    if layout.ground.is_empty:
+        return []
+    bare = pieces_of(layout.board.buffer(-0.35, join_style="mitre").difference(layout.ground))
+    bare += [disc(layout.probe.x, layout.probe.y, layout.clearance)] if layout.probe else []
+    return [gap for gap in bare if not gap.is_empty]
+
+
 def _board(layout: Layout, view: _View) -> Iterator[str]:
     yield view.area(layout.board, 'id="board" fill="#f1f7f2" stroke="#1c2530" stroke-width="0.35"')
     yield view.area(layout.copper, 'id="copper" fill="#eab27f" stroke="#1c2530" stroke-width="0.2"')
-    if not layout.ground.is_empty:
-        bare = pieces_of(layout.board.buffer(-0.35, join_style="mitre").difference(layout.ground))
-        bare += [disc(layout.probe.x, layout.probe.y, layout.clearance)] if layout.probe else []
-        yield from (view.area(gap, _HIDDEN) for gap in bare)
+    yield from (view.area(gap, _HIDDEN) for gap in _bare_on_back(layout))
     for drill in layout.drills:
         yield view.area(disc(drill.x, drill.y, drill.diameter), 'fill="#fff" stroke="#1c2530" stroke-width="0.2"')
 
@@ -151,17 +159,19 @@ def _spread(wanted: np.ndarray) -> np.ndarray:
     return np.array([np.mean(group) for group in groups for _ in group]) + steps
 
 
-def _table(name: str, rows: list[tuple[str, str]], notes: list[str]) -> Iterator[str]:
-    y = 12.0
-    for line in textwrap.wrap(one_line(name), 34 if name.isascii() else 20):
-        yield _text(_TABLE, y := y + 5.5, line, 'font-size="4.2" font-weight="bold"')
-    y += 3
+def _table(title: str, rows: list[tuple[str, str]], notes: list[str]) -> list[str]:
+    """Shrunk, if it would run off the sheet."""
+    parts, y = [], 0.0
+    for line in textwrap.wrap(title, 34 if title.isascii() else 20):
+        parts.append(_text(0, y := y + 5.5, line, 'font-size="4.2" font-weight="bold"'))
+    y += 2
     for label, value in rows:
-        yield _text(_TABLE, y + 5, label, 'fill="#5c6570"')
-        for line in textwrap.wrap(value, 38):
-            yield _text(_TABLE + 24, y := y + 5, line)
-    y += 5
+        parts.append(_text(0, (y := y + 0.8) + _PITCH, label, 'fill="#5c6570"'))
+        for line in textwrap.wrap(value, 42):
+            parts.append(_text(23, y := y + _PITCH, line))
+    y += 3
     for number, note in enumerate(notes, 1):
-        yield _text(_TABLE, (y := y + 1.5) + 4, f"{number}.")
-        for line in textwrap.wrap(note, 52):
-            yield _text(_TABLE + 5, y := y + 4, line)
+        parts.append(_text(0, (y := y + 1) + _PITCH, f"{number}."))
+        for line in textwrap.wrap(note, 54):
+            parts.append(_text(5, y := y + _PITCH, line))
+    return [f'<g transform="translate({_TABLE:g} 11) scale({min(1, _TABLE_HEIGHT / y):.3f})">', *parts, "</g>"]

@@ -9,17 +9,20 @@ from analysis.antenna import Antenna
 from analysis.parts.polygons import Point, Region, pieces_of
 from labkit.board.house.layout import Drill, Layout
 from labkit.board.house.notes import figure, one_line
+from labkit.board.house.order import SAME_AGAIN, Order
 
 _KICAD_6, _KICAD_7 = 20211014, 20221018
 
 
-def footprint(antenna: Antenna, layout: Layout) -> str:
+def footprint(antenna: Antenna, layout: Layout, order: Order) -> str:
     """Pad 1 is the fed copper, and pad 2 the vias. The ground plane is left to the board that it is placed on."""
     left, bottom, right, top = layout.board.bounds
-    board, font = antenna.substrate, "(effects (font (size 1 1) (thickness 0.15)))"
+    font = "(effects (font (size 1 1) (thickness 0.15)))"
+    height = antenna.height - antenna.substrate.thickness + order.substrate.thickness
+    kind = one_line(order.material or "") if order.is_by_name else f"permittivity {order.substrate.permittivity:g}"
     about = (
-        f"{one_line(antenna.name)}. Needs a whole ground plane {figure(1e3 * antenna.height)} mm below, "
-        f"and a board of permittivity {board.permittivity:g}."
+        f"{one_line(antenna.name)}. Needs a whole ground plane {figure(1e3 * height)} mm below, "
+        f"and a board of {kind}.{f' {SAME_AGAIN}' * order.is_corrected}"
     )
     lines = [
         f"(descr {_quoted(about)})",
@@ -54,7 +57,7 @@ def _pads(layout: Layout) -> Iterator[str]:
             is_shorted = any(piece.dwithin(shapely.Point(via.x, via.y), via.pad / 2) for via in layout.vias)
             yield _custom_pad("2" * is_shorted, piece, piece.representative_point(), layout)
     if probe := layout.probe:
-        yield _hole("1", probe, f'(layers "*.Cu" "*.Mask") (clearance {(layout.clearance - probe.pad) / 2:.4f})')
+        yield _hole("1", probe, f'(layers "*.Cu" "*.Mask") (clearance {layout.probe_gap:.4f})')
     for via in layout.vias:
         yield _hole("2", via, '(layers "*.Cu") (zone_connect 2)')
 

@@ -12,7 +12,8 @@ import shapely
 from analysis.antenna import Antenna
 from analysis.parts.polygons import Region
 from labkit.board.house.layout import Drill, Layout, painted
-from labkit.board.house.notes import COPPER_MM, one_line
+from labkit.board.house.notes import COPPER_MM, FINISH, finished_mm, one_line
+from labkit.board.house.order import SAME_AGAIN, Order
 from labkit.files.output import json_text
 from labkit.version import __version__
 
@@ -118,22 +119,25 @@ def _drill_file(layout: Layout) -> str:
     return "\n".join([*lines, "M30", ""])
 
 
-def _job_file(antenna: Antenna, layout: Layout, layers: dict[str, _Layer], material: str | None) -> str:
+def _job_file(antenna: Antenna, layout: Layout, layers: dict[str, _Layer], order: Order) -> str:
     left, bottom, right, top = layout.board.bounds
-    board, copper = antenna.substrate, {"Type": "Copper", "Thickness": COPPER_MM}
+    board, copper = order.substrate, {"Type": "Copper", "Thickness": COPPER_MM, "Notes": f"Finish: {FINISH}"}
     core = {"Type": "Dielectric", "Thickness": round(1e3 * board.thickness, 4)}
-    core |= {"DielectricConstant": board.permittivity, "LossTangent": board.loss_tangent}
+    stated = {"Material": one_line(order.material or ""), "Notes": SAME_AGAIN * order.is_corrected}
+    figures = {} if order.is_by_name else {"DielectricConstant": board.permittivity, "LossTangent": board.loss_tangent}
+    core |= {key: value for key, value in (figures | stated).items() if value}
     files = [(name, layer.function, layer.polarity) for name, layer in layers.items()]
     return json_text(
         {
             "Header": {"GenerationSoftware": {"Vendor": "labkit", "Application": "labkit", "Version": __version__}},
             "GeneralSpecs": {
-                "ProjectId": {"Name": one_line(antenna.name)},
+                "ProjectId": {"Name": one_line(antenna.name)}
+                | ({"Revision": "corrected"} if order.is_corrected else {}),
                 "Size": {"X": round(right - left, 4), "Y": round(top - bottom, 4)},
                 "LayerNumber": 2,
-                "BoardThickness": round(1e3 * board.thickness + 2 * COPPER_MM, 4),
+                "BoardThickness": finished_mm(order),
             },
-            "MaterialStackup": [copper, core | ({"Material": one_line(material)} if material else {}), copper],
+            "MaterialStackup": [copper, core, copper],
             "FilesAttributes": [
                 {"Path": name, "FileFunction": function, "FilePolarity": polarity}
                 for name, function, polarity in [*files, (_DRILLS, _PLATED, "Positive")]
@@ -142,11 +146,11 @@ def _job_file(antenna: Antenna, layout: Layout, layers: dict[str, _Layer], mater
     )
 
 
-def gerber_zip(antenna: Antenna, layout: Layout, material: str | None = None) -> bytes:
+def gerber_zip(antenna: Antenna, layout: Layout, order: Order) -> bytes:
     """The same antenna gives the same bytes."""
     layers = _layers(layout)
     files = {name: layer.text() for name, layer in layers.items()}
-    files |= {_DRILLS: _drill_file(layout), "antenna-job.gbrjob": _job_file(antenna, layout, layers, material)}
+    files |= {_DRILLS: _drill_file(layout), "antenna-job.gbrjob": _job_file(antenna, layout, layers, order)}
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, text in files.items():

@@ -59,6 +59,11 @@ class Layout:
     def drills(self) -> tuple[Drill, ...]:
         return (self.probe, *self.vias) if self.probe else self.vias
 
+    @property
+    def probe_gap(self) -> float:
+        """Between the probe's pad and the ground."""
+        return (self.clearance - self.probe.pad) / 2 if self.probe else 0.0
+
 
 def layout_of(antenna: Antenna) -> Layout:
     metal, feed = metal_region(antenna), antenna.feed

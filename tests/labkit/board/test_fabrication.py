@@ -27,13 +27,14 @@ from analysis.antenna import (
     ProbeFeed,
     Rectangle,
     Substrate,
+    Tolerance,
     Via,
 )
 from analysis.features import least_feature
 from analysis.outline import metal_region
 from analysis.parts.polygons import polygons_of
 from labkit.board.fabrication import write_board_files
-from tests.support.artwork import imported
+from tests.support.artwork import doubts, imported
 
 MM = 1e-3
 FR4 = Substrate(4.4, 1.6 * MM, loss_tangent=0.02)
@@ -136,7 +137,7 @@ def test_the_import_gives_the_antenna_back_unmirrored(name, file):
         np.array([(v.x, v.y) for v in antenna.vias])
     )
     if file == "gerbers.zip" and name not in ("no margin", "fed at its edge"):
-        assert (result.warnings, back.ground.cutouts) == ((), ())
+        assert (doubts(result), back.ground.cutouts) == ((), ())
 
 
 @pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
@@ -179,6 +180,68 @@ def test_the_drawing_gives_every_edge():
         {"12.00", "20.00", "41.00", "51.00"},
     )
     assert texts >= across | along | {"38.00 × 29.00"}
+
+
+def order_for(antenna, **options):
+    """The sheet's words, and the job file."""
+    write_board_files(antenna, "out", **options)
+    with zipfile.ZipFile("out/gerbers.zip") as archive:
+        job = json.loads(archive.read("antenna-job.gbrjob"))
+    return " ".join(text.text for text in ElementTree.parse("out/drawing.svg").findall(".//{*}text")), job
+
+
+SLOT_BEHIND = Ground(outline(shapely.box(-30, -26.5, 30, 25)).copper[0], outline(shapely.box(-8, 5, 8, 5.15)).copper)
+
+
+@pytest.mark.parametrize(
+    ("antenna", "words"),
+    [
+        (ANTENNAS["corner cut"], "Least feature 0.20, the ring"),
+        (ANTENNAS["corner cut"], "a gap of 1.22"),
+        (ANTENNAS["corner cut"], "Ground 55.40 × 55.40 Front copper 28.00 × 28.00"),
+        (ANTENNAS["inset"], "Least feature 1.00, copper or gap on the front"),
+        (replace(ANTENNAS["inset"], vias=(Via(0, 5 * MM, 0.6 * MM),)), "Least feature 0.20, the ring"),
+        (replace(ANTENNAS["inset"], ground=SLOT_BEHIND), "Least feature 0.15, copper or gap on the back"),
+        (Antenna(FR4, PATCH, ProbeFeed(0, -13.725 * MM)), "Least feature 0.10, the ring"),
+        (ANTENNAS["inset"], "2, with a ground plane on the back"),
+        (ANTENNAS["inset"], "1.60 thick, 1.67 with the copper"),
+        (ANTENNAS["inset"], "Finish Immersion silver, OSP or bare copper"),
+        (replace(ANTENNAS["inset"], tolerance=Tolerance(0, 0.16 * MM, 20e-6)), "±0.02 on each edge, thickness ±0.16 "),
+    ],
+)
+def test_the_sheet_covers_both_sides_and_the_making(antenna, words):
+    assert words in order_for(antenna)[0]
+
+
+@pytest.mark.parametrize("name", ["inset", "probe"])
+def test_dashed_lines_are_explained_only_where_they_are_drawn(name):
+    words, _ = order_for(ANTENNAS[name])
+    assert ("Dashed" in words) == ("dasharray" in Path("out/drawing.svg").read_text("utf-8")) == (name == "probe")
+
+
+def test_what_is_not_known_is_not_asked_for():
+    words, job = order_for(replace(ANTENNAS["probe"], substrate=replace(FR4, loss_tangent=0)))
+    assert "tangent" not in words and "Yield" not in words and "LossTangent" not in job["MaterialStackup"][1]
+
+
+FITTED = replace(ANTENNAS["inset"], substrate=Substrate(4.15, 1.52 * MM, loss_tangent=0.0173), laminate="FR4")
+
+
+@pytest.mark.parametrize("laminate", ["FR4", None])
+def test_a_corrected_board_asks_for_the_laminate_as_first_ordered(laminate):
+    words, job = order_for(replace(FITTED, laminate=laminate), first_ordered=FR4)
+    assert "corrected board" in words and "same board house" in words and "4.4, loss tangent 0.02" in words
+    core = job["MaterialStackup"][1]
+    assert (core["DielectricConstant"], core["Thickness"]) == pytest.approx((4.4, 1.6))
+    assert job["GeneralSpecs"]["ProjectId"]["Revision"] == "corrected" and "same board house" in core["Notes"]
+    everything = words + json.dumps(job) + Path("out/antenna.kicad_mod").read_text("utf-8").splitlines()[1]
+    assert not any(fitted in everything for fitted in ("4.15", "1.52", "0.0173"))
+
+
+def test_a_permittivity_that_is_not_the_named_laminates_is_no_specification():
+    words, job = order_for(FITTED)
+    assert "Drawn for permittivity 4.15" in words and "DielectricConstant" not in job["MaterialStackup"][1]
+    assert "4.15" not in order_for(FITTED, first_ordered=FITTED.substrate)[0]  # a third board
 
 
 def test_a_name_stays_text():
