@@ -72,13 +72,14 @@ def design(
     edges = _checked_band(band, min_return_loss, targets)
     height = None if thickness is None else to_si(thickness, LENGTH)
     template = board_of(board, height, metal)
+    ordered = template.substrate if height is None else replace(template.substrate, thickness=height)
     first = None if measured is None else first_board(board, template, measured, targets[0])
     template = first.antenna if first else template
     template = template if height is None else with_thickness(template, height)
     sizes = {"least_feature": least_feature, "pin": pin, "hole_to_edge": hole_to_edge}
     goal = _goal(template, targets, feed, polarisation, width, keep_out, sizes, first)
     kind = {None: "Patch", "right": "RHCP patch", "left": "LHCP patch"}[goal.hand]
-    template = replace(template, name=name or f"{kind} for {listed([format_frequency(hz) for hz in targets])}")
+    template = replace(template, name=name or f"{kind} for {listed([_as_given(hz) for hz in targets])}")
     if first:
         goal = replace(goal, targets_hz=tuple(hz / first.unexplained for hz in targets))
         edges = edges and (edges[0] / first.unexplained, edges[1] / first.unexplained)
@@ -93,7 +94,14 @@ def design(
         limit_db = USABLE_DB if min_return_loss is None else return_loss_limit(min_return_loss)
         doubts += band_doubts(found, template, goal, edges, limit_db)
     result = _checked(goal, found, edges, min_return_loss, executor, doubts)
-    return replace(result, remarks=first.remarks, warnings=first.warnings + result.warnings) if first else result
+    if first is None:
+        return result
+    return replace(result, remarks=first.remarks, warnings=first.warnings + result.warnings, first_ordered=ordered)
+
+
+def _as_given(hz: float) -> str:
+    """With every digit that was asked for, up to seven."""
+    return format_frequency(hz, digits=max(4, len(f"{hz:.6e}".split("e")[0].rstrip("0")) - 1))
 
 
 def _targets(*given: float | str | None) -> tuple[float, ...]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analysis.antenna import Antenna, LineFeed, ProbeFeed
+from analysis.antenna import Antenna, LineFeed, ProbeFeed, Substrate
 from analysis.dips.datasheet import MATCHED_DB, with_data_sheet
 from analysis.dips.dip import Dip
 from analysis.features import least_feature
@@ -51,7 +51,7 @@ _FULL_SPREAD = "That still assumes the laminate's full spread. Boards from the f
 class Design(Result):
     """`prediction` is the check, and `patterns` are at the targets.
 
-    `remarks` say what a measured first board has changed.
+    `remarks` say what a measured first board has changed, and `first_ordered` is what that board was ordered on.
     """
 
     _goal: Goal
@@ -62,6 +62,7 @@ class Design(Result):
     _batch: Production | None
     warnings: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
+    first_ordered: Substrate | None = None
 
     columns = ("label", "frequency_hz", "s11_db", "expected_hz", *_DATA_SHEET, *_RADIATION, *_CIRCULAR)
 
@@ -247,7 +248,7 @@ class Design(Result):
             check_is_free(Path(out))
         return [
             save_antenna(self.antenna, Path(out) / "antenna.toml", overwrite=overwrite),
-            *write_board_files(self.antenna, out, material=self.antenna.laminate),
+            *write_board_files(self.antenna, out, first_ordered=self.first_ordered),
         ]
 
 

@@ -7,7 +7,7 @@ from analysis.errors import InputError
 from analysis.parts.laminates import laminate
 
 SAME_AGAIN = (
-    "CORRECTED BOARD. It must be made on the same laminate and thickness as the first, by the same board house, "
+    "Corrected board. It must be made on the same laminate as the first, by the same board house, "
     "with the same finish. The copper allows for what the first board measured."
 )
 

@@ -127,6 +127,8 @@ def test_one_command_gives_the_corrected_second_board(cli, wifi):
     labkit.save_trace(measured(varied(wifi.antenna, AS_MADE), 2.45e9), "first.csv")
     outcome = cli("design", "first/antenna.toml", "--measured=first.csv", "--frequency=2.45GHz", "--out=second")
     assert outcome.status == 0 and "permittivity of 4.1" in outcome.out and Path("second/gerbers.zip").is_file()
+    sheet = Path("second/drawing.svg").read_text(encoding="utf-8")
+    assert "corrected board" in sheet and ">4.4, loss tangent 0.02<" in sheet
     first, second = (
         near(varied(labkit.load_antenna(f"{one}/antenna.toml"), AS_MADE), 2.45e9) for one in ("first", "second")
     )

@@ -276,3 +276,8 @@ def test_a_name_stays_text():
 )
 def test_the_least_feature(antenna, millimetres):
     assert least_feature(antenna) == pytest.approx(millimetres * MM, rel=1e-3)
+
+
+def test_the_title_has_the_frequency_as_it_was_given():
+    labkit.design("RO4350B", "24.125 GHz", thickness="0.254 mm").save("out")
+    assert ElementTree.parse("out/drawing.svg").find("{*}title").text == "Patch for 24.125 GHz"
