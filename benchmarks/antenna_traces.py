@@ -18,10 +18,11 @@ def random_patch(seed: int) -> Trace:
     width, thickness = length * rng.uniform(0.9, 1.9), min(thickness, length / 7)
     line = min(thickness * 4.4 / permittivity**0.6, width / 5)
     offset = rng.choice([0, 0, rng.uniform(0, 0.2)]) * width
-    feed = [
+    feeds: list[LineFeed | ProbeFeed] = [
         LineFeed(line, 0.4 * length, offset),
         LineFeed(line, 0.4 * length, offset, rng.uniform(0.15, 0.38) * length, line / 3),
         ProbeFeed(offset, rng.uniform(0.1, 0.35) * length, min(1.27e-3, length / 15)),
-    ][rng.integers(3)]
+    ]
+    feed = feeds[rng.integers(3)]
     antenna = Antenna(Substrate(permittivity, thickness, loss_tangent=loss), Rectangle(width, length), feed)
     return labkit.predict(antenna, 0.6 * main_hz, rng.uniform(2, 2.8) * main_hz, 3201).trace

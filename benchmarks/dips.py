@@ -9,6 +9,7 @@ import pickle
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import labkit
 from benchmarks.antenna_traces import random_patch
@@ -45,7 +46,7 @@ def groups(first_seed: int = FIRST_SEED) -> dict[str, list[Case]]:
     return found | {"open cables": [Case("cable", bare_cable(first_seed + seed), []) for seed in range(CABLES)]}
 
 
-def detected(checkout: Path, cases: list[Case]) -> tuple[list[list], float]:
+def detected(checkout: Path, cases: list[Case]) -> tuple[list[list[Any]], float]:
     """Each trace's dips, and the CPU time that they all took."""
     arrays = [(case.trace.frequency_hz, case.trace.s11_db, case.trace.phase_deg) for case in cases]
     environment = os.environ | {"PYTHONPATH": str(checkout)}

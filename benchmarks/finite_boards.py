@@ -81,7 +81,7 @@ def main() -> None:
                 for solver in ("mom", labkit.OpenEms(threads=1))
             )
             if antenna.ground:
-                band = np.linspace(*exact.band_hz, 801)
+                band = np.linspace(exact.band_hz[0], exact.band_hz[1], 801)
                 trace = labkit.Trace.from_complex(band, exact.s11(band))
                 verdicts.append([labkit.match(one, trace).verdict for one in (antenna, replace(antenna, ground=None))])
                 print(f"{name}: {verdicts[-1][0]}, and without its [ground] {verdicts[-1][1]}")

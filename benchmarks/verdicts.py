@@ -131,7 +131,7 @@ def main(arguments: Sequence[str]) -> None:
     studies = {"planted": planted_study, "crossed": crossed_study, "priors": priors_study, "warm": warm_study}
     if not arguments or arguments[0] not in studies:
         sys.exit(__doc__)
-    studies[arguments[0]](*map(int, arguments[1:]))  # type: ignore[operator]
+    studies[arguments[0]](*map(int, arguments[1:]))
 
 
 if __name__ == "__main__":

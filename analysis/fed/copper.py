@@ -38,9 +38,9 @@ def copper_modes(antenna: Antenna, stop_hz: float) -> tuple[Mode, ...]:
     for pole in (pole for pole in poles if not names[pole] and pole.shares):
         # Stacked or coupled patches have one mode twice. The lower keeps the plain name.
         name, share = pole.shares[0]
-        other = next((other for other in poles if names[other] == name), None)
-        if other and share > _PLAINLY_THAT_MODE and f"{name}'" not in names.values():
-            lower, upper = sorted((pole, other), key=lambda one: one.frequency_hz)
+        holder = next((one for one in poles if names[one] == name), None)
+        if holder and share > _PLAINLY_THAT_MODE and f"{name}'" not in names.values():
+            lower, upper = sorted((pole, holder), key=lambda one: one.frequency_hz)
             names[lower], names[upper] = name, f"{name}'"
     labels = {pole: names[pole] or f"R{number}" for number, pole in enumerate(poles, 1)}
     modes = []

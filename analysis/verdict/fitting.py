@@ -61,6 +61,8 @@ def fitted_to(
         def fitted_about(origin: tuple[float, ...]) -> Fitted | None:
             near = linearised(basis, band, quantities, origin)
             pairs = [(dip.frequency_hz, one) for mode, one in measured if (dip := near.model.dip_of(mode.label))]
+            # Two close modes may have changed names on the way here, but their dips cannot have passed each other.
+            pairs = list(zip(sorted(hz for hz, _ in pairs), (one for _, one in pairs), strict=True))
             pairs = [(hz, one) for hz, one in pairs if abs(math.log(one.frequency_hz / hz)) < 0.04]
             curve = fit_curve(
                 trace, near, np.where([one.is_even for one in quantities], origin, start), pairs, loose_hz

@@ -31,7 +31,7 @@ class BenchSetup:
     kit: str | None = None
     port_extension: str | None = None
     gate: str | None = None
-    folder: Path = Path()
+    folder: Path = field(default=Path(), compare=False)
 
 
 def _switched(value: object) -> object:

@@ -26,6 +26,8 @@ _CONFIDENCE_EDGES = (0, 0.3, 0.6, 0.9, 0.97, 1)
 _RANDOM_TRIES = 21  # for each antenna: about as many frequencies as the thesis has dips
 _RANDOM_BAND = (0.8, 3.2)  # times the lowest resonance
 
+Case = tuple[Antenna, DipList | Sequence[Dip]]
+
 
 class Pair(NamedTuple):
     """A drawing and a trace of it. Pairs with one `design` are of one antenna, and so are never crossed.
@@ -63,10 +65,10 @@ class Outcome(NamedTuple):
 
 
 class Share(NamedTuple):
-    """`count` of `total` cases are as `what` says."""
+    """`cases` of `total` are as `what` says."""
 
     what: str
-    count: int
+    cases: int
     total: int
 
 
@@ -101,7 +103,8 @@ def verdict_scores(known: Sequence[tuple[float, bool]]) -> VerdictScores:
     wrong = [(drawn.antenna, seen.dips) for drawn, seen in crossed(pairs)]
     rng, antennas = np.random.default_rng(0), dict.fromkeys(pair.antenna for pair in pairs if pair.planted)
     random = [(antenna, given) for antenna in antennas for given in random_dips(antenna, _RANDOM_TRIES, rng)]
-    outcomes = mapped(outcome_of, [*((pair.antenna, pair.dips) for pair in pairs), *wrong, *random], None, None)
+    cases: list[Case] = [*((pair.antenna, pair.dips) for pair in pairs), *wrong, *random]
+    outcomes = mapped(outcome_of, cases, None, None)
     right, crossing, drawn = outcomes[: len(pairs)], outcomes[len(pairs) : -len(random)], outcomes[-len(random) :]
     faults = (
         Fault(pair.name, pair.planted, one.first_cause, None if error is None else 100 * error)
@@ -123,7 +126,7 @@ def confidence_bands(labels: Sequence[tuple[float, bool]]) -> tuple[Band, ...]:
     return tuple(bands)
 
 
-def outcome_of(case: tuple[Antenna, DipList | Sequence[Dip]]) -> Outcome:
+def outcome_of(case: Case) -> Outcome:
     result = matched(case[0], Model(), case[1], hasty=True)
     labels = tuple((one.measured_hz, one.label, one.confidence) for one in result if one.label)
     return Outcome(result.verdict, result.judgement.probability, result.causes, labels)

@@ -18,7 +18,7 @@ def test_validation(cli):
         assert fault["found"] == fault["planted"]
         if limit := {"permittivity": 2.5, "width": 1.5, "length": 1.5, "feed_offset": 25}.get(fault["planted"]):
             assert abs(fault["error_percent"]) < limit
-    accepted, _, rejected, sure, random = (share["count"] / share["total"] for share in verdicts["shares"])
+    accepted, _, rejected, sure, random = (share["cases"] / share["total"] for share in verdicts["shares"])
     assert accepted >= 0.95 and rejected >= 0.93 and sure <= 0.03 and random <= 0.08
     for band in verdicts["confidence"]:
         assert (
