@@ -188,7 +188,7 @@ class _Family:
         for step in range(14):
             matrix, slope = (one[used, used] for one in self._with_slope(root))
             if step > 1:  # the root comes first, or one of two close twins could turn into the other
-                part = np.linalg.solve(matrix, slope @ part)
+                part = np.linalg.solve(matrix + 1e-11 * root**2 * slope, slope @ part)  # never quite singular
             part = part / np.linalg.norm(part)
             change = (part @ matrix @ part) / (part @ slope @ part) / root**2
             root *= complex(np.sqrt(1 - change))
