@@ -34,7 +34,7 @@ _WORDS = {
     "about": "delay limit limits mask uncertainty std stdev sigma deviation",
     "foreign": "gain gaintotal directivity dir dirtotal efficiency axial dbi dbic ganancia усиление 增益 "
     "transmission insertion isolation mismatch admittance conductance susceptance capacitance inductance quality "
-    "yin siemens ar omega zo z0 portz zref refimp index idx pnt",
+    "yin siemens ar omega rp xp zo z0 portz zref refimp index idx pnt",
     "direction": "theta θ phi φ azimuth azimut az elevation elev angles angulo угол 角度",
     "time": "time zeit tiempo temps distance время 时间",
     "other-unit": "mm cm um μm nm mil ns μs us ps ms sec pf nh",
