@@ -13,13 +13,13 @@ from analysis.variation import varied
 from analysis.verdict.causes import LOSS, PERMITTIVITY, Likelihood, Quantity, explanations, quantities_of
 from analysis.verdict.curve_fit import CurveFit, fit_curve
 from analysis.verdict.dip_fit import fit_dips
-from analysis.verdict.hypotheses import Seen
+from analysis.verdict.hypotheses import Hypothesis, Seen
 from analysis.verdict.judgement import Evidence
 from analysis.verdict.linear import Linearised, linearised
 from analysis.verdict.odds import Odds
 
 # The model is solved again on a coarse lattice only, so that sweep after sweep of one board shares its solutions.
-_COMMON_LATTICE, _ASPECT_LATTICE = 0.03, 0.03
+_LATTICE = 0.03
 _CLOSE_MISFIT, _FARTHER = 0.07, 1.6
 
 
@@ -49,14 +49,7 @@ def fitted_to(
     band = best.candidates.fed.model.band_hz
     measured = [(mode, dip) for mode, dip in zip(best.named, seen.dips, strict=True) if mode and mode.fed]
     if trace is not None:
-        common, aspect = best.assignment.common, best.assignment.aspect
-        origin = _changes(
-            quantities,
-            _COMMON_LATTICE * round(common / _COMMON_LATTICE),
-            _ASPECT_LATTICE * round(aspect / _ASPECT_LATTICE),
-            best.more_loss,
-        )
-        start = np.array(_changes(quantities, common, aspect, best.more_loss))
+        origin, start = _changes(quantities, best, _LATTICE), np.array(_changes(quantities, best, 1e-6))
 
         def fitted_about(origin: tuple[float, ...]) -> Fitted | None:
             near = linearised(basis, band, quantities, origin)
@@ -97,9 +90,16 @@ def _with_better_offset(
     return second if second and second.curve and second.curve.cost < first.curve.cost else first
 
 
-def _changes(quantities: Sequence[Quantity], common: float, aspect: float, more_loss: float) -> tuple[float, ...]:
-    """Some changes that shift the modes so. Which of them it really was is for the fit to say."""
+def _changes(quantities: Sequence[Quantity], best: Hypothesis, step: float) -> tuple[float, ...]:
+    """Some changes that shift the modes as the dips call for, to this `step` in ln f. The fit says which it really was.
+
+    The side whose modes have moved less is taken to be as drawn, so that one fault is not spread over three.
+    """
+    common, aspect = best.assignment.common, step * round(best.assignment.aspect / step)
+    side, sign = ("length", 1) if common * aspect < 0 else ("width", -1)
+    common = step * round((common + sign * bool(aspect) * best.assignment.aspect / 2) / step)
     can_fall = quantities[0].drawn * math.exp(-common / 0.47) >= 1.2
     size = 0.0 if can_fall else -common
-    changes = {PERMITTIVITY: -common / 0.47 * can_fall, "width": size - aspect / 2, "length": size + aspect / 2}
-    return tuple((changes | {"radius": size, LOSS: more_loss}).get(one.name, 0.0) + 0.0 for one in quantities)
+    changes = {PERMITTIVITY: -common / 0.47 * can_fall, "width": size, "length": size, "radius": size}
+    changes |= {side: size + sign * aspect, LOSS: best.more_loss}
+    return tuple(changes.get(one.name, 0.0) + 0.0 for one in quantities)
