@@ -176,6 +176,8 @@ def _jobs(fit: bool) -> Iterator[tuple[str, object, Callable[[], list[float]]]]:
     for data, table, models in tables:
         for model in models:
             yield data, model, partial(_measured_ratios, table, model)
+        if data.startswith("Edge-fed"):
+            yield data, "MTRT, scaled to the other half", partial(_scaled_ratios, table)
         if fit and data.startswith("Edge-fed"):
             yield data, "fitted to the other half", partial(_held_out_ratios, table)
         yield data, PUBLISHED, partial(_published_ratios, table)
@@ -205,6 +207,15 @@ def _measured_ratios(table: Sequence[Measurement], model: Model) -> list[float]:
         hz: dict[object, float] = {(mode.m, mode.n): mode.frequency_hz for mode in modes}
         ratios += [hz.get(one.indices, math.nan) / one.measured_hz for one in labelled]
     return ratios
+
+
+def _scaled_ratios(table: Sequence[Measurement]) -> list[float]:
+    """Alternate dips give `match`'s scale, and the rest judge it."""
+    found = []
+    for measurement in table:
+        logs = np.log(_measured_ratios([measurement], Model()))
+        found += [*np.exp(logs[::2] - logs[1::2].mean()), *np.exp(logs[1::2] - logs[::2].mean())]
+    return found
 
 
 def _held_out_ratios(table: Sequence[Measurement]) -> list[float]:
