@@ -129,7 +129,9 @@ def hypotheses(antenna: Antenna, model: Model, seen: Seen, prior: priors.BarePri
 
 def _is_convincing(best: Hypothesis, seen: Seen) -> bool:
     patch = best.candidates.antenna.patch
-    is_complete = all(mode or (dip.depth_db or math.inf) < 3 for dip, mode in zip(seen.dips, best.named, strict=True))
+    # Swapped sides have the same bare modes, and differ in which of them the feed excites.
+    named = zip(seen.dips, best.named, strict=True)
+    is_complete = all((mode and mode.excited) or (dip.depth_db or math.inf) < 3 for dip, mode in named)
     may_be_swapped = abs(best.assignment.aspect) > abs(math.log(patch.width / patch.length))
     return best.log_weight > _CONVINCING and is_complete and not may_be_swapped
 
