@@ -1,5 +1,6 @@
 """The `labkit` command: its table of contents, and what each kind of failure looks like."""
 
+import gc
 import io
 import os
 import sys
@@ -90,4 +91,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe has a narrow code page
-    sys.exit(run(sys.argv[1:]))
+    # Most objects are the libraries' own and live to the end, so looking among them for garbage is time lost.
+    gc.set_threshold(50_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -32,7 +33,8 @@ class Band(click.ParamType):  # type: ignore[type-arg, unused-ignore]
     name = "band"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, float]:
-        ends = [FREQUENCY.convert(end, param, ctx) for end in value.split(":")]
+        unit = "".join(re.findall(r"[A-Za-z]+\s*$", value))  # which 2.4:2.4835GHz lends to both
+        ends = [FREQUENCY.convert(end + unit * end[-1:].isdigit(), param, ctx) for end in value.split(":")]
         if len(ends) != 2 or not 0 < ends[0] < ends[1]:
             self.fail("Write the lower and the higher frequency, such as 2.4GHz:2.5GHz.", param, ctx)
         return ends[0], ends[1]
@@ -101,7 +103,12 @@ read_options = together(
     click.option("--frequency-column", metavar="COLUMN", help="The column of frequencies."),
     click.option("--block", type=click.IntRange(1), help="Which of several sweeps in the file."),
     click.option("--sheet", metavar="NAME", help="Which sheet of a workbook."),
-    click.option("--reference", type=float, metavar="OHMS", help="Reference impedance of a table.  [default: 50]"),
+    click.option(
+        "--reference",
+        type=float,
+        metavar="OHMS",
+        help="The reference impedance. A file that states another is renormalised to it.",
+    ),
 )
 
 
