@@ -84,8 +84,10 @@ def ground_warnings(antenna: Antenna, even_if_wide: bool = False) -> list[str]:
         )
     elif (is_tight or even_if_wide) and not has_slot(antenna):
         level_db = -20 * math.log10(0.1 + error.most_change)
+        to_edge = _radiating(antenna).distance(region_of([antenna.ground.outline]).boundary)
+        nearest = "A hole in the ground" if margin < to_edge else "The board's edge"
         found.append(
-            f"The ground ends {margin * 1e3:.3g} mm from the patch{', which is a tight margin' * is_tight}. The fast "
+            f"{nearest} is {margin * 1e3:.3g} mm from the patch{', which is a tight margin' * is_tight}. The fast "
             f"solvers take the board as infinite, so dips may be off by about {100 * error.most_shift:.1f} %, "
             f"and a return loss of 20 dB may be {level_db:.0f} dB. {_CURE}"
         )

@@ -1,20 +1,24 @@
 """Where a fed antenna comes near circular polarisation, and the split pair of modes that brings it there."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from analysis.arrays import Reals
+from analysis.errors import InputError, SolverError
+from analysis.fed.expected import bare_modes
 from analysis.fed.model import FedModel
-from analysis.fed.radiation import broadside_directivity, broadside_field
+from analysis.fed.radiation import broadside_directivity, broadside_field, broadside_share
 from analysis.fed.split_pair import SplitPair, split_pair
 from analysis.fullwave.ellipse import CIRCULAR_DB, Ellipse, Hand, circular_parts, ellipse_of
-from analysis.modes.mode import Share
+from analysis.modes.mode import Model, Share
 
 _NEAR_CIRCULAR_DB = 6.0  # worth telling even where no pair explains it
 _AT_WORK, _WORTH_A_LOOK = 0.3, 0.03  # shares of the incident power that are accepted
 _LEAST_DIRECTIVITY = 2.0  # with less, broadside is not where it radiates
+_IN_THE_BEAM = 0.5  # of the power at the peak
+_PULL = 0.03  # of the frequency: what a feed may add to the distance of a mode
 _STEP = 0.006  # of the frequency, between samples away from the dips
 _CURVE_POINTS = 81
 
@@ -25,6 +29,7 @@ class CircularBand:
 
     An edge of the 3 dB band is None if the axial ratio never gets so low, or the band that was searched ends first.
     `hand` is the way that the field turns, however thin its ellipse. `shares` are the modes in its current.
+    `pair_labels` name the two resonances of `pair`, once `confirmed_bands` has found them.
     """
 
     best_hz: float
@@ -37,6 +42,7 @@ class CircularBand:
     shares: tuple[Share, ...]
     frequency_hz: Reals
     axial_ratio_db: Reals
+    pair_labels: tuple[str, ...] = ()
 
 
 def circular_bands(model: FedModel, band_hz: tuple[float, float] | None = None) -> tuple[CircularBand, ...]:
@@ -59,6 +65,41 @@ def circular_bands(model: FedModel, band_hz: tuple[float, float] | None = None) 
         if not any(_holds(one, hz[place]) for one in found):
             found += filter(None, [_band_around(model, hz, int(place))])
     return tuple(sorted(found, key=lambda one: one.best_hz))
+
+
+def confirmed_bands(model: FedModel, band_hz: tuple[float, float] | None = None) -> tuple[CircularBand, ...]:
+    """Those to tell of. One mode beside the tails of others radiates as a pair does, so both must be computed."""
+    found = []
+    for band in circular_bands(model, band_hz):
+        if labels := band.pair and _resonances_of(model, band.pair, band.shares):
+            found.append(replace(band, pair_labels=labels))
+        elif _is_near_circular(model, band.best_hz, band.best_axial_ratio_db):
+            found.append(replace(band, pair=None))
+    return tuple(found)
+
+
+def _resonances_of(model: FedModel, pair: SplitPair, shares: tuple[Share, ...]) -> tuple[str, ...]:
+    """The labels of the two bare resonances that lie where the far field puts the pair, or none."""
+    centre = (pair.lower_hz + pair.upper_hz) / 2
+    reach = max(pair.split_hz, pair.ideal_split_hz) / 2 + _PULL * centre
+    # An outline's modes up to the top of the band are already known, from naming its dips.
+    stop_hz = max(centre + reach, 0.0 if model.antenna.is_plain else model.band_hz[1])
+    try:
+        modes = bare_modes(model.antenna, Model("fullwave"), stop_hz, 0.0)
+    except (InputError, SolverError):
+        return ()
+    near = {mode.label: mode for mode in modes if abs(mode.frequency_hz - centre) < reach}
+    if model.antenna.is_plain:
+        twos = [[share.label for share in shares[:2]]]
+    else:
+        nearest_first = sorted(near.values(), key=lambda mode: abs(mode.frequency_hz - centre))
+        twos = [[mode.label, mode.partner.label] for mode in nearest_first if mode.partner]
+    two = next((two for two in twos if len(near.keys() & two) == 2), [])
+    return tuple(sorted(two, key=lambda label: near[label].frequency_hz))
+
+
+def _is_near_circular(model: FedModel, hz: float, axial_ratio_db: float) -> bool:
+    return axial_ratio_db <= _NEAR_CIRCULAR_DB and bool(_accepted(model, hz)[0] > _AT_WORK)
 
 
 def _holds(band: CircularBand, hz: float) -> bool:
@@ -97,9 +138,11 @@ def _band_around(model: FedModel, hz: Reals, place: int) -> CircularBand | None:
     ends = hz[max(place - 1, 0)], hz[min(place + 1, len(hz) - 1)]
     best = float(minimize_scalar(db, bounds=ends, method="bounded", options={"xatol": 1e-6 * hz[place]}).x)
     pair, least = split_pair(model, best), db(best)
-    is_near = least <= _NEAR_CIRCULAR_DB and _accepted(model, best)[0] > _AT_WORK
+    is_near = _is_near_circular(model, best, least)
     has_pair = pair is not None and _accepted(model, pair.lower_hz, pair.upper_hz).min() > _AT_WORK
     if not (is_near or has_pair) or broadside_directivity(model, best) < _LEAST_DIRECTIVITY:
+        return None
+    if broadside_share(model, best) < _IN_THE_BEAM:
         return None
 
     def edge(outwards: Reals) -> float | None:

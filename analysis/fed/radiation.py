@@ -31,3 +31,11 @@ def broadside_field(model: FedModel, hz: float) -> Complexes:
 def broadside_directivity(model: FedModel, hz: float) -> float:
     radiated = radiated_power(model.solution.spectrum(hz), open_stack(model.antenna), hz / HZ_PER_WAVENUMBER)
     return 4 * math.pi * float(np.sum(np.abs(broadside_field(model, hz)) ** 2)) / radiated
+
+
+def broadside_share(model: FedModel, hz: float) -> float:
+    """The power at broadside over that at the beam's peak, to a few per cent."""
+    given = model.solution.spectrum(hz), open_stack(model.antenna), hz / HZ_PER_WAVENUMBER
+    theta, phi = np.radians(np.linspace(1e-4, 80, 11)), np.radians(np.arange(0, 360, 20))
+    power = (np.abs(far_field(*given, theta, phi)) ** 2).sum(axis=0)
+    return float(power[0, 0] / power.max())

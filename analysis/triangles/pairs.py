@@ -11,6 +11,7 @@ from analysis.constants import HZ_PER_WAVENUMBER
 from analysis.triangles.poles import Pole
 
 _WIDEST_SPLIT = 0.15  # of the frequency
+_WIDEST_UNDRIVEN = 0.05  # for crossed modes that neither the copper nor the feed mixes
 _MESH_SPLIT = 1.5e-3  # a mesh alone can part two twins by this much
 _LEAST_COMMON = 0.4  # of their shares
 _LEAST_BROADSIDE = 0.25  # of the net current that a current all one way would have
@@ -55,7 +56,9 @@ def pairs_among(poles: Sequence[Pole]) -> list[Pair]:
         are_crossed, are_alike = _are_crossed(lower, upper), _common_share(lower, upper) > _LEAST_COMMON
         overlap = apart < max((lower.line_width_hz + upper.line_width_hz) / 2, _MESH_SPLIT * lower.frequency_hz)
         # A line's own broad resonance overlaps many others, and is the twin of none.
-        if are_crossed or are_alike or (overlap and 1 / 4 < lower.q / upper.q < 4):
+        is_driven = min(lower.coupling, upper.coupling) > _LEAST_COUPLING
+        act_together = are_crossed and (is_driven or apart < _WIDEST_UNDRIVEN * lower.frequency_hz)
+        if act_together or are_alike or (overlap and 1 / 4 < lower.q / upper.q < 4):
             split = _split_hz(lower, upper)
             # Two modes that meet by chance are not one, however broad they are.
             blur = 0.1 * min(lower.line_width_hz, upper.line_width_hz) * (are_crossed or are_alike)

@@ -139,7 +139,7 @@ def import_artwork(
     notes += mask_notes
     if plain := as_rectangle(antenna):
         shape = "disc" if isinstance(plain.patch, Disc) else "rectangle"
-        notes.append(f"The copper is a plain {shape}, so `labkit modes` and the faster solver take it too.")
+        notes.append(f"The copper is a plain {shape}, so the faster solvers take it too.")
     return ImportedArtwork(antenna, artwork.form, tuple(notes), tuple(doubts), found)
 
 

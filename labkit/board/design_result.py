@@ -27,7 +27,7 @@ from labkit.board.fabrication import write_board_files
 from labkit.board.house.layout import layout_of
 from labkit.board.predict import Prediction
 from labkit.board.specification import specification
-from labkit.board.tolerance import Spread, percent
+from labkit.board.tolerance import Spread, fixed_layers, percent
 from labkit.display.dip_text import impedance, matched_band, vswr
 from labkit.display.result import Display, Result, Row, listed
 from labkit.errors import InputError
@@ -236,6 +236,7 @@ class Design(Result):
         return [
             f"Within the tolerances, one sigma moves the frequency by {moves}.",
             f"Expected yield: {percent(self.expected_yield)} {words}.",
+            *fixed_layers(self.antenna),
             *[_FULL_SPREAD] * bool(self.remarks),
         ]
 

@@ -14,7 +14,7 @@ from analysis.constants import REFERENCE_OHM
 from analysis.dips.dip import Dip
 from analysis.fed.model import FedModel, fed_model
 from analysis.fed.more_loss import metal_warnings
-from analysis.fed.polarisation import CircularBand, circular_bands
+from analysis.fed.polarisation import CircularBand, confirmed_bands
 from analysis.fullwave.modes import FINER
 from analysis.fullwave.radiation import PowerBudget
 from analysis.fullwave.reduced import check_job
@@ -30,7 +30,7 @@ from labkit.files.traces.options import MOST_POINTS
 from labkit.files.units import FREQUENCY, format_band, format_frequency, to_si
 from labkit.identify.band import BandCheck, BandLike, band_edges, optional_check
 from labkit.identify.circular import circular_fields, circular_sentences, curve_lines
-from labkit.identify.wording import shares_text
+from labkit.identify.wording import shares_text, shoulder_notes
 from labkit.openems.settings import SolverLike
 from labkit.openems.solve import solver_fields, with_solver
 
@@ -105,7 +105,7 @@ class Prediction(Result):
     @cached_property
     def polarisation(self) -> tuple[CircularBand, ...]:
         """Each place where the antenna has a split pair, or comes near circular polarisation."""
-        return () if run_of(self._model.antenna) else circular_bands(self._model)
+        return () if run_of(self._model.antenna) else confirmed_bands(self._model)
 
     def with_permittivity(self, permittivity: float) -> "Prediction":
         """The same geometry on another board, for a fraction of the cost. Keep within about 20 % of the first."""
@@ -152,6 +152,7 @@ class Prediction(Result):
         ]
         notes = ["There is no dip in this band."] * (not rows)
         notes += ["± is the change on a finer mesh."] * bool(self._finer and rows)
+        notes += shoulder_notes((one.label, one.dip) for one in self.dips)
         notes += [
             f"The current at {format_frequency(one.dip.frequency_hz)} is {shares_text(one.shares)}."
             for one in self.dips

@@ -3,6 +3,7 @@
 import math
 
 from analysis.antenna import Antenna, Disc, EdgeFeed, Layer, LineFeed, Outline
+from analysis.ground import margin_of
 from analysis.parts.polygons import pieces_of
 from analysis.units import metal_name
 from labkit.files.units import format_length
@@ -39,7 +40,7 @@ def specification(antenna: Antenna) -> list[tuple[str, str]]:
         ("Permittivity", permittivity),
         ("Loss tangent", f"{board.loss_tangent:g}"),
         ("Thickness", format_length(board.thickness)),
-        ("Margin", format_length(board.margin)),
+        ("Margin", _place(min(board.margin, margin_of(antenna))) if antenna.ground else format_length(board.margin)),
         ("Metal", metal_name(antenna.conductor.conductivity)),
     ]
     if antenna.vias:

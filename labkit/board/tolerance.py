@@ -165,6 +165,18 @@ def _band_sentence(band: BandYield) -> str:
     return f"Expected yield: {words}" + f" The match alone passes on {percent(band.match_share)}." * band.is_circular
 
 
+def fixed_layers(antenna: Antenna) -> list[str]:
+    """A remark, if the antenna has layers that no tolerance reaches."""
+    tables = {"[[under]]": antenna.under, "[[over]]": antenna.over, "[cover]": antenna.cover}
+    held = [name for name, layers in tables.items() if layers]
+    if not held:
+        return []
+    return [
+        f"Only [substrate] and the etching vary. The layers in {listed(held)} are held fixed, so real boards will "
+        "scatter more. `labkit sweep` shows what a layer's thickness does."
+    ]
+
+
 def percent(share: float) -> str:
     """Never 100 % while some fail."""
     return f"{min(100 * share, 99.9):.1f} %" if 0.99 < share < 1 else f"{100 * share:.0f} %"
@@ -214,7 +226,8 @@ def tolerance(
     boards = np.random.default_rng(seed).normal(size=(samples, len(batch.sigmas)))
     scatter = scatter_of(batch, boards, limits, executor, progress)
     dipless = frozenset(mode.label for mode in nominal if mode.label in limits and _is_dipless(antenna, mode))
-    result = Spread(antenna, model, nominal.modes, scatter, limits, dipless, nominal.remarks, covering)
+    remarks = (*nominal.remarks, *fixed_layers(antenna))
+    result = Spread(antenna, model, nominal.modes, scatter, limits, dipless, remarks, covering)
     warn(result.warnings)
     return result
 

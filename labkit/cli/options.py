@@ -80,7 +80,7 @@ model_options = together(
         type=click.Choice(MODEL_NAMES, case_sensitive=False),
         default="mtrt",
         show_default=True,
-        help="The mode solver.",
+        help="The mode solver. For outlines and layers, fullwave takes the place of mtrt.",
     ),
     click.option("--horno", is_flag=True, help="Replace a uniaxial board by Horno's isotropic equivalent."),
     click.option(

@@ -55,14 +55,14 @@ def _fine(hz: float) -> str:
 
 
 def _pair_sentence(band: CircularBand, pair: SplitPair) -> str:
-    names = listed(sorted((share.label for share in band.shares[:2]), reverse=True))
+    names = listed(band.pair_labels)
     split, ideal, needed = (
         format_frequency(hz, digits=3) for hz in (pair.split_hz, pair.ideal_split_hz, pair.needed_split_hz)
     )
     ratio = pair.split_ratio
     verdict = "too narrow" if ratio < RIGHT_SPLIT[0] else "too wide" if ratio > RIGHT_SPLIT[1] else "about right"
     words = (
-        f"A split pair{f' of {names}' * (len(band.shares) > 1)} lies at {format_frequency(pair.lower_hz)} and "
+        f"A split pair{f' of {names}' * bool(names)} lies at {format_frequency(pair.lower_hz)} and "
         f"{format_frequency(pair.upper_hz)}, with a Q of {pair.q:.0f}. "
         f"The split is {split}, against an ideal f/Q of {ideal}"
     )

@@ -10,7 +10,7 @@ from analysis.antenna import Antenna
 from analysis.fed.expected import model_for, modes_of, unnamed_dips
 from analysis.fed.model import FedModel
 from analysis.fed.more_loss import copper_warnings
-from analysis.fed.polarisation import CircularBand, circular_bands
+from analysis.fed.polarisation import CircularBand, confirmed_bands
 from analysis.modes.mode import Degeneracy, Mode, Model, indices_in
 from analysis.modes.shapes import indices_of, label_of
 from labkit.display.dip_text import return_loss
@@ -20,7 +20,7 @@ from labkit.files.antenna_file import as_antenna
 from labkit.files.text import PathLike
 from labkit.files.units import FREQUENCY, format_band, format_frequency, to_si
 from labkit.identify.circular import circular_fields, circular_sentences, curve_lines
-from labkit.identify.wording import shares_text
+from labkit.identify.wording import shares_text, shoulder_notes
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,7 +56,7 @@ class ModeList(Result):
     def polarisation(self) -> tuple[CircularBand, ...]:
         """Each place where a split pair brings the fed antenna near circular polarisation."""
         has_pair = any(mode.excited and mode.degeneracies for mode in self.modes)
-        return circular_bands(self._fed, self.band_hz) if self._fed and has_pair else ()
+        return confirmed_bands(self._fed, self.band_hz) if self._fed and has_pair else ()
 
     def rows(self) -> list[Row]:
         return [
@@ -96,6 +96,11 @@ class ModeList(Result):
         ]
         notes = [*self.remarks]
         notes += ["The expected dip includes the feed. The bare resonance and its Q leave it out."] * is_fed
+        notes += shoulder_notes((mode.label, mode.fed.dip) for mode in self.modes if mode.fed)
+        if has_shares and self.modes:
+            is_at_dips = any(mode.makes_dip for mode in self.modes)
+            whose = "the dip's, where the mode makes one" if is_at_dips else "the bare resonance's"
+            notes.append(f"The current is {whose}.")
         if any(mode.efficiency_basis == "strips" for mode in self.modes):
             notes.append("* From the bare Q alone, which counts surface waves as radiated and so reads high.")
         if not all(indices_in(mode.label) for mode in self.modes):

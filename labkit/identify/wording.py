@@ -1,7 +1,8 @@
 """A matching in plain words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from analysis.dips.dip import Dip
 from analysis.matching.result import Match, Matching
 from analysis.modes.degeneracy import MIXING_SHARE
 from analysis.modes.mode import Share
@@ -14,6 +15,16 @@ DOUBTFUL = 0.7
 
 def shown_label(match: Match) -> str:
     return (match.label or "none") + "?" * bool(match.label and (match.tentative or match.confidence < DOUBTFUL))
+
+
+def shoulder_notes(dips: Iterable[tuple[str | None, Dip]]) -> list[str]:
+    """For each of the labelled dips that is no minimum."""
+    return [
+        f"{label or 'The dip'} at {format_frequency(dip.frequency_hz)} is only a shoulder on another dip's slope, "
+        "and not a clear minimum."
+        for label, dip in dips
+        if "shoulder" in dip.flags
+    ]
 
 
 def shares_text(shares: Sequence[Share]) -> str:

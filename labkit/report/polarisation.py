@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from analysis.antenna import Antenna
-from analysis.fed.polarisation import circular_bands
+from analysis.fed.polarisation import confirmed_bands
 from analysis.verdict.hypotheses import model_over
 from labkit.display.result import Row
 from labkit.identify.circular import circular_fields, circular_sentences
@@ -21,5 +21,5 @@ class Circular(NamedTuple):
 def circular_parts(antenna: Antenna, band_hz: tuple[float, float]) -> tuple[Circular, ...]:
     """One for each split pair in the band, as `predict` gives them."""
     model = model_over(antenna, band_hz)
-    bands = circular_bands(model, band_hz) if model else ()
+    bands = confirmed_bands(model, band_hz) if model else ()
     return tuple(Circular(axial_ratio_plot(band), circular_sentences(band), circular_fields(band)) for band in bands)

@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+from analysis.errors import InputError, SolverError
+from analysis.fed.expected import bare_modes
 from analysis.verdict.judgement import Cause
 from labkit.display.result import Display, counted
 from labkit.files.text import plain
@@ -12,6 +14,7 @@ from labkit.identify.match import MatchResult
 from labkit.identify.wording import shown_label
 from labkit.version import __version__
 
+_PULLED_DOWN = 1.05  # a bare resonance may lie this far above its dip
 _OF_RESONANCE = ("Loaded Q", "Half-power width", "Unloaded Q", "Remarks")
 _DOUBTFUL_CORRECTIONS = ("raw", "extrapolated", "unknown")
 
@@ -56,14 +59,23 @@ def data_sheets(result: MatchResult) -> list[Display]:
 
 
 def mode_table(result: MatchResult) -> Display:
-    """In a match the full-wave model's own prediction is the dip, so a mode with one has no bare resonance to show."""
+    """In a match the full-wave model's own prediction is the dip, so its bare resonance is looked up again."""
     whole = result.modes.display()
-    bare = whole.headings.index(f"Bare ({result.model})")
+    bare, cells = whole.headings.index(f"Bare ({result.model})"), _bare_cells(result)
     rows = [
-        [cell * (place != bare or not mode.makes_dip) for place, cell in enumerate(row)]
+        [cells.get(mode.label, "") if place == bare and mode.makes_dip else cell for place, cell in enumerate(row)]
         for mode, row in zip(result.modes, whole.rows, strict=True)
     ]
     return replace(whole, rows=rows)
+
+
+def _bare_cells(result: MatchResult) -> dict[str, str]:
+    dips_hz = [mode.frequency_hz for mode in result.modes if mode.makes_dip]
+    try:
+        modes = bare_modes(result.antenna, result.model, _PULLED_DOWN * max(dips_hz), 0.0) if dips_hz else []
+    except (InputError, SolverError):
+        return {}
+    return {mode.label: format_frequency(mode.frequency_hz, digits=5) for mode in modes}
 
 
 def correction_of(result: MatchResult) -> str | None:

@@ -87,7 +87,7 @@ def test_the_margin_is_the_patchs_and_import_says_what_predict_says(antenna, mar
     assert margin_of(replace(antenna, ground=found.antenna.ground)) == pytest.approx(margin * 1e-3, abs=1e-5)
     (said,) = found.warnings
     hz = 1.5e8 / antenna.patch.length / board.permittivity**0.5
-    assert f"ends {margin} mm" in said and said in labkit.predict(found.antenna, 0.9 * hz, hz, 11).warnings
+    assert f"edge is {margin} mm" in said and said in labkit.predict(found.antenna, 0.9 * hz, hz, 11).warnings
 
 
 def test_the_verdict_allows_for_a_board_without_a_margin():

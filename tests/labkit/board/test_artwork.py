@@ -124,7 +124,7 @@ def test_the_board_is_named_or_stated(cli):
     assert "--board FR4" in cli(*start).err
     assert "no loss" in cli(*start, "--permittivity", 3.5).err
     said = cli(*start, "--board", "ro4003c", "--permittivity", 3.5).err
-    assert said.count("Warning") == 1 and "The ground ends 12 mm" in said
+    assert said.count("Warning") == 1 and "The board's edge is 12 mm" in said
     antenna = labkit.load_antenna("antenna.toml")
     assert (antenna.laminate, antenna.substrate.permittivity, antenna.substrate.loss_tangent) == (
         "RO4003C",
