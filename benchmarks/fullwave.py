@@ -1,7 +1,12 @@
-"""The full-wave model beside openEMS, for 1,901 points from 0.5 to 10 GHz. Without openEMS, only the rest is timed."""
+"""The full-wave model beside openEMS, for 1,901 points from 0.5 to 10 GHz. Without openEMS, only the rest is timed.
+
+Given the path of another checkout, it times that one's model too.
+"""
 
 import json
+import os
 import subprocess
+import sys
 import tempfile
 import warnings
 from functools import partial
@@ -51,6 +56,30 @@ def errors(trace: Trace, reference: Trace) -> str:
     return f"dips off the shipped trace by {np.median(sizes):.2f} % (median) and {sizes.max():.2f} % (worst)"
 
 
+def against(checkout: str, board: str) -> float:
+    """How many times as long that checkout takes. The two take turns in fresh processes, and the best counts."""
+    script = (
+        "import labkit, sys, time\n"
+        "times = []\n"
+        "for step in range(8):  # each band is new, so nothing that was kept can answer\n"
+        "    start = time.process_time()\n"
+        "    labkit.predict(sys.argv[1], 0.5e9 + step, 10e9, 1901).trace\n"
+        "    times.append(time.process_time() - start)\n"
+        "print(min(times))"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        labkit.save_antenna(simulated_case(board, "inf")[0], file := Path(folder) / "antenna.toml")
+
+        def seconds(root: str) -> float:
+            where = os.environ | {"PYTHONPATH": str(Path(root).resolve())}
+            return float(
+                subprocess.check_output([sys.executable, "-Wignore", "-c", script, file], cwd=folder, env=where)
+            )
+
+        theirs, ours = np.min([(seconds(checkout), seconds(".")) for _ in range(3)], axis=0)
+    return float(theirs / ours)
+
+
 def compare(board: str) -> None:
     antenna, reference = simulated_case(board, "inf")
     first = processor_seconds(partial(predicted, antenna), 7)
@@ -62,6 +91,8 @@ def compare(board: str) -> None:
     second = processor_seconds(lambda: prediction.with_permittivity(1.03 * antenna.substrate.permittivity).trace, 7)
     more = processor_seconds(partial(predicted, antenna, 19_010), 7)
     print(f"  a second permittivity: {second / first:.2f} of the first; ten times the points: {more / first:.2f}")
+    for checkout in sys.argv[1:]:
+        print(f"  {against(checkout, board):.2f} times as fast as {checkout}")
     traces: list[Trace] = []
     try:
         with tempfile.TemporaryDirectory() as folder:

@@ -17,7 +17,7 @@ import numpy as np
 
 from analysis.arrays import Complexes, Reals
 from analysis.fed.model import FedModel
-from analysis.fed.polarisation import circular_bands
+from analysis.fed.polarisation import confirmed_bands
 from analysis.fed.split_pair import RIGHT_SPLIT, SplitPair
 from analysis.trace import Trace
 
@@ -83,7 +83,7 @@ def measured_split(model: FedModel, trace: Trace, dips_hz: Sequence[tuple[float,
 
 @lru_cache(4)
 def _pair_near(model: FedModel, hz: float) -> SplitPair | None:
-    return next((band.pair for band in circular_bands(model, (0.9 * hz, 1.1 * hz)) if band.pair), None)
+    return next((band.pair for band in confirmed_bands(model, (0.9 * hz, 1.1 * hz)) if band.pair), None)
 
 
 def _split_of(pair: SplitPair, model: FedModel, trace: Trace, scale: float) -> MeasuredSplit | None:
