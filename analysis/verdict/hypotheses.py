@@ -130,8 +130,10 @@ def hypotheses(antenna: Antenna, model: Model, seen: Seen, prior: priors.BarePri
 def _is_convincing(best: Hypothesis, seen: Seen) -> bool:
     patch = best.candidates.antenna.patch
     # Swapped sides have the same bare modes, and differ in which of them the feed excites.
-    named = zip(seen.dips, best.named, strict=True)
-    is_complete = all((mode and mode.excited) or (dip.depth_db or math.inf) < 3 for dip, mode in named)
+    is_complete = all(
+        (mode and mode.excited) or (dip.depth_db or math.inf) < (priors.FAINT_DB if mode else 3)
+        for dip, mode in zip(seen.dips, best.named, strict=True)
+    )
     may_be_swapped = abs(best.assignment.aspect) > abs(math.log(patch.width / patch.length))
     return best.log_weight > _CONVINCING and is_complete and not may_be_swapped
 

@@ -21,7 +21,7 @@ NAMES = {
     "etch": "etching error",
     "feed_offset": "feed's offset",
 }
-_NOTABLE_CABLE_DB = 1.5
+_NOTABLE_CABLE_DB, _NOTABLY_WIDER = 1.5, 1.2
 _NUMBERS = ("permittivity", "permittivity_in_plane", "loss_tangent")
 
 
@@ -112,6 +112,8 @@ def reasons(antenna: Antenna, judgement: Judgement, matching: Matching) -> list[
             f"There is a chance of {percent(cause.probability)} that {cause_text(cause)}."
             for cause in judgement.diagnosis.suspects
         ]
+    if judgement.verdict == "agrees":
+        found += _wider_dips(matching)
     if (judgement.cable_db or 0) > _NOTABLE_CABLE_DB:
         found.append(
             f"Cable loss or a poor calibration adds about {judgement.cable_db:.1f} dB to the return loss at the top of "
@@ -134,6 +136,21 @@ def reasons(antenna: Antenna, judgement: Judgement, matching: Matching) -> list[
     elif judgement.verdict == "agrees" and sum(match.label is not None for match in matching.matches) == 1:
         found.append("This rests on one dip, which a like patch could make too. A wider sweep would be a harder test.")
     return found + [judgement.remark] * bool(judgement.remark)
+
+
+def _wider_dips(matching: Matching) -> list[str]:
+    """By its magnitude, one dip of a lossy board is much like one with a stronger feed, which is no fault."""
+    widths = [
+        one.fed.dip.loaded_q / (one.dip.loaded_q + (one.dip.loaded_q_sigma or 0))
+        for one in matching.matches
+        if one.fed and one.fed.dip.loaded_q and one.dip.loaded_q
+    ]
+    if min(widths, default=0) < _NOTABLY_WIDER:
+        return []
+    return [
+        f"But {'the dip is' if len(widths) == 1 else 'every dip is'} at least {100 * (min(widths) - 1):.0f} % wider "
+        "than expected, which may be more loss in the board, or a connector. Phase, or a wider sweep, would tell."
+    ]
 
 
 def rivalry(antenna: Antenna, diagnosis: Diagnosis, matching: Matching) -> list[str]:

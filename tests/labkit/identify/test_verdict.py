@@ -5,7 +5,7 @@ import pytest
 
 import labkit
 from analysis.variation import varied
-from tests.support.antennas import INSET_A, INSET_B, TAPED
+from tests.support.antennas import INSET_A, INSET_B, TAPED, line, patch
 from tests.support.places import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
@@ -77,6 +77,19 @@ def test_wrong_units_are_named(typed):
     result = labkit.match(varied(A, typed), FAULTS / "a00.csv")
     assert result.causes[0].cause == "units"
     assert (result.as_built.patch, result.as_built.substrate.thickness) == (A.patch, pytest.approx(1.6e-3))
+
+
+def test_swapped_sides_are_found_though_every_dip_is_a_bare_mode_of_the_drawing():
+    built, drawn = (patch(*sides, 1.27, 6.15, feed=line(1.9, 17), loss=0.002) for sides in ((41, 35), (35, 41)))
+    assert labkit.match(drawn, labkit.predict(built, 1e9, 3.45e9).trace).causes[0].cause == "swapped"
+
+
+def test_a_lossy_board_never_passes_without_a_word():
+    lossy = labkit.predict(varied(A, {"substrate.loss_tangent": 0.04}), 2.1e9, 2.8e9).trace
+    assert "loss" in " ".join(labkit.match(A, part(lossy, 0, 3e9)).to_dict()["summary"])
+    assert "loss" not in " ".join(
+        labkit.match(A, part(labkit.load_trace(FAULTS / "a00.csv"), 2.1e9, 2.8e9)).to_dict()["summary"]
+    )
 
 
 def test_a_lossy_cable_is_told_and_blamed_on_no_board():
