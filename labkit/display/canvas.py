@@ -3,15 +3,17 @@
 import io
 import re
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 import matplotlib
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from labkit.display.thinning import drawn_points as drawn_points
-from labkit.errors import InputError
+from labkit.errors import InputError, warn
 from labkit.files.output import write_file
 from labkit.files.text import PathLike, plain
 
@@ -52,12 +54,36 @@ def literal(text: str, longest: int = 90) -> str:
 def figure_bytes(figure: Figure, form: str) -> bytes:
     for text in figure.findobj(Text):
         text.set_usetex(False)  # whatever the user's matplotlibrc says
+    if form != "svg":  # which keeps its text as text, for the viewer's own fonts
+        _lend_fonts(figure.findobj(Text))
     buffer = io.BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "labkit"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         bare = dict.fromkeys(("Date", "Creator", "Format", "Type")) if form == "svg" else None
         figure.savefig(buffer, format=form, dpi=150, metadata=bare)
     return buffer.getvalue()
+
+
+def _lend_fonts(texts: Sequence[Text]) -> None:
+    """Matplotlib's own font has no Chinese, for one. Take such letters from any font on this computer."""
+    for text in (text for text in texts if not text.get_text().isascii()):
+        missing = _lacking(font_manager.findfont(text.get_fontproperties()), set(text.get_text()) - {"\n"})
+        for font in font_manager.fontManager.ttflist:
+            # The font of last resort has a box for every letter.
+            if missing and "Last" not in font.name and (left := _lacking(font.fname, missing)) != missing:
+                text.set_fontfamily([*text.get_fontfamily(), font.name])
+                missing = left
+        if missing:
+            letters = "".join(sorted(missing, key=text.get_text().index))
+            warn([f"No font here has {letters}, so the plot shows boxes. Install one, or save the plot as .svg."])
+
+
+def _lacking(font_file: str, letters: set[str]) -> set[str]:
+    try:
+        font = font_manager.get_font(font_file)
+    except (OSError, RuntimeError):  # listed once, and since removed or spoilt
+        return letters
+    return {letter for letter in letters if not font.get_char_index(ord(letter))}
 
 
 def inline_svg(figure: Figure) -> str:
