@@ -106,3 +106,8 @@ def parse_conductivity(text: str) -> float:
 def metal_name(conductivity: float) -> str:
     """As `parse_conductivity` reads it."""
     return next((name for name, value in _METALS.items() if value == conductivity), f"{conductivity:g} S/m")
+
+
+def with_unit_of(text: str, other: str) -> str:
+    """A bare number borrows the other's unit, as in 2.4:2.4835GHz."""
+    return text + "".join(re.findall(r"[A-Za-z]+\s*$", other)) * text[-1:].isdigit()

@@ -18,8 +18,8 @@ import numpy as np
 
 import labkit
 from analysis.antenna import ProbeFeed
-from analysis.fed.alignment import accepted, around_resonance, frequency_ratio
-from analysis.fed.model import fed_model
+from analysis.fed.alignment import around_resonance, frequency_ratio
+from analysis.fed.model import accepted, fed_model
 from analysis.inverse.synthesis import judged
 from analysis.outline import metal_region
 from analysis.parts.polygons import edge_distance

@@ -8,7 +8,8 @@ import numpy as np
 
 import labkit
 from analysis.antenna import Antenna, Ground
-from analysis.fed.alignment import accepted, around_resonance, frequency_ratio
+from analysis.fed.alignment import around_resonance, frequency_ratio
+from analysis.fed.model import accepted
 from analysis.verdict.measured_split import measured_split
 from labkit.board.design_result import Design
 from labkit.board.house.layout import layout_of

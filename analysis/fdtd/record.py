@@ -9,10 +9,11 @@ import numpy as np
 
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
-from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER, REFERENCE_OHM
+from analysis.constants import REFERENCE_OHM
 from analysis.fdtd.edges import slanted_share
 from analysis.fdtd.job import BEYOND, Job, in_series
 from analysis.fdtd.ringing import Ringing
+from analysis.metal import skin_depth
 
 SETTLED = 0.004
 """The change in S11, from one length of record to the next, below which a run may stop."""
@@ -83,10 +84,10 @@ class Response:
         (permittivity, loss), width = in_series(antenna), min(antenna.patch.width, antenna.patch.length)
         filling = (1 + (1 + 10 * antenna.height / width) ** -0.5) / 2
         loss *= permittivity * filling / (1 + (permittivity - 1) * filling)  # the board's share of the energy
-        skin_depth = np.sqrt(2 * HZ_PER_WAVENUMBER / (hz * FREE_SPACE_IMPEDANCE * antenna.conductor.conductivity))
+        depth = skin_depth(hz, antenna.conductor.conductivity)
         # Far below the first resonance nothing is stored, and undoing the loss would only raise the noise.
         lacking = np.maximum(1 - self.job.first_hz / hz, -2)
-        return np.sqrt(1 - 1j * loss * lacking), np.sqrt(1 + (1 - 1j) * skin_depth / antenna.height)
+        return np.sqrt(1 - 1j * loss * lacking), np.sqrt(1 + (1 - 1j) * depth / antenna.height)
 
     @cached_property
     def change(self) -> float:

@@ -6,15 +6,10 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from analysis.arrays import Reals
-from analysis.fed.model import FedModel
+from analysis.fed.model import FedModel, accepted
 
 _POINTS = 61
 _WIDEST = 0.06  # of the frequency, on each side
-
-
-def accepted(model: FedModel, hz: Reals) -> Reals:
-    """The share of the incident power."""
-    return 1 - np.abs(model.s11(np.clip(hz, *model.band_hz))) ** 2
 
 
 def around_resonance(model: FedModel, hz: float) -> Reals:

@@ -4,6 +4,9 @@ import math
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from analysis.anchor import Run, endless, run_of
 from analysis.antenna import Antenna, Rectangle
 from analysis.arrays import Complexes, Reals
@@ -102,6 +105,11 @@ def _base(run: Run, low_hz: float, high_hz: float) -> Base:
         return Base(run, (low_hz, high_hz), _as_guide(fed_model(antenna, low, high)))
     except (InputError, SolverError):
         return Base(run, (low_hz, high_hz), None)
+
+
+def accepted(model: FedModel, hz: ArrayLike) -> Reals:
+    """The share of the incident power."""
+    return 1 - np.abs(model.s11(np.clip(np.asarray(hz), *model.band_hz))) ** 2
 
 
 def why_unfed(antenna: Antenna) -> str | None:

@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from analysis.antenna import Antenna
-from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER
 from analysis.dips.dip import Dip
 from analysis.fed.model import FedModel
+from analysis.metal import COPPER, skin_depth
 
-COPPER = 5.8e7
 _POINTS, _FAINT = 801, 0.3
 _NOTICEABLE, _NOTICEABLE_DB, _WORTH_TELLING_DB = 0.05, 2.0, 6.0  # the first is in |Γ|
 
@@ -51,8 +50,8 @@ def copper_warnings(antenna: Antenna, dips: Iterable[Dip]) -> list[str]:
     """One sentence, if the metal is perfect and copper would change a dip's depth noticeably."""
     changes = []
     for dip in dips if math.isinf(antenna.conductor.conductivity) else ():
-        skin_depth = math.sqrt(2 * HZ_PER_WAVENUMBER / (dip.frequency_hz * FREE_SPACE_IMPEDANCE * COPPER))
-        drawn, real = (return_loss_with(dip, loss) for loss in (0.0, skin_depth / antenna.height))
+        in_copper = skin_depth(dip.frequency_hz, COPPER) / antenna.height
+        drawn, real = (return_loss_with(dip, loss) for loss in (0.0, in_copper))
         if drawn and real and abs(drawn - real) > _NOTICEABLE_DB and max(drawn, real) > _WORTH_TELLING_DB:
             changes.append((abs(10 ** (-drawn / 20) - 10 ** (-real / 20)), dip.frequency_hz, real))
     change, hz, real = max(changes, default=(0.0, 0.0, 0.0))

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.arrays import Reals
 from analysis.errors import InputError, SolverError
 from analysis.fed.expected import bare_modes
-from analysis.fed.model import FedModel
+from analysis.fed.model import FedModel, accepted
 from analysis.fed.radiation import broadside_directivity, broadside_field, broadside_share
 from analysis.fed.split_pair import SplitPair, split_pair
 from analysis.fullwave.ellipse import CIRCULAR_DB, Ellipse, Hand, circular_parts, ellipse_of
@@ -52,7 +52,7 @@ def circular_bands(model: FedModel, band_hz: tuple[float, float] | None = None) 
     if low >= high or _keeps_one_direction(model, low, high):
         return ()
     hz = _samples(model, low, high)
-    is_at_work = _accepted(model, *hz) > _WORTH_A_LOOK
+    is_at_work = accepted(model, hz) > _WORTH_A_LOOK
     # One sample further on each side, so that a minimum in the working range has both its neighbours.
     is_needed = np.convolve(is_at_work, np.ones(3), "same") > 0
     db = np.array(
@@ -99,15 +99,11 @@ def _resonances_of(model: FedModel, pair: SplitPair, shares: tuple[Share, ...]) 
 
 
 def _is_near_circular(model: FedModel, hz: float, axial_ratio_db: float) -> bool:
-    return axial_ratio_db <= _NEAR_CIRCULAR_DB and bool(_accepted(model, hz)[0] > _AT_WORK)
+    return axial_ratio_db <= _NEAR_CIRCULAR_DB and bool(accepted(model, [hz])[0] > _AT_WORK)
 
 
 def _holds(band: CircularBand, hz: float) -> bool:
     return (band.low_3db_hz or band.best_hz) <= hz <= (band.high_3db_hz or band.best_hz)
-
-
-def _accepted(model: FedModel, *hz: float) -> Reals:
-    return 1 - np.abs(model.s11(np.clip(hz, *model.band_hz))) ** 2
 
 
 def _ellipse(model: FedModel, hz: float) -> Ellipse:
@@ -139,7 +135,7 @@ def _band_around(model: FedModel, hz: Reals, place: int) -> CircularBand | None:
     best = float(minimize_scalar(db, bounds=ends, method="bounded", options={"xatol": 1e-6 * hz[place]}).x)
     pair, least = split_pair(model, best), db(best)
     is_near = _is_near_circular(model, best, least)
-    has_pair = pair is not None and _accepted(model, pair.lower_hz, pair.upper_hz).min() > _AT_WORK
+    has_pair = pair is not None and accepted(model, [pair.lower_hz, pair.upper_hz]).min() > _AT_WORK
     if not (is_near or has_pair) or broadside_directivity(model, best) < _LEAST_DIRECTIVITY:
         return None
     if broadside_share(model, best) < _IN_THE_BEAM:

@@ -13,8 +13,8 @@ import numpy as np
 
 from analysis.arrays import Complexes, Reals
 from analysis.errors import InputError, SolverError
-from analysis.fed.alignment import accepted, around_resonance, frequency_ratio
-from analysis.fed.model import FedModel
+from analysis.fed.alignment import around_resonance, frequency_ratio
+from analysis.fed.model import FedModel, accepted
 from analysis.fed.spread import deviated, surface_boards, surface_weights
 from analysis.fed.turning import Turning, axial_ratio_db, turning_near
 from analysis.fullwave.ellipse import CIRCULAR_DB, Hand

@@ -17,6 +17,7 @@ from analysis.modes.degeneracy import MODEL_ERROR, are_twins, kind_between
 from analysis.modes.mode import Mode, indices_in
 
 FAINT_DB = 1.5
+CUT_BOARD_ERROR = 0.007  # in ln f
 _MOST_NEIGHBOURS = 6  # that may hide a mode
 _STRAY_RATE = 0.2  # for each e-fold of frequency, where the depth is unknown
 
@@ -133,6 +134,10 @@ def _pulls(modes: Sequence[Mode]) -> Reals:
     return np.nan_to_num(known, nan=float(np.nanmedian(known)) if any(mode.fed for mode in modes) else 0.0)
 
 
+def is_cut_close(antenna: Antenna) -> bool:
+    return antenna.substrate.margin < 3 * antenna.substrate.thickness
+
+
 def own_error(antenna: Antenna, hz: float, loaded_q: float | None) -> float:
     """The fed model's error in one dip's ln f, beyond what all of them share.
 
@@ -140,7 +145,7 @@ def own_error(antenna: Antenna, hz: float, loaded_q: float | None) -> float:
     """
     board = antenna.substrate
     thick = hz / HZ_PER_WAVENUMBER * board.thickness * math.sqrt(board.permittivity)
-    cut = 0.007 * (board.margin < 3 * board.thickness)
+    cut = CUT_BOARD_ERROR * is_cut_close(antenna)
     return math.hypot(0.004, 0.06 / (loaded_q or 8), 0.01 * thick**2, cut, board_error(antenna).sigma)
 
 

@@ -23,7 +23,7 @@ class Pair(NamedTuple):
     """Two resonances that are one but for a slight asymmetry, or by chance. `split_hz` leaves out the port's pull.
 
     They are `is_crossed` if both radiate at broadside, at right angles. Driven equally, they are then circularly
-    polarised where the split is `circular_split_hz`.
+    polarised where the split is their line width.
     """
 
     lower: Pole
@@ -40,10 +40,6 @@ class Pair(NamedTuple):
     def is_driven(self) -> bool:
         """Whether the port drives both, as circular polarisation needs."""
         return min(self.lower.coupling, self.upper.coupling) > _LEAST_COUPLING
-
-    @property
-    def circular_split_hz(self) -> float:
-        return float(np.sqrt(self.lower.line_width_hz * self.upper.line_width_hz))
 
 
 def pairs_among(poles: Sequence[Pole]) -> list[Pair]:

@@ -60,11 +60,6 @@ class Pole:
     def line_width_hz(self) -> float:
         return self.frequency_hz / self.q
 
-    @property
-    def drive(self) -> float:
-        """The share of the incident power that this resonance alone would accept, from 0 to 1."""
-        return 4 * self.coupling / (1 + self.coupling) ** 2
-
     def current_map(self) -> CurrentMap:
         return self.current.on_a_grid()
 

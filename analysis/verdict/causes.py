@@ -11,12 +11,12 @@ from scipy.special import log_ndtr, softmax
 
 from analysis.antenna import Antenna, Disc, LineFeed, ProbeFeed, Tolerance
 from analysis.arrays import Reals
+from analysis.metal import COPPER, skin_depth
 from analysis.modes.predict import lowest_hz
 from analysis.variation import value_of, varied
 
 PERMITTIVITY, IN_PLANE, LOSS, OFFSET = "permittivity", "permittivity_in_plane", "loss_tangent", "feed_offset"
 SPLIT = "split"
-_SKIN_DEPTH_AT_1_HZ = 0.066  # of copper, in metres
 _SIGNIFICANT = 1.5
 _UNBIASED = 0.3  # a sigma of the permittivity's log that is wide enough to pull at nothing
 
@@ -67,8 +67,8 @@ def quantities_of(antenna: Antenna, is_woken: bool = False, in_plane: bool = Fal
     # A file without a loss tangent more likely left it out than describes a board without loss.
     lossier = (0.1, max(0.012, 0.8 * board.loss_tangent)) if board.loss_tangent else (0.6, 0.015)
     # Real copper is no fault, though the file has perfect metal. It acts as a loss tangent of its depth over h.
-    skin_depth = _SKIN_DEPTH_AT_1_HZ / math.sqrt(lowest_hz(antenna)) * math.isinf(antenna.conductor.conductivity)
-    usual_loss = math.hypot(0.2 * board.loss_tangent + 5e-4, skin_depth / board.thickness)
+    depth = skin_depth(lowest_hz(antenna), COPPER) * math.isinf(antenna.conductor.conductivity)
+    usual_loss = math.hypot(0.2 * board.loss_tangent + 5e-4, depth / board.thickness)
     found = [
         of(
             PERMITTIVITY,

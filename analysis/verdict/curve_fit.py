@@ -10,14 +10,14 @@ from analysis.arrays import Complexes, Reals
 from analysis.dips.dip import Dip
 from analysis.dips.sliding import sliding_median
 from analysis.ground import board_error
-from analysis.matching.priors import own_error
+from analysis.matching.priors import CUT_BOARD_ERROR, is_cut_close, own_error
 from analysis.trace import Trace
 from analysis.verdict.causes import LOSS, Likelihood
 from analysis.verdict.linear import Linearised
 from analysis.verdict.lines import EXTERNAL, LOG_HZ, TURN, UNLOADED, half_widths, poles_and_zeros
 
 SHARED_ERROR = 0.005  # of the fed model, in all of one antenna's frequencies together
-_CUT_BOARD_ERROR, _CUT_BOARD_SHAPE = 0.007, 1.5
+_CUT_BOARD_SHAPE = 1.5
 _SHAPE_ERRORS = (0.17, 0.12, 0.15)  # of a line: ln of its coupling, the turn of its circle, ln of its own loss
 _FINITE_BOARD_LOSS = 1.2  # near a match, |S11| changes by half as much as the log of a line's own loss
 _WOKEN_ERROR = 0.9
@@ -44,12 +44,8 @@ class CurveFit(NamedTuple):
 
 
 def shared_error(near: Linearised) -> float:
-    return math.hypot(SHARED_ERROR, _CUT_BOARD_ERROR * _is_cut(near), board_error(near.model.antenna).sigma)
-
-
-def _is_cut(near: Linearised) -> bool:
-    board = near.model.antenna.substrate
-    return board.margin < 3 * board.thickness
+    antenna = near.model.antenna
+    return math.hypot(SHARED_ERROR, CUT_BOARD_ERROR * is_cut_close(antenna), board_error(antenna).sigma)
 
 
 def fit_curve(
@@ -130,7 +126,7 @@ class _Problem:
         self.noise = _RIPPLE * (0.3 + 0.7 * np.sqrt(power))
         self.widest = np.array([one.widest for one in near.quantities])
         lines, antenna = near.shape.lines, near.model.antenna
-        shape_errors = np.multiply(_SHAPE_ERRORS, _CUT_BOARD_SHAPE if _is_cut(near) else 1)
+        shape_errors = np.multiply(_SHAPE_ERRORS, _CUT_BOARD_SHAPE if is_cut_close(antenna) else 1)
         shape_errors[2] = math.hypot(shape_errors[2], _FINITE_BOARD_LOSS * board_error(antenna).change)
         self._errors = np.array(
             [
@@ -151,6 +147,7 @@ class _Problem:
         in_board = near.quantities[place].drawn * near.slopes[place, :, UNLOADED]
         share = np.clip(in_board / np.maximum(self._drawn_loss, 1e-9), 0, 1)
         self._errors[:, 3] *= np.hypot(1 - share, 0.6 * share)
+        self._shared_error = shared_error(near)
         self._has_faults = [bool(one.faults) for one in near.quantities]
         self._first = len(self.widest) + 1
         self._bench = self._first + self._errors.size
@@ -189,7 +186,7 @@ class _Problem:
         external = (lines[..., EXTERNAL] + 1j * lines[..., TURN]) * np.exp(errors[..., 1] + 1j * errors[..., 2])
         drawn = self._drawn_loss
         unloaded = np.maximum(lines[..., UNLOADED], np.minimum(drawn, 0.1 * drawn))
-        log_hz = lines[..., LOG_HZ] + errors[..., 0] + shared_error(near) * x[..., self._first - 1, None]
+        log_hz = lines[..., LOG_HZ] + errors[..., 0] + self._shared_error * x[..., self._first - 1, None]
         unloaded = unloaded + np.minimum(np.abs(unloaded), np.abs(drawn)) * np.expm1(errors[..., 3])
         return np.stack((log_hz, external.real, external.imag, unloaded), axis=-1)
 

@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 
 from analysis.antenna import Antenna, LineFeed, Outline, Rectangle, Substrate
-from analysis.fed.alignment import accepted, around_resonance, frequency_ratio
-from analysis.fed.model import FedModel, fed_model
+from analysis.fed.alignment import around_resonance, frequency_ratio
+from analysis.fed.model import FedModel, accepted, fed_model
 from analysis.fed.polarisation import circular_bands
 from analysis.fullwave.ellipse import Hand
 from analysis.inverse.scaling import scaled_to, working_hz

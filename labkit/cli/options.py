@@ -1,6 +1,5 @@
 """Options that several commands share."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -33,8 +32,7 @@ class Band(click.ParamType):  # type: ignore[type-arg, unused-ignore]
     name = "band"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, float]:
-        unit = "".join(re.findall(r"[A-Za-z]+\s*$", value))  # which 2.4:2.4835GHz lends to both
-        ends = [FREQUENCY.convert(end + unit * end[-1:].isdigit(), param, ctx) for end in value.split(":")]
+        ends = [FREQUENCY.convert(units.with_unit_of(end, value), param, ctx) for end in value.split(":")]
         if len(ends) != 2 or not 0 < ends[0] < ends[1]:
             self.fail("Write the lower and the higher frequency, such as 2.4GHz:2.5GHz.", param, ctx)
         return ends[0], ends[1]

@@ -10,6 +10,7 @@ from analysis.units import TIME as TIME
 from analysis.units import Dimension as Dimension
 from analysis.units import parse as parse
 from analysis.units import to_si as to_si
+from analysis.units import with_unit_of as with_unit_of
 
 
 def frequency_unit(hz: float) -> tuple[str, float]:

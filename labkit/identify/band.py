@@ -1,7 +1,6 @@
 """The worst match in a band, against a limit."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -12,7 +11,7 @@ from analysis.arrays import Reals
 from analysis.dips.datasheet import vswr_of
 from analysis.trace import Trace, to_db
 from labkit.errors import InputError
-from labkit.files.units import FREQUENCY, RATIO, format_band, format_frequency, to_si
+from labkit.files.units import FREQUENCY, RATIO, format_band, format_frequency, to_si, with_unit_of
 
 BandLike = str | Sequence[float | str]
 """Text such as "2.4GHz:2.4835GHz", or a pair of frequencies."""
@@ -73,8 +72,8 @@ def band_edges(band: BandLike) -> tuple[float, float]:
         low, high = band.split(":") if isinstance(band, str) else band
     except (TypeError, ValueError):
         raise InputError('A band is two frequencies, such as "2.4GHz:2.4835GHz" or (2.4e9, 2.4835e9).') from None
-    if isinstance(low, str) and isinstance(high, str) and low.strip()[-1:].isdigit():  # 2.4:2.4835GHz
-        low += "".join(re.findall(r"[A-Za-z]+\s*$", high))
+    if isinstance(low, str) and isinstance(high, str):
+        low = with_unit_of(low.strip(), high)
     low_hz, high_hz = to_si(low, FREQUENCY), to_si(high, FREQUENCY)
     if not 0 < low_hz < high_hz:
         raise InputError(f'{low} to {high} is no band. Give the lower frequency first, such as "2.4GHz:2.4835GHz".')
