@@ -29,6 +29,8 @@ _PARAMETER = re.compile(
     r")|(s)-parameter(?=.*\b([1-9])([1-9]) component)"  # COMSOL
 )
 _COMPLEMENT = re.compile(r"(?<![\w,.])1\s*-\s*(?:\||mag|abs|\()")  # 1 − |S11|² is what the antenna accepts
+_TEN_LOG = re.compile(r"db[ _.({-]{0,2}10(?!\.?\d|[ _]?(?:mm|mil|cm|deg|°|[kmg]?hz|ohm|db))|(?<![\d.-])10 ?db\(")
+_PLAINLY_SQUARED = re.compile(r"[|)\d]\s?\^2|reflectance|squared|reflected[ _]power")
 _PARALLEL = re.compile(
     r"(?<![a-z])(?:(?:parallel|shunt|par)[\W_]*(?:equiv[a-z]*\W*)?(r|x|resistance|reactance)(?![a-z])"
     r"|(r|x|resistance|reactance)[ _,(\[]*(?:parallel|par|p|\|\||//)(?![a-z])(?![ _](?!ohm|in )[a-z]))"
@@ -73,7 +75,15 @@ def understand(name: str) -> Heading:
         twin = _understood(_PARALLEL.sub(r" \1\2 ", text))
         if twin.role in ("resistance", "reactance"):
             heading = twin._replace(role=f"parallel-{twin.role}")
-    return heading._replace(scale=heading.scale * size)
+    # 10 log10 of anything but one S-parameter may well be of a power, which is plain dB.
+    is_loose = heading.role == "db10" and len(_PARAMETER.findall(text)) != 1
+    return heading._replace(scale=heading.scale * size, is_doubtful=heading.is_doubtful or is_loose)
+
+
+def hints_at_db10(text: str) -> bool:
+    """Whether a heading or title speaks of 10 log10, and not plainly of a squared magnitude."""
+    text = VARIABLE.sub(" ", spelled_plainly(text[:300]))
+    return bool(_TEN_LOG.search(text)) and not _PLAINLY_SQUARED.search(text)
 
 
 def _understood(text: str) -> Heading:
@@ -187,8 +197,8 @@ def _as_level(quantity: str, form: str | None, ties: dict[str, Tie], near: set[s
         if decibels == "db10":
             return Heading("other")
         return Heading("swr-db", is_doubtful=ties[decibels] != Tie.FUNCTION) if decibels else Heading("swr")
-    if decibels == "db10" and not is_squared:
-        return Heading("db10")
+    if decibels == "db10" and not near & {"squared", "power"}:
+        return Heading("db10", is_doubtful=is_squared)
     if quantity == "return-loss" and (decibels or form is None):
         return Heading("return-loss")
     if decibels:

@@ -13,7 +13,7 @@ from labkit.files.traces.meaning import Heading
 from labkit.files.traces.options import IMMITTANCES, PAIRED, POLAR, QUANTITIES, ReadOptions
 from labkit.files.traces.phase import cannot_be_degrees, looks_like_radians
 from labkit.files.traces.raw import polar
-from labkit.files.traces.titles import stated_format, titled_quantity
+from labkit.files.traces.titles import may_be_db10, stated_format, titled_quantity
 
 _CARTESIAN = tuple(quantity for quantity in PAIRED if quantity not in POLAR)
 _FIRST_HALVES = ("real", "resistance", "parallel-resistance", "conductance")
@@ -67,6 +67,12 @@ def settle(reading: Reading, block: Block, axis: int, options: ReadOptions, name
         f"{'unclear heading' if is_as_said else 'values'}. If that is wrong, give --quantity."
     )
     is_sure = options.quantity or (is_as_said and not heading.is_doubtful)
+    if not options.quantity and quantity in ("db", "return-loss") and may_be_db10(block, reading.column):
+        is_sure = False
+        doubt = (
+            f"{name}: {what} was taken as {QUANTITIES[quantity]}, but may be 10 log10 of the magnitude, and then "
+            f"each dip is twice as deep. Say which with --quantity ({quantity}, db10)."
+        )
     return replace(reading, quantity=quantity), [] if is_sure else [doubt]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from labkit.files.text import excerpt
 from labkit.files.traces.block import Block
-from labkit.files.traces.meaning import Heading, understand
+from labkit.files.traces.meaning import Heading, hints_at_db10, understand
 from labkit.files.traces.options import QUANTITIES
 from labkit.files.traces.vocabulary import spelled_plainly
 from labkit.files.traces.words import words_of
@@ -24,11 +24,21 @@ def stated_format(block: Block) -> Heading | None:
     return next((one for one in stated if one.role in QUANTITIES), None)
 
 
+def may_be_db10(block: Block, column: int) -> bool:
+    """By the column's heading or a title. The other columns' headings do not count."""
+    titles = [note for note in block.notes[-_LINES_SEARCHED:] if not _is_row_of_headings(note, block)]
+    return any(map(hints_at_db10, [block.names[column], *titles]))
+
+
+def _is_row_of_headings(note: str, block: Block) -> bool:
+    return any(block.names) and all(name in note for name in block.names)
+
+
 def titled_quantity(block: Block) -> Heading | None:
     """By a title such as "VSWR vs Frequency", if only one quantity is named. Other words in it leave a doubt."""
     found = []
     for note in block.notes[-_LINES_SEARCHED:]:
-        if any(block.names) and all(name in note for name in block.names):
+        if _is_row_of_headings(note, block):
             continue
         title = _FILE_NAME.sub("", note[:300])
         heading = understand(title)

@@ -44,6 +44,8 @@ _WORDS = {
 }
 MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 
+_LOG = r"(?:(?:np|numpy|math)\.)?(?:log(?:[\W_]{0,2}10\}?)?|lg)"
+_TIMES = r"(?:\.0+)?[\W_]{0,3}(?:(?:x|cdot|times)[\W_]{0,3})?"
 _PHRASES = [
     (re.compile(pattern), word)
     for pattern, word in (
@@ -57,8 +59,12 @@ _PHRASES = [
         (r"standing[\W_]*wave(?:[\W_]*ratio)?|(?:v\.)?s\.w\.r", " swr "),
         (r"ref(?:erence|\.)?[\W_]*(?:imp[a-z]*|ohms?)|(?:port|line|characteristic)[\W_]*impedance", " refimp "),
         (r"(?<![a-z])(?:vs\.?|versus|against)[\W_]*freq[a-z]*", " "),
-        (r"(?<![\d.])20\W{0,3}(?:log(?:10)?|lg)", " db20"),
-        (r"(?<![\d.])10\W{0,3}(?:log(?:10)?|lg)", " db10"),
+        (rf"(?:(?<![\d.])|(?<=s\d\d))([12]0){_TIMES}{_LOG}", r" db\1 "),
+        (rf"(?<![a-z]){_LOG}(\(.*\)) ?\.?[*x×·] ?([12]0)(?![\d.])", r" db\2\1"),
+        (r"pow2db", " db10"),
+        (r"(?<![a-z])d[ _.-]b(?=[ _.-]?[12]0|\()", "db"),  # dB10, split into words at its capital
+        (r"db[ _.-]?[({]?([12]0)[)}]?(?= ?\(s|\((?:mag|abs|\|)|[ _.-]s[ _.(]?\d)", r"db\1"),  # dB 10(S11)
+        (r"(?<=[(\[])db[ _-]([12]0)(?=[)\]])", r"db\1"),
         (r"\*\*\s?2|\.?\^\s?\{?2\}?", "^2"),
         (r"(?<![a-z])z(?:''|\")", "z imag"),
         (r"(?<![a-z])z'", "z real"),

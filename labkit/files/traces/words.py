@@ -10,7 +10,7 @@ from labkit.files.traces.vocabulary import MEANINGS, parts_of, spelled_plainly
 VARIABLE = re.compile(
     r"\w+\s*=\s*'[^']*'|[^\W_]+\s*=\s*[-+]?\d[\d.]*(?:e[-+]?\d+)?(?:\s?(?:deg|rad|°|ohms?|[kmg]?hz|mm)|(?!db)[a-z]*)"
 )
-_WORD = re.compile(r"db[12]0|z0|\^2|[a-z]+|[^\W\d_a-z]+|\d+(?:\.\d+)?|[°%∠]")
+_WORD = re.compile(r"db[12]0(?!\.?\d|mm|mil|deg|[kmg]hz)|z0|\^2|[a-z]+|[^\W\d_a-z]+|\d+(?:\.\d+)?|[°%∠]")
 _BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _UNITS = ("degrees", "radians", "ohm", "hertz", "other-unit", "percent")
 _IN_NAMES = ("power", "foreign", "about", "time", "other-unit")  # "power divider", "gain horn"
