@@ -13,7 +13,8 @@ from analysis.modes.shapes import indices_of, label_of
 from analysis.variation import full_name, is_length, varied
 from analysis.verdict.judgement import VERDICTS, Verdict
 from labkit.bench.campaigns.limits import Limit
-from labkit.bench.rig import SIMULATED
+from labkit.bench.rig import bench_in
+from labkit.bench.stored_calibration import OWN
 from labkit.errors import InputError, quietly
 from labkit.files import units
 from labkit.files.antenna_file import as_antenna, load_antenna
@@ -107,9 +108,13 @@ def load_plan(path: PathLike) -> Plan:
         file.sweep.zoom,
         file.repeat,
         file.interval,
-        file.bench and (SIMULATED if file.bench.lower() == SIMULATED else path.parent / file.bench),
-        path.parent / file.calibration if file.calibration else None,
+        bench_in(path.parent, file.bench) if file.bench else None,
+        _calibration_in(path.parent, file.calibration) if file.calibration else None,
     )
+
+
+def _calibration_in(folder: Path, name: str) -> Path:
+    return Path(OWN) if name == OWN and not (folder / name).exists() else folder / name
 
 
 def _step(step: _Step, file: _PlanFile, folder: Path, number: int) -> Step:

@@ -6,6 +6,7 @@ import pytest
 
 import labkit
 import labkit.identify.match
+from labkit.bench.campaigns.plan import load_plan
 from tests.support.places import DATA, SAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
@@ -110,3 +111,20 @@ def test_a_campaign_of_format_version_1_goes_on():
     table = labkit.campaign(plan, "old/stored").to_frame()
     assert set(table["number"]) == {1, 2} and set(table["verdict"]) == {"pass"}
     assert table["time"][0] == "2026-12-21T17:46:32+00:00"
+
+
+@pytest.mark.parametrize(
+    ("written", "bench"),
+    [("com3", "COM3"), ("/dev/ttyACM0", "/dev/ttyACM0"), ("Sim", "sim"), ("bench.toml", Path("lab/bench.toml"))],
+)
+def test_a_plan_names_its_bench_and_calibration_as_the_options_do(written, bench):
+    Path("lab").mkdir()
+    Path("lab/plan.toml").write_text(f'bench = "{written}"\ncalibration = "own"')
+    plan = load_plan("lab/plan.toml")
+    assert (plan.bench, plan.calibration) == (bench, Path("own"))
+
+
+def test_a_plan_runs_on_the_simulated_nanovna(write):
+    labkit.campaign(write("plan.toml", 'bench = "sim-nanovna"'))
+    (run,) = Path("plan-campaign/runs").glob("*/*")
+    assert labkit.load_run(run).trace.phase_deg is not None
