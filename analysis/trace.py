@@ -27,6 +27,7 @@ class Trace:
 
     `source` says where it came from, `details` lists what else is known of that as (name, value) pairs, and
     `warnings` holds every doubt about it. `uncertainty` is the bench's worst-case error in |Γ|, where known.
+    `delay_doubt_s` is how far an estimated port extension may be off, one way.
     """
 
     frequency_hz: Reals
@@ -38,6 +39,7 @@ class Trace:
     details: tuple[tuple[str, str], ...] = ()
     warnings: tuple[str, ...] = ()
     uncertainty: Reals | None = None
+    delay_doubt_s: float = 0.0
 
     def __post_init__(self) -> None:
         for name in ("frequency_hz", "s11_db", "phase_deg", "uncertainty"):

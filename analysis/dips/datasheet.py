@@ -8,6 +8,7 @@ from analysis.dips.dip import Dip
 from analysis.trace import Trace
 
 MATCHED_DB = -10.0
+MOST_DOUBT = 0.2  # as a share of the impedance, beyond which none is given
 
 
 def vswr_of(s11_db: float) -> float | None:
@@ -20,6 +21,9 @@ def with_data_sheet(trace: Trace, dip: Dip) -> Dip:
     assert dip.s11_db is not None
     low, high = _matched_edges(trace, dip.frequency_hz) if dip.s11_db <= MATCHED_DB else (None, None)
     impedance = _impedance(trace, dip.frequency_hz, dip.s11_db)
+    doubt_ohm = None if impedance is None else _doubt_ohm(trace, dip.frequency_hz, impedance)
+    if impedance and doubt_ohm and doubt_ohm > MOST_DOUBT * abs(impedance):
+        impedance = None
     return replace(
         dip,
         low_10db_hz=low,
@@ -28,6 +32,7 @@ def with_data_sheet(trace: Trace, dip: Dip) -> Dip:
         vswr=vswr_of(dip.s11_db),
         resistance_ohm=None if impedance is None else impedance.real,
         reactance_ohm=None if impedance is None else impedance.imag,
+        impedance_doubt_ohm=doubt_ohm,
     )
 
 
@@ -60,3 +65,12 @@ def _impedance(trace: Trace, at_hz: float, s11_db: float) -> complex | None:
     around = 10 ** (trace.s11_db[pair] / 20) * np.exp(1j * np.radians(trace.phase_deg[pair]))
     gamma = 10 ** (s11_db / 20) * np.exp(1j * np.angle(np.interp(at_hz, trace.frequency_hz[pair], around)))
     return complex(trace.reference_ohm * (1 + gamma) / (1 - gamma))
+
+
+def _doubt_ohm(trace: Trace, at_hz: float, impedance: complex) -> float | None:
+    """The furthest that the impedance moves as Γ turns through the angles that the delay's doubt allows."""
+    if not trace.delay_doubt_s:
+        return None
+    ohms, turn = trace.reference_ohm, min(4 * np.pi * at_hz * trace.delay_doubt_s, np.pi)
+    gamma = (impedance - ohms) / (impedance + ohms) * np.exp(1j * turn * np.linspace(-1, 1, 73))
+    return float(np.abs(ohms * (1 + gamma) / (1 - gamma) - impedance).max())

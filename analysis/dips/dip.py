@@ -15,6 +15,7 @@ class Dip:
     `unloaded_q_candidates` holds the values for under- and over-coupling, between which only phase can decide.
     `return_loss_at_least_db` is set where the dip is deeper than the bench can resolve.
     The −10 dB edges are those of the whole matched band that holds the dip. The impedance needs phase.
+    `impedance_doubt_ohm` is how far an estimated port extension may have moved it. Where that is far, it is None.
     """
 
     frequency_hz: float
@@ -34,6 +35,7 @@ class Dip:
     vswr: float | None = None
     resistance_ohm: float | None = None
     reactance_ohm: float | None = None
+    impedance_doubt_ohm: float | None = None
 
     @property
     def bandwidth_hz(self) -> float | None:

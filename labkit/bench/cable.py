@@ -151,13 +151,16 @@ def _extended(trace: Trace, given: Extension | str) -> Trace:
         doubts.append(
             f"The port extension of {format_delay(given.delay_s)} is estimated from the antenna's own trace. It "
             "reaches past the feed line to the resonator, and angles may be "
-            f"{720 * hz.mean() * (given.doubt_s or 0):.0f}° off."
+            f"{min(720 * hz.mean() * (given.doubt_s or 0), 180):.0f}° off."
         )
     factor = given.factor(hz)
     told = f"{format_delay(given.delay_s)} one way" + f", and {given.loss_db:.2f} dB at 1 GHz" * bool(given.loss_db)
     told += "" if given.doubt_s is None else " (estimated)" if doubts else " (from the bare cable)"
     uncertainty = None if trace.uncertainty is None else trace.uncertainty * np.abs(factor)
-    return _changed(replace(trace, uncertainty=uncertainty), trace.s11 * factor, ("Port extension", told), doubts)
+    # An estimate finds the resonator afresh, so an earlier one's doubt goes. A given delay leaves it.
+    doubt_s = (given.doubt_s or 0.0) if doubts else trace.delay_doubt_s
+    moved = replace(trace, uncertainty=uncertainty, delay_doubt_s=doubt_s)
+    return _changed(moved, trace.s11 * factor, ("Port extension", told), doubts)
 
 
 def _gated(trace: Trace, given: GateRequest) -> Trace:

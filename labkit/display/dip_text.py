@@ -48,7 +48,9 @@ def vswr(dip: Dip) -> str:
 
 def impedance(dip: Dip) -> str:
     if dip.resistance_ohm is None or dip.reactance_ohm is None:
-        return ""
-    decimals = int(math.hypot(dip.resistance_ohm, dip.reactance_ohm) < 100)
+        return "unknown" if dip.impedance_doubt_ohm else ""
+    doubt = dip.impedance_doubt_ohm or 0
+    decimals = int(math.hypot(dip.resistance_ohm, dip.reactance_ohm) < 100 and doubt < 1)
+    bar = f" ± {max(doubt, 10**-decimals):.{decimals}f}" if doubt else ""
     sign = "-" if round(dip.reactance_ohm, decimals) < 0 else "+"
-    return f"{dip.resistance_ohm:.{decimals}f} {sign} j{abs(dip.reactance_ohm):.{decimals}f} ohm"
+    return f"{dip.resistance_ohm:.{decimals}f} {sign} j{abs(dip.reactance_ohm):.{decimals}f}{bar} ohm"

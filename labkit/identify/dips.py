@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from analysis.constants import REFERENCE_OHM
+from analysis.dips.datasheet import MOST_DOUBT
 from analysis.dips.detect import Detection, detect
 from analysis.dips.dip import Artefact, Dip
 from analysis.trace import Trace
@@ -51,7 +52,7 @@ class DipList(Result):
         ),
         *("bandwidth_10db_hz", "loaded_q", "loaded_q_sigma", "coupling", "coupling_factor", "unloaded_q"),
         *("unloaded_q_candidates", "flags"),
-        *("low_10db_hz", "high_10db_hz", "vswr", "resistance_ohm", "reactance_ohm"),
+        *("low_10db_hz", "high_10db_hz", "vswr", "resistance_ohm", "reactance_ohm", "impedance_doubt_ohm"),
     )
 
     @property
@@ -124,6 +125,11 @@ class DipList(Result):
             notes.append(f"A ripple of ± {size} dB repeats every {period}, perhaps from a cable. It is not listed.")
         if any(dip.unloaded_q is None and dip.unloaded_q_candidates for dip in self.dips):
             notes.append("Two unloaded Qs are for under- and over-coupling, which only a clear phase tells apart.")
+        if any(dip.impedance_doubt_ohm and dip.resistance_ohm is None for dip in self.dips):
+            notes.append(
+                "An impedance is unknown where the estimated port extension leaves it in doubt by over "
+                f"{100 * MOST_DOUBT:.0f} %. Give the delay, or a trace of the bare cable."
+            )
         if self.band:
             notes.append(self.band.sentence())
         swept = format_band(trace.frequency_hz[0], trace.frequency_hz[-1])

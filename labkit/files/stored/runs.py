@@ -98,6 +98,7 @@ class RunWriter:
             },
             "correction": correction,
             "cable": dict(trace.details[len(with_cable.details) :]) if with_cable else None,
+            "delay_doubt_s": trace.delay_doubt_s,
             "antenna": antenna and antenna_document(antenna),
             "warnings": trace.warnings,
             "sha256": dict(self._checksums),
@@ -155,6 +156,7 @@ def load_run(path: PathLike) -> Run:
             details=_details(manifest),
             warnings=tuple(manifest["warnings"]),
             uncertainty=columns.get("uncertainty"),
+            delay_doubt_s=float(manifest.get("delay_doubt_s", 0)),
         )
         antenna = manifest["antenna"] and antenna_from(manifest["antenna"], str(folder / MANIFEST))
         return Run(folder, trace, antenna, manifest)

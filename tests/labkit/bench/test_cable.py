@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -148,3 +149,20 @@ def test_a_second_extension_says_that_it_adds_to_the_first():
     twice = deembed(once, port_extension="200 ps")
     assert twice.s11 == pytest.approx(patch(HZ))
     assert once.warnings == () and "already" in twice.warnings[0]
+
+
+def test_an_impedance_that_the_estimate_leaves_in_doubt_is_not_given(cli):
+    measured = cli("measure", "--bench=sim-nanovna", "--port-extension=auto", "--json").json
+    stored = cli("dips", measured["run"], "--json").json
+    for dip in (measured["dips"][0], stored["dips"][0]):
+        assert (dip["resistance_ohm"], dip["reactance_ohm"]) == (None, None) and dip["impedance_doubt_ohm"] > 20
+    table = cli("dips", measured["run"]).out
+    assert "unknown" in table and "Give the delay" in table and " ohm" not in table
+
+
+def test_a_small_doubt_stands_beside_the_impedance_and_a_given_delay_has_none():
+    trace = behind(patch(HZ, ohms=110), 3e-9, connector=0.02)
+    found = labkit.dips(deembed(trace, port_extension="auto"))
+    assert 0 < found[0].impedance_doubt_ohm < 20 and re.search(r"j[\d.]+ ± [\d.]+ ohm", str(found))
+    assert found[0].resistance_ohm == pytest.approx(110, abs=6)
+    assert labkit.dips(deembed(trace, port_extension="3 ns"))[0].impedance_doubt_ohm is None
