@@ -62,9 +62,8 @@ def _is_prediction(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         head = file.read(200)
-    return head.startswith(b"! Written by labkit\n! Simulated") or head.partition(b"\n")[0].endswith(
-        b"phase_deg,simulated"
-    )
+    headings = head.partition(b"\n")[0].partition(b",labkit warning:")[0]
+    return head.startswith(b"! Written by labkit\n! Simulated") or headings.endswith(b"phase_deg,simulated")
 
 
 @click.command()

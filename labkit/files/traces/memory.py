@@ -10,6 +10,8 @@ from labkit.errors import InputError
 from labkit.files.traces.block import Block
 from labkit.files.traces.foreign import SWAPPED
 from labkit.files.traces.options import ReadOptions
+from labkit.files.traces.raw import says_simulated
+from labkit.files.traces.remarks import lifted, restored
 from labkit.files.traces.table import read_blocks
 
 
@@ -25,13 +27,14 @@ def read_memory(source: Any, options: ReadOptions) -> Trace:
     if hasattr(source, "substrate"):
         raise InputError(f"This is an antenna, {SWAPPED}.")
     name, reference = "arrays", options.reference
+    comments: list[str] = []
     if hasattr(source, "nports") and hasattr(source, "z0"):
         port = (options.port or 1) - 1
         if port >= source.nports:
             raise InputError(f"The Network has {source.nports} ports. Give port={source.nports} or lower.")
         name, reference = source.name or "Network", float(source.z0[0, port].real)
         columns = [("frequency_hz", source.f), ("", source.s[:, port, port])]
-        options = replace(options, port=None)
+        options, comments = replace(options, port=None), (getattr(source, "comments", None) or "").splitlines()
     elif hasattr(source, "reset_index"):
         is_indexed = source.ndim == 1 or source.index.name is not None or source.shape[1] == 1
         frame = source.reset_index() if is_indexed else source
@@ -44,7 +47,10 @@ def read_memory(source: Any, options: ReadOptions) -> Trace:
         columns = [("" if place else "frequency_hz", values) for place, values in enumerate(arrays)]
         if len(arrays) == 2 and _has_negatives(np.asarray(arrays[1])):
             columns[1] = ("s11_db", arrays[1])
-    return read_blocks([_block_of(columns, name)], name, replace(options, reference=reference), [])
+    texts = [*(heading for heading, _ in columns), *(f"! {comment.strip()}" for comment in comments)]
+    block = _block_of([(lifted(heading)[0], values) for heading, values in columns], name)
+    trace = read_blocks([block], name, replace(options, reference=reference), [])
+    return restored(replace(trace, simulated=True) if says_simulated(comments) else trace, lifted("\n".join(texts))[1])
 
 
 def _has_negatives(values: Any) -> bool:

@@ -20,7 +20,6 @@ _LIKELY_ENDS_HZ = 1e3, 1.5e12  # no analyser's sweep ends outside these
 _OVER_UNITY_DB = 1e-3  # more than rounding
 _FEWEST_SPARSE_ROWS = 9
 MOST_BLOCKS_NAMED = 8
-CORRECTION = "labkit correction:"
 _SIMULATED = re.compile(r"\W*simulated\b", re.IGNORECASE)
 
 
@@ -38,7 +37,7 @@ class RawTrace:
     warnings: list[str] = field(default_factory=list)
     has_other_columns: bool = False
     has_other_ports: bool = False
-    correction: str = ""
+    uncertainty: Reals | None = None
     shares_rows: bool = False  # with another trace, which has frequencies that this one lacks
 
 
@@ -48,11 +47,6 @@ def polar(s11: Complexes) -> tuple[Reals, Reals]:
 
 def says_simulated(comments: Iterable[str]) -> bool:
     return any(_SIMULATED.match(comment) for comment in comments)
-
-
-def correction_in(comments: Iterable[str]) -> str:
-    """How the bench calibrated a trace that labkit saved."""
-    return next((comment.partition(CORRECTION)[2].strip() for comment in comments if CORRECTION in comment), "")
 
 
 def pick_block(count: int, options: ReadOptions, name: str, labels: Sequence[str] = ()) -> tuple[int, list[str]]:
@@ -96,10 +90,17 @@ def finish(raw: RawTrace, name: str, rows: slice = slice(None)) -> Trace:
         if count > len(hz):
             warnings.append(f"{name}: {count - len(hz)} repeated frequencies were averaged.")
     warnings += value_warnings(hz, db, name, raw.has_other_ports)
-    if raw.correction.startswith(("raw", "extrapolated", "unknown")):
-        warnings.append(f"{name} may not be calibrated. When it was measured, its correction was {raw.correction}.")
-    details = (("Read as", raw.read_as), *[("Correction", raw.correction)] * bool(raw.correction))
-    return Trace(hz, db, phase, raw.reference_ohm, name, raw.simulated, details, tuple(warnings))
+    details, uncertainty = (("Read as", raw.read_as),), _uncertainty_at(hz, raw, rows)
+    return Trace(hz, db, phase, raw.reference_ohm, name, raw.simulated, details, tuple(warnings), uncertainty)
+
+
+def _uncertainty_at(hz: Reals, raw: RawTrace, rows: slice) -> Reals | None:
+    if raw.uncertainty is None:
+        return None
+    given_hz, given = raw.hz[rows], raw.uncertainty[rows]
+    sound = np.flatnonzero(np.isfinite(given_hz) & np.isfinite(given) & (given >= 0))
+    sound = sound[np.argsort(given_hz[sound])]
+    return np.interp(hz, given_hz[sound], given[sound]) if len(sound) else None
 
 
 def _left_out(is_sound: NDArray[np.bool_], hz: Reals, lines: NDArray[np.int64], name: str, shares_rows: bool) -> str:

@@ -11,7 +11,7 @@ from analysis.trace import Trace
 from labkit.errors import InputError
 from labkit.files.output import explained, write_file
 from labkit.files.text import PathLike
-from labkit.files.traces.raw import CORRECTION
+from labkit.files.traces.remarks import as_comments, as_headings
 
 
 def save_trace(trace: Any, path: PathLike, *, overwrite: bool | None = None) -> Path:
@@ -39,9 +39,7 @@ def save_trace(trace: Any, path: PathLike, *, overwrite: bool | None = None) -> 
 
 
 def touchstone_text(trace: Trace) -> str:
-    comments = ["Written by labkit"] + ["Simulated, not measured"] * trace.simulated
-    if correction := dict(trace.details).get("Correction"):
-        comments.append(f"{CORRECTION} {' '.join(correction.split())}")
+    comments = ["Written by labkit"] + ["Simulated, not measured"] * trace.simulated + as_comments(trace)
     if (s11 := trace.s11) is None:
         comments.append("Magnitude only: the angles are not measured")
         form, columns = "DB", [trace.s11_db, np.zeros(len(trace))]
@@ -52,7 +50,7 @@ def touchstone_text(trace: Trace) -> str:
 
 
 def trace_csv(trace: Trace) -> str:
-    """What is special about the trace goes in columns, since a comment line would trip up a spreadsheet."""
+    """Remarks head columns of ones: a comment line would trip up pandas, and text in the rows NumPy."""
     columns = {"frequency_hz": trace.frequency_hz, "s11_db": trace.s11_db}
     if trace.phase_deg is not None:
         columns["phase_deg"] = trace.phase_deg
@@ -62,7 +60,7 @@ def trace_csv(trace: Trace) -> str:
         columns["reference_ohm"] = np.full(len(trace), trace.reference_ohm)
     if trace.simulated:
         columns["simulated"] = np.ones(len(trace))
-    return columns_csv(columns)
+    return columns_csv(columns | dict.fromkeys(as_headings(trace), np.ones(len(trace))))
 
 
 def columns_csv(columns: Mapping[str, Reals]) -> str:

@@ -81,6 +81,8 @@ def _interpret(block: Block, titles: list[str], name: str, options: ReadOptions)
     # Beside a longer trace, this one's rows run out early.
     is_blank = np.isnan(block.values[:, axis]) & np.isnan(db)
     rows = slice(len(db) - int(np.argmin(is_blank[::-1])))
+    is_own = block.names[reading.column] == "s11_db" and "uncertainty" in block.names  # others' may be in dB
+    is_own = is_own and block.names[axis] == "frequency_hz"
     return RawTrace(
         block.values[rows, axis] * float(FREQUENCY.factor(unit) or 1),
         db[rows],
@@ -91,6 +93,7 @@ def _interpret(block: Block, titles: list[str], name: str, options: ReadOptions)
         says_simulated(block.notes) or bool(extras.get("simulated") == 1),
         unit_doubts + choices + doubts + reference_doubts + phase_doubts,
         has_other_columns=len(block.names) > 2,
+        uncertainty=block.values[rows, block.names.index("uncertainty")] if is_own else None,
         shares_rows=_shares_rows(block, reading.column),
     )
 

@@ -16,15 +16,7 @@ from labkit.files.traces.frequencies import sweeps_in
 from labkit.files.traces.option_line import FORMATS
 from labkit.files.traces.options import ReadOptions
 from labkit.files.traces.phase import cannot_be_degrees
-from labkit.files.traces.raw import (
-    MOST_BLOCKS_NAMED,
-    RawTrace,
-    correction_in,
-    finish,
-    pick_block,
-    polar,
-    says_simulated,
-)
+from labkit.files.traces.raw import MOST_BLOCKS_NAMED, RawTrace, finish, pick_block, polar, says_simulated
 from labkit.files.traces.touchstone_lines import Contents, scan
 from labkit.files.units import FREQUENCY
 
@@ -89,7 +81,7 @@ def read_touchstone(lines: list[str], name: str, options: ReadOptions) -> Trace:
     chosen, doubts = pick_block(len(sweeps), options, name, labels)
     simulated = says_simulated(contents.comments)
     raw = RawTrace(hz, db, phase, record_lines, read_as, reference, simulated, warnings + doubts)
-    raw.has_other_ports, raw.correction = ports > 1, correction_in(contents.comments)
+    raw.has_other_ports = ports > 1
     return finish(raw, name, sweeps[chosen])
 
 
