@@ -10,9 +10,11 @@ from instruments.reflectometer import ANY_BAND_HZ, Check
 from instruments.session import Session
 from instruments.sweep import Reading, SweepPlan
 from instruments.transport import Wiring
+from labkit.bench.bench import Bench
 from labkit.bench.cable import steps_on
 from labkit.bench.correction_state import correction_of
-from labkit.bench.rig import assembled
+from labkit.bench.rig import Rig, assembled
+from labkit.bench.stored_calibration import calibration_in_words
 from labkit.display.result import Display, Result, Row
 from labkit.errors import InputError
 from labkit.files.bench_file import BenchSetup
@@ -63,15 +65,15 @@ def doctor(
     with assembled(bench, playback, record) as rig:
         step = ""
         try:
-            for step, check in chain(_steps(rig.session, thorough), _standards_steps(rig.setup)):
+            for step, check in chain(_steps(rig, thorough), _standards_steps(rig.setup)):
                 findings.append(Finding(step, True, check()))
         except (InstrumentError, SettingError, InputError) as error:
             findings.append(Finding(step, False, str(error)))
     return Diagnosis(tuple(findings), rig.session.simulated)
 
 
-def _steps(session: Session, thorough: bool) -> Iterator[Check]:
-    config = session.config
+def _steps(rig: Rig, thorough: bool) -> Iterator[Check]:
+    session, config = rig.session, rig.session.config
     swept: list[Reading] = []
 
     def connection() -> str:
@@ -117,6 +119,7 @@ def _steps(session: Session, thorough: bool) -> Iterator[Check]:
     yield from map(radiating, session.driver.checks(thorough))
     if session.driver.kind != "scalar":
         yield from (("Limits", limits), ("Correction", correction))
+    yield "Calibration", lambda: calibration_in_words(Bench(rig), rig.setup.calibration_life_s)
     yield "Sweep", one_sweep
 
 

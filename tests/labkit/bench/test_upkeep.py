@@ -1,6 +1,8 @@
 import json
 import runpy
 import sys
+from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -108,3 +110,21 @@ def test_the_doctor_reads_what_the_bench_file_names(line, step, passed, write):
     with peer_for("ena", file := Path("bench.toml")):
         last = labkit.doctor(write(file, f"{line}\n{file.read_text()}")).findings[-1]
     assert (last.step, last.passed) == (step, passed)
+
+
+def test_the_doctor_says_which_calibration_is_stored():
+    def said(bench):
+        diagnosis = labkit.doctor(bench)
+        assert diagnosis.passed
+        return next(finding.detail for finding in diagnosis.findings if finding.step == "Calibration")
+
+    assert "none for this bench" in said("sim")
+    with labkit.open_bench("sim") as bench:
+        made = bench.calibrate(start="3 GHz", stop="5 GHz", points=101)
+    replace(made, created=made.created - timedelta(days=30)).save()
+    assert all(words in said("sim") for words in ("3 to 5 GHz", "30 days ago", "check drift"))
+    newest = made.save()
+    assert str(newest) in (fresh := said("sim")) and "minute" in fresh and "check drift" not in fresh
+    assert "another instrument's" in said("sim-nanovna")
+    newest.write_text(newest.read_text()[:600])
+    assert "CANNOT be used" in said("sim")
