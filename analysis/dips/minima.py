@@ -162,12 +162,13 @@ def _upper_hull(hz: Reals, level: Reals) -> np.ndarray:
     """The samples that the string touches. scipy can find them, but importing that doubles a command's time."""
     places = np.arange(len(hz))
     while True:
-        slopes = np.diff(level[places]) / np.diff(hz[places])
+        xs, ys = hz[places], level[places]
+        slopes = (ys[1:] - ys[:-1]) / (xs[1:] - xs[:-1])  # on short arrays np.diff costs several times this
         is_kept = np.concatenate(([True], slopes[:-1] > slopes[1:], [True]))
-        if is_kept.all():
-            return places
         places = places[is_kept]
-        if is_kept.mean() > 0.9:  # whole-array passes have stopped paying
+        if len(places) == len(xs):
+            return places
+        if len(places) / len(xs) > 0.9:  # whole-array passes have stopped paying
             break
     hull: list[tuple[int, float, float, float]] = []
     for place, x, y in zip(places.tolist(), hz[places].tolist(), level[places].tolist(), strict=True):
