@@ -30,7 +30,7 @@ def prediction_figure(
     draw_trace(trace, predicted, size)
     if band:
         _shade(trace, band, size)
-    mark_dips(trace, [one.dip for one in dips], [one.label or "none" for one in dips], size)
+    mark_dips(trace, [one.dip for one in dips], [one.label or "none" for one in dips], size, digits=4)
     if circular:
         draw_axial_ratio(styled(panes["A"], f"Frequency ({unit})", "Axial ratio (dB)"), circular, size)
 

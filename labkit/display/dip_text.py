@@ -22,6 +22,12 @@ def short_frequency(dip: Dip) -> str:
     return re.sub(r" ± \S+", "", dip_frequency(dip))
 
 
+def label_frequency(dip: Dip, digits: int) -> str:
+    """For a plot: no more digits than these, unless the dip is so narrow that it needs them."""
+    needed = math.ceil(math.log10(dip.loaded_q or 1)) + 2
+    return min(short_frequency(dip), format_frequency(dip.frequency_hz, digits=max(digits, needed)), key=len)
+
+
 def return_loss(dip: Dip) -> str:
     if dip.return_loss_at_least_db is not None:
         return f"at least {int(dip.return_loss_at_least_db)} dB"

@@ -11,7 +11,7 @@ from analysis.dips.detect import Detection
 from analysis.dips.dip import Dip
 from analysis.trace import Trace
 from labkit.display.canvas import BLUE, GREY, INK, ORANGE, chart, drawn_points
-from labkit.display.dip_text import short_frequency, source_of
+from labkit.display.dip_text import label_frequency, source_of
 from labkit.display.label_room import Room
 from labkit.files.units import frequency_unit
 
@@ -75,7 +75,7 @@ def draw_trace(axes: Axes, trace: Trace, size: float) -> None:
         axes.legend(loc="best", frameon=False, fontsize=9)
 
 
-def mark_dips(axes: Axes, dips: Sequence[Dip], labels: Sequence[str], size: float) -> None:
+def mark_dips(axes: Axes, dips: Sequence[Dip], labels: Sequence[str], size: float, digits: int = 5) -> None:
     """Call it after the curves are drawn and the limits set: labels go where no curve is, the deepest dip's first."""
     bottom, top = axes.get_ylim()
     marks = []
@@ -84,7 +84,7 @@ def mark_dips(axes: Axes, dips: Sequence[Dip], labels: Sequence[str], size: floa
         colour = GREY if label == "none" else ORANGE
         face = colour if dip.loaded_q or dip.s11_db is None else "white"
         axes.plot(*point, "o", color=colour, markersize=5, markerfacecolor=face)
-        marks.append((point, f"{label.replace('none', 'no mode')}\n{short_frequency(dip)}".strip()))
+        marks.append((point, f"{label.replace('none', 'no mode')}\n{label_frequency(dip, digits)}".strip()))
     room, to_shares = _room_in(axes), (axes.transData - axes.transAxes).transform
     for point, text in sorted(marks, key=lambda mark: mark[0][1]):
         lines = text.splitlines()
