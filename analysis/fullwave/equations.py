@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple, Protocol
 
@@ -12,17 +11,20 @@ from scipy.linalg import get_lapack_funcs
 
 from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE
+from analysis.cores import on_cores
 from analysis.errors import SolverError
 from analysis.fullwave.expansion import Expansion
 
-_LARGE = 1200  # unknowns
+LARGE = 600  # unknowns, from which a second core helps
+_FADING, _FAINTEST = 0.5, 1e-3
 
 
 class Parts(NamedTuple):
-    """A matrix's real part, and what multiplies columns by its imaginary part."""
+    """A matrix's real part, and what multiplies columns by its imaginary part, and by the currents' real part."""
 
     real: Reals
     times_imaginary: Callable[[Reals], Reals]
+    times_currents: Callable[[Reals], Reals]
 
 
 class Equations(Protocol):
@@ -54,53 +56,70 @@ def metal_factor(wavenumber: Reals | float, conductivity: float) -> Complexes | 
     return 2j * wavenumber / FREE_SPACE_IMPEDANCE * (1 + 1j) * resistance
 
 
-def port_currents(
-    equations: Equations, kernels: Complexes, wavenumber: float, conductivity: float, single: bool, depth: int = 0
+def port_current(
+    equations: Equations, kernels: Complexes, wavenumber: float, conductivity: float, single: bool
 ) -> Complexes:
-    """The current that the port drives, and then `depth` more columns that lean to the nearest resonances."""
+    """The current that the port drives, as a column."""
     matrix = equations.matrix(kernels, wavenumber, single)
     if math.isfinite(conductivity):
         _add(matrix, complex(metal_factor(wavenumber, conductivity)), equations.gram)
-    solve = factored(matrix)
-    return _deepened(equations, solve, solve(np.eye(equations.size, 1)), depth)
+    return factored(matrix)(np.eye(equations.size, 1))
 
 
-def parts_in_turn(equations: Equations, kernels: Complexes, wavenumbers: Reals, single: bool) -> Iterator[Parts]:
-    """A large matrix is made on a second core, while the one before it is solved."""
-    parts = equations.parts(kernels, wavenumbers, single)
-    if equations.size <= _LARGE:
-        yield from parts
-        return
-    with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(next, parts, None)
-        while ready := coming.result():
-            coming = pool.submit(next, parts, None)
-            yield ready
+def spans_at(
+    equations: Equations,
+    kernels: Complexes,
+    wavenumbers: Reals,
+    conductivity: float,
+    sources: Reals,
+    depth: int,
+    single: bool,
+) -> Reals:
+    """The `spanning_currents` of all these wavenumbers, side by side."""
+
+    def solved(places: slice) -> list[Reals]:
+        matrices = equations.parts(kernels[places], wavenumbers[places], single)
+        return [
+            spanning_currents(equations, next(matrices), complex(metal_factor(at, conductivity)), sources, depth)
+            for at in wavenumbers[places]
+        ]
+
+    is_large = equations.size > LARGE
+    shares = [slice(place, place + 1) for place in range(len(wavenumbers))] if is_large else [slice(None)]
+    return np.hstack([span for spans in on_cores(solved, shares, is_large) for span in spans])
 
 
 def spanning_currents(equations: Equations, parts: Parts, metal: complex, sources: Reals, depth: int = 0) -> Reals:
     """Real columns, none longer than 1, that nearly span the currents which the sources drive.
 
-    They are the currents without loss, and what the loss then drives. That takes only a real matrix, which is factored
-    in a third of the time. `metal` is the `metal_factor`.
+    They are the currents without loss, what the loss then drives, and `depth` derivatives by frequency. That takes only
+    a real matrix, which is factored in a third of the time. `metal` is the `metal_factor`.
     """
     if metal:
         _add(parts.real, metal.real, equations.gram)
     solve = factored(parts.real)
-    lossless = solve(sources)
-    lossless /= np.linalg.norm(lossless, axis=0)
+    lossless = _unit(solve(sources))
     lost = solve(parts.times_imaginary(lossless) + (metal.imag * (equations.gram @ lossless) if metal else 0))
     lost /= np.maximum(np.linalg.norm(lost, axis=0), 1)
-    return np.hstack((_deepened(equations, solve, lossless, depth), lost))
-
-
-def _deepened(equations: Equations, solve: Callable[[Complexes], Complexes], first: Complexes, depth: int) -> Complexes:
-    found = [first]
+    found, known, weight = [lossless, lost], [_orthonormal(lossless)], 1.0
     for _ in range(depth):
-        source = equations.gram @ found[-1]
-        current = solve(source / np.abs(source).max())
-        found.append(current / np.linalg.norm(current, axis=0) * np.linalg.norm(first, axis=0) / 10)
+        # Near a resonance each derivative is nearly the last again, and what is new would be lost in rounding.
+        new = _unit(solve(_unit(parts.times_currents(known[-1]))))
+        for earlier in known:
+            new -= earlier @ (earlier.T @ new)
+        weight *= _FADING * float(np.linalg.norm(new, axis=0).max())
+        known.append(_orthonormal(new))
+        found.append(known[-1] * max(weight, _FAINTEST))
     return np.hstack(found)
+
+
+def _unit(columns: Reals) -> Reals:
+    columns = columns.astype(float, copy=False)
+    return columns / np.maximum(np.sqrt((columns * columns).sum(axis=0)), 1e-300)
+
+
+def _orthonormal(columns: Reals) -> Reals:
+    return _unit(columns) if columns.shape[1] == 1 else np.linalg.qr(columns)[0]
 
 
 def _add(matrix: Complexes, factor: complex, addition: sparse.csr_array) -> None:
@@ -110,7 +129,7 @@ def _add(matrix: Complexes, factor: complex, addition: sparse.csr_array) -> None
 
 def factored(matrix: Complexes) -> Callable[[Complexes], Complexes]:
     """What solves a symmetric matrix, and answers in double precision. The matrix is overwritten."""
-    if len(matrix) > _LARGE and np.isrealobj(matrix):  # a little more work, but other threads can run meanwhile
+    if len(matrix) > LARGE and np.isrealobj(matrix):  # a little more work, but other threads can run meanwhile
         factor, solve = get_lapack_funcs(("getrf", "getrs"), (matrix,))
     else:
         symmetric, back = get_lapack_funcs(("sytrf", "sytrs"), (matrix,))

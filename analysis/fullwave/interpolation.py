@@ -33,6 +33,11 @@ class Samples:
         """Of each sample's value, in the polynomial through them all."""
         return self._series(wavenumbers) @ self._to_series
 
+    def tail(self, values: Complexes) -> float:
+        """The last term of the series through these rows, over the first: about what the polynomial misses."""
+        first, last = np.linalg.norm(self._to_series[[0, -1]] @ values, axis=1)
+        return float(last / first) if first else 0.0
+
 
 class ReducedMatrix:
     """T(k) on a basis, for complex k too. For each kind of kernel, `projected` has each term's real matrix, and

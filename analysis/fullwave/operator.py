@@ -169,15 +169,19 @@ class Operator:
     def parts(self, kernels: Complexes, wavenumbers: Reals, single: bool) -> Iterator[Parts]:
         blocks = self._blocks(kernels, wavenumbers, single)
         for real, imaginary in zip(blocks, blocks, strict=True):
-            yield Parts(self._assembled(real), partial(self._times, imaginary))
+            yield Parts(self._assembled(real), partial(self._times, imaginary), partial(self._flows, real))
 
-    def _times(self, blocks: _Blocks, columns: Reals) -> Reals:
+    def _flows(self, blocks: _Blocks, columns: Reals) -> Reals:
         columns, count = columns.astype(blocks.charges.dtype), len(self._footprints)
-        found = self._gradient @ (blocks.charges @ (self._divergence @ columns)) + blocks.posts @ columns[:count]
+        found = blocks.posts @ columns[:count]
         found[:count] += blocks.posts.T @ columns
         found[self._x_part] += blocks.along_x @ columns[self._x_part]
         found[self._y_part] += blocks.along_y @ columns[self._y_part]
         return found
+
+    def _times(self, blocks: _Blocks, columns: Reals) -> Reals:
+        charges = self._divergence @ columns.astype(blocks.charges.dtype)
+        return self._flows(blocks, columns) + self._gradient @ (blocks.charges @ charges)
 
     def projected(self, terms: Sequence[Reals], basis: Reals) -> list[Reals]:
         of_charges, of_currents, of_posts_to_charges, of_posts = (one[:, 0] for one in terms)

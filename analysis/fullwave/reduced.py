@@ -84,7 +84,8 @@ class ReducedModel:
             checks = np.append(sharp, 0.8 * spread[0] + 0.2 * spread[1])
             self._probes = np.append(probes, checks), np.append(s11, self._s11(checks))
             errors = np.abs(curve(self._probes[0]) - self._probes[1])
-            if errors.max() < _FIT_TOLERANCE:
+            # On a resonance with a Q of millions, rounding alone can pass the tolerance, however many the terms.
+            if errors.max() < (_FIT_TOLERANCE if attempt < 3 else TOLERANCE / 2):
                 return curve
             terms, missed = math.ceil(1.3 * terms), np.append(missed, checks[errors[len(probes) :] >= _FIT_TOLERANCE])
         raise SolverError("The full-wave trace has more detail than can be followed over this band. Narrow the band.")

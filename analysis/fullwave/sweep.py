@@ -10,15 +10,7 @@ import numpy as np
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
 from analysis.errors import SolverError
-from analysis.fullwave.equations import (
-    Equations,
-    Parts,
-    factored,
-    metal_factor,
-    parts_in_turn,
-    port_currents,
-    spanning_currents,
-)
+from analysis.fullwave.equations import Equations, Parts, factored, port_current, spans_at
 from analysis.fullwave.interpolation import ReducedMatrix, Samples, real_basis
 from analysis.fullwave.layout import open_stack
 from analysis.fullwave.reduced import TOLERANCE, ReducedModel, reflection
@@ -28,7 +20,9 @@ from analysis.strips.strip import Stack
 _MOST_CHECKS, _MOST_ROUNDS = 30, 4
 _MOST_DOUBT = 0.06
 _LEAST_LOSS = 1e-6  # as a tangent. A resonance with less is lost in rounding
-_MOST_DEPTH = 8
+_MATRICES, _VECTORS = 0.45, 3  # for each resonance, or for each wavenumber that the band seems to need
+_MOST_DEPTH = 16
+_MOST_TAIL = 3e-3  # of the kernels' series in frequency. Under air, layers vary faster than their indices tell
 _BEYOND = 1.045  # solutions reach past the band, for the resonances that a small change brings in
 _SMALL_CHANGE = 0.03  # in electrical size. Within it, a basis that has passed its check needs no other
 _ROUNDING = 2e-6  # of the frequency
@@ -53,9 +47,10 @@ class Sweep:
 
     def __init__(self, equations: Equations, samples: Samples, modes: float, has_loops: bool = False) -> None:
         self._equations, self._samples, self._has_loops = equations, samples, has_loops
-        self._count = math.ceil(min(max(0.6 * len(samples), 1.4 * modes + 1.3), 1.2 * len(samples)))
-        # Each resonance needs a vector or two. Where they outnumber the solutions, each solution gives more.
-        self._depth = min(max(math.ceil(1.4 * modes / self._count) - 1, 0), _MOST_DEPTH)
+        wanted = min(max(0.6 * len(samples), 1.4 * modes + 1.3), 1.2 * len(samples))
+        self._count = max(math.ceil(_MATRICES * wanted), 2)
+        # Each resonance needs two or three vectors. A derivative gives one for far less than another matrix would.
+        self._depth = min(max(math.ceil(_VECTORS * max(wanted, 1.4 * modes) / self._count) - 2, 1), _MOST_DEPTH)
         self._vectors = self._loop = self._basis = np.zeros((equations.size, 0))
         self._terms: Terms | None = None
         self._is_fine = False
@@ -96,6 +91,9 @@ class Sweep:
         if not self._vectors.size:
             self._start(stack, conductivity)
         weights, terms = self._weights(stack)
+        if self._checked is None and max(map(self._samples.tail, weights)) > _MOST_TAIL:
+            self._sample_closer(stack)
+            weights, terms = self._weights(stack)
         is_known = self._checked is not None and self._strain + _change(self._checked, stack) < self._trusted
         failures = 0
         for attempt in range(_MOST_CHECKS):
@@ -106,13 +104,13 @@ class Sweep:
                 return model
             places, doubts = model.doubts()
             if doubts[0] > _MOST_DOUBT and attempt < _MOST_ROUNDS:  # one check could pass by luck
-                self._solve_at(places[doubts > _MOST_DOUBT / 2][: self._count // 2], stack, conductivity)
+                self._solve_at(places[doubts > _MOST_DOUBT / 2][: max(self._count // 2, 1)], stack, conductivity)
                 continue
             at = float(places[0])
             (kernels,) = equations.expansion.kernels(stack, np.array([at]))
             # Single precision nearly always does. A model that keeps failing its check moves to double.
             single = at > self._first_resonance(stack) / 2 and failures < 3
-            exact = port_currents(equations, kernels, at, conductivity, single, self._depth)
+            exact = port_current(equations, kernels, at, conductivity, single)
             steepness = model.steepness()
             if (
                 abs(reflection(at, exact[0, 0]) - model.curve(np.array([at]))[0])
@@ -124,13 +122,16 @@ class Sweep:
                 return model
             failures += 1
             if failures == 2:  # the fault may not be the basis's
-                low, high = self._samples.low, self._samples.high
-                self._samples = Samples(stack, equations.expansion.extent, low, high, 3 * len(self._samples) // 2)
-                self._terms, self._is_fine = None, True
+                self._sample_closer(stack)
+                self._is_fine = True
                 weights, terms = self._weights(stack)
             exact /= np.linalg.norm(exact[:, 0])
             self._add(np.hstack((exact.real, exact.imag)), 1e-5 if failures < 3 else 1e-7)
         raise SolverError("The full-wave sweep does not settle over this band. Narrow the band.")
+
+    def _sample_closer(self, stack: Stack) -> None:
+        old, extent = self._samples, self._equations.expansion.extent
+        self._samples, self._terms = Samples(stack, extent, old.low, old.high, 3 * len(old) // 2), None
 
     def _first_resonance(self, stack: Stack) -> float:
         return math.pi / (self._equations.expansion.extent * stack.highest_index)
@@ -149,11 +150,8 @@ class Sweep:
     def _solve_at(self, wavenumbers: Reals, stack: Stack, conductivity: float) -> None:
         equations, port = self._equations, np.eye(self._equations.size, 1)
         single = wavenumbers.min() > self._first_resonance(stack) / 2
-        found = [
-            spanning_currents(equations, parts, complex(metal_factor(at, conductivity)), port, self._depth)
-            for at, parts in zip(wavenumbers, _parts(equations, stack, wavenumbers, single), strict=True)
-        ]
-        self._add(np.hstack(found), 1e-5)
+        kernels = equations.expansion.kernels(stack, wavenumbers)
+        self._add(spans_at(equations, kernels, wavenumbers, conductivity, port, self._depth, bool(single)), 1e-5)
 
     def _add(self, vectors: Reals, tolerance: float) -> None:
         self._vectors = np.hstack((self._vectors, vectors))
@@ -176,7 +174,7 @@ class Sweep:
 
 
 def _parts(equations: Equations, stack: Stack, wavenumbers: Reals, single: bool) -> Iterator[Parts]:
-    return parts_in_turn(equations, equations.expansion.kernels(stack, wavenumbers), wavenumbers, bool(single))
+    return equations.parts(equations.expansion.kernels(stack, wavenumbers), wavenumbers, bool(single))
 
 
 def _change(before: Stack, after: Stack) -> float:

@@ -11,7 +11,7 @@ from analysis.arrays import Complexes, Integers, Reals
 from analysis.fullwave.field import CurrentMap
 from analysis.strips.ladder import Ladder
 from analysis.strips.strip import Stack
-from analysis.triangles.operator import Operator
+from analysis.triangles.functions import Functions
 from analysis.triangles.plane import MIRROR, cross, signed_areas
 
 _MAP_CELLS = 14_000
@@ -29,13 +29,13 @@ class Current:
     rising: Complexes
 
     @classmethod
-    def of(cls, operator: Operator, amounts: Complexes) -> "Current":
-        mesh = operator.mesh
-        moments = np.stack([(along @ amounts).reshape(-1, 3) for along in operator.moments], axis=-1)
-        density, rising = moments / mesh.areas[:, None, None], amounts[: operator.pins] @ operator.footprints
+    def of(cls, functions: Functions, amounts: Complexes) -> "Current":
+        mesh = functions.mesh
+        moments = (functions.moments * amounts[functions.unknowns][:, None, :, None]).sum(axis=2)
+        density, rising = moments / mesh.areas[:, None, None], amounts[: functions.pins] @ functions.footprints
         if mesh.is_mirrored:
-            density = np.vstack((density, operator.parity * density * MIRROR))
-            rising = np.append(rising, operator.parity * rising)
+            density = np.vstack((density, functions.parity * density * MIRROR))
+            rising = np.append(rising, functions.parity * rising)
         return cls(
             mesh.frame.drawn(mesh.whole_corners), np.resize(mesh.levels, len(rising)), density @ mesh.frame.axes, rising
         )

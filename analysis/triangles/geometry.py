@@ -24,8 +24,7 @@ class Geometry:
 
     def __init__(self, mesh: Mesh, pairs: Pairs, radial: Radial) -> None:
         self.mesh, self.pairs, self.radial = mesh, pairs, radial
-        self.midpoints = mesh.nodes[mesh.edges[0]].mean(axis=1)
-        here = self.midpoints.astype(np.float32)
+        here = mesh.midpoints.astype(np.float32)
         sources = [here, here * MIRROR.astype(np.float32)] if mesh.is_mirrored else [here]
         self.places = [np.vstack([self._places(here[rows], there) for rows in chunks(len(here))]) for there in sources]
         self.near_means, self.near_products = corrections(mesh, pairs, radial)

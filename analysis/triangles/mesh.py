@@ -62,6 +62,11 @@ class Mesh:
         keys, opposite, counts = np.unique(ends @ [len(self.nodes), 1], return_inverse=True, return_counts=True)
         return np.column_stack(np.divmod(keys, len(self.nodes))), opposite.reshape(-1, 3), counts
 
+    @cached_property
+    def midpoints(self) -> Reals:
+        first, second = self.edges[0].T
+        return (self.nodes[first] + self.nodes[second]) / 2
+
     @property
     def unknowns(self) -> int:
         return int((self.edges[2] == 2).sum()) + len(self.footprints)

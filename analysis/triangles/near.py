@@ -8,6 +8,8 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from analysis.arrays import Integers, Reals
+from analysis.cores import on_cores
+from analysis.fullwave.equations import LARGE
 from analysis.triangles.kernels import Radial
 from analysis.triangles.mesh import Mesh
 from analysis.triangles.plane import cross, dot, norm
@@ -63,12 +65,19 @@ def corrections(mesh: Mesh, pairs: Pairs, radial: Radial) -> tuple[Reals, Reals]
     moments = np.empty((6, len(outer), len(radial.depths)))
     # Single precision is twice as quick. It fails for images that are far shallower than a triangle is wide.
     is_deep = radial.depths[1] > _SHALLOW * norm(arms).max()
-    for tier, order in enumerate(_ORDERS):
-        points, weights = _rule(order)
-        chosen = np.flatnonzero(pairs.tier == tier)
-        for part in np.array_split(chosen, len(chosen) * len(weights) // _CHUNK + 1):
-            at, apart = points @ arms[outer[part]], centres[outer[part]] - centres[inner[part]]
-            moments[:, part] = _exact(at, weights, apart, arms[inner[part]], radial.depths, is_deep)
+
+    def integrate(job: tuple[int, Integers]) -> None:
+        (points, weights), part = _rule(job[0]), job[1]
+        at, apart = points @ arms[outer[part]], centres[outer[part]] - centres[inner[part]]
+        moments[:, part] = _exact(at, weights, apart, arms[inner[part]], radial.depths, is_deep)
+
+    tiers = [(order, np.flatnonzero(pairs.tier == tier)) for tier, order in enumerate(_ORDERS)]
+    jobs = [
+        (order, part)
+        for order, chosen in tiers
+        for part in np.array_split(chosen, len(chosen) * len(_rule(order)[1]) // _CHUNK + 1)
+    ]
+    on_cores(integrate, jobs, mesh.unknowns > LARGE)
     moments[1:5, is_swapped] = moments[[3, 4, 1, 2]][:, is_swapped]
     moments -= _sampled(corners, pairs, radial)
     a, b = arms[pairs.first], arms[pairs.second]

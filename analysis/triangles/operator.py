@@ -1,18 +1,20 @@
 """The moment matrix T = jkZ/η of a mesh, as charges − k² currents.
 
-The unknowns are the pins' currents, the port's first, and then the current across each inner edge (RWG functions).
 All integrals go by the midpoints of the triangles' edges, and `near` puts right what that rule misses.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import partial
+from itertools import starmap
 
 import numpy as np
 from scipy import sparse
 
 from analysis.arrays import Complexes, Integers, Reals
-from analysis.fullwave.equations import Parts
+from analysis.cores import on_cores
+from analysis.fullwave.equations import LARGE, Parts
 from analysis.fullwave.expansion import CHARGE, CURRENT, PIN, PIN_TO_CHARGE
+from analysis.triangles.functions import Functions
 from analysis.triangles.geometry import Geometry, chunks
 from analysis.triangles.kernels import TABLE_SIZE, Kernel
 from analysis.triangles.spreading import excess_inductances
@@ -28,94 +30,74 @@ class _NearPart:
         used = np.flatnonzero(weights)
         rows, columns = rows[used], columns[used]
         keys, places = np.unique(np.minimum(rows, columns) * size + np.maximum(rows, columns), return_inverse=True)
-        self._values = sparse.csr_array((weights[used], (places, used)), shape=(len(keys), len(weights))) @ values
-        self._rows, self._columns = np.divmod(keys, size)
-        starts = np.searchsorted(self._rows, np.arange(size + 1))
-        self.halves = [
-            sparse.csr_array((one.copy(), self._columns, starts), shape=(size, size)) for one in self._values.T
-        ]
+        summing = sparse.csc_array((weights[used], places, np.append(0, np.cumsum(weights != 0))))
+        self._values = summing @ values
+        rows, columns = np.divmod(keys, size)
+        self._places = keys, columns * size + rows
+        # The images' halves, one under another.
+        count, starts = self._values.shape[1], np.searchsorted(rows, np.arange(size))
+        starts = np.append(np.add.outer(len(keys) * np.arange(count), starts), count * len(keys))
+        self._halves = sparse.csr_array((self._values.T.ravel(), np.tile(columns, count), starts), (count * size, size))
 
     def add_to(self, matrix: Complexes, amounts: Complexes) -> None:
-        half = (self._values @ np.column_stack((amounts.real, amounts.imag))).view(complex)[:, 0]
-        matrix[self._rows, self._columns] += half
-        matrix[self._columns, self._rows] += half
+        half = (self._values @ np.column_stack((amounts.real, amounts.imag))).view(complex)[:, 0].astype(matrix.dtype)
+        for places in self._places:
+            np.add.at(matrix.reshape(-1), places, half)
+
+    def times(self, columns: Reals) -> Reals:
+        """By image."""
+        rows, others = np.divmod(self._places[0], len(columns))
+        found = (self._halves @ columns).reshape(-1, *columns.shape)
+        near = np.flatnonzero(np.abs(columns).sum(axis=1)[rows])
+        np.add.at(found.transpose(1, 0, 2), others[near], self._values[near][..., None] * columns[rows[near], None])
+        return found
 
     def projected(self, amounts: Reals, basis: Reals) -> Reals:
         """For each row of the images' amounts."""
-        one_way = np.tensordot(amounts, [basis.T @ (half @ basis) for half in self.halves], 1)
+        one_way = np.tensordot(amounts, basis.T @ (self._halves @ basis).reshape(-1, *basis.shape), 1)
         return one_way + one_way.transpose(0, 2, 1)
 
 
 class _Sources:
     """What each unknown puts at the midpoints, a row each. It is kept in chunks, to bound the memory."""
 
-    def __init__(self, matrix: sparse.sparray, precision: type = np.float32) -> None:
-        self.whole = sparse.csr_array(matrix, dtype=precision)
-        self.parts = [(rows, self.whole[rows]) for rows in chunks(self.whole.shape[0], 256)]
+    def __init__(self, matrix: sparse.csr_array) -> None:
+        self.whole = sparse.csr_array((matrix.data.astype(np.float32), matrix.indices, matrix.indptr), matrix.shape)
+        parts = list(chunks(matrix.shape[0], 256))
+        self._parts = [(rows, self.whole[rows] if parts[1:] else self.whole) for rows in parts]
 
     def add_product(self, total: Complexes, right: Complexes) -> None:
-        for rows, part in self.parts:
+        for rows, part in self._parts:
             total[rows] += _real_times(part, right)
 
 
 class Operator:
-    """It offers what `Equations` asks.
-
-    For a mirrored mesh, `parity` is 1 for charge that is even in x, as the port drives it, and −1 for odd.
-    """
+    """It offers what `Equations` asks. `parity` is that of `Functions`."""
 
     def __init__(self, geometry: Geometry, parity: int = 1) -> None:
-        self.geometry, self.mesh, self.parity = geometry, geometry.mesh, parity
-        self.expansion = geometry.radial
-        mesh, self._copies = self.mesh, 1 + self.mesh.is_mirrored
-        ends, opposite, counts = mesh.edges
-        self.footprints, carries = mesh.footprints / self._copies, counts == 2
-        if parity < 0:  # current crosses the mirror line, and none rises in a pin on it
-            carries = carries | ~mesh.nodes[ends][:, :, 0].any(axis=1)
-            self.footprints = self.footprints[~mesh.central_pins]
-        self.pins = len(self.footprints)
-        self.size = self.pins + int(carries.sum())
-        # Each edge's current leaves the first triangle that has it, and enters the second.
-        signs = -np.ones(opposite.size)
-        signs[np.unique(opposite, return_index=True)[1]] = 1
-        signs = signs.reshape(-1, 3) * carries[opposite]
-        unknowns = np.maximum(self.pins + np.cumsum(carries) - 1, 0)[opposite]
-        self._tabulate_sources(unknowns, signs)
-        self._tabulate_near(unknowns, signs)
-        if self.pins:
-            self._excess = excess_inductances(mesh, self.charges, self.moments, self.pins, geometry.radial.depths)
-
-    def _tabulate_sources(self, unknowns: Integers, signs: Reals) -> None:
-        """`charges` gives each triangle's outflow, and `moments` its area times Jx and Jy at its three midpoints."""
-        mesh, midpoints = self.mesh, self.geometry.midpoints
-        opposite, count, third = mesh.edges[1], len(unknowns), np.full(1, 1 / 3)
-        triangles, within = np.arange(count)[:, None], np.arange(3 * count).reshape(-1, 3)
-        pin, landing = np.nonzero(self.footprints)
-        rising = _sparse(self.footprints[pin, landing], landing, pin, (count, self.size))
-        self.charges = _sparse(signs, triangles, unknowns, (count, self.size)) - rising
-        moments = (midpoints[opposite][:, :, None] - mesh.corners[:, None]) * signs[:, None, :, None] / 2
-        self.moments = [
-            _sparse(moments[..., axis], within[..., None], unknowns[:, None], (3 * count, self.size)) for axis in (0, 1)
-        ]
-        per_area = sparse.diags_array(np.repeat(self._copies / (3 * mesh.areas), 3))
-        self.gram = sparse.csr_array(sum(one.T @ per_area @ one for one in self.moments))
-
-        self._spread = _Sources(_sparse(third, triangles, opposite, (count, len(midpoints))))
-        gather = _sparse(third, within, opposite, (3 * count, len(midpoints)))
+        self.geometry, self.mesh, self.parity, self.expansion = geometry, geometry.mesh, parity, geometry.radial
+        self.functions = functions = Functions(self.mesh, parity)
+        self.size, self.pins, self.footprints = functions.size, functions.pins, functions.footprints
+        opposite = self.mesh.edges[1]
+        thirds = np.full(opposite.size, 1 / 3), opposite.ravel(), 3 * np.arange(len(opposite) + 1)
+        self._spread, self._gradient = _Sources(sparse.csr_array(thirds)), _Sources(functions.outflows)
         self._currents = [
-            (_Sources(one.T @ gather), like) for one, like in zip(self.moments, (_LIKE_JX, _LIKE_CHARGE), strict=True)
+            (_Sources(functions.at_midpoints(axis)), like) for axis, like in enumerate((_LIKE_JX, _LIKE_CHARGE))
         ]
-        self._gradient = _Sources(self.charges.T)
-        self._pin_weights = self.footprints @ self._spread.whole
+        self._tabulate_near(functions.unknowns, functions.signs)
+        if self.pins:
+            self._excess = excess_inductances(functions, geometry.radial.depths)
+            self._near_pins, self._on_pins = self._near_charges.times(self.footprints.T), self._far_pins()
+
+    @property
+    def gram(self) -> sparse.csr_array:
+        return self.functions.gram
 
     def _tabulate_near(self, unknowns: Integers, signs: Reals) -> None:
         geometry, count = self.geometry, len(unknowns)
         first, second = geometry.pairs.first, geometry.pairs.second % count
         weights = np.where(geometry.pairs.second < count, 1.0, self.parity) * np.where(first == second, 0.5, 1)
         self._near_charges = _NearPart(first, second, weights, geometry.near_means, count)
-        self._near_pins = np.array(
-            [half @ self.footprints.T + half.T @ self.footprints.T for half in self._near_charges.halves]
-        )
         rows, columns = np.broadcast_arrays(unknowns[first][:, :, None], unknowns[second][:, None])
         products = signs[first][:, :, None] * signs[second][:, None] * weights[:, None, None] / 4
         values = geometry.near_products.reshape(products.size, -1)
@@ -138,11 +120,11 @@ class Operator:
         for field, (one, _) in zip(fields, sources, strict=True):
             one.add_product(total, field)
 
-    @cached_property
-    def _on_pins(self) -> Reals:
+    def _far_pins(self) -> Reals:
         """What each coefficient of a kernel puts on each triangle, from each pin."""
         radial, found = self.expansion, []
-        for weights in self._pin_weights:
+        for footprint in self.footprints:
+            weights = np.bincount(self.mesh.edges[1].ravel(), footprint.repeat(3) / 3)
             points = np.flatnonzero(weights)
             direct, *mirrored = (places[points] for places in self.geometry.places)
             values = radial.at(direct % TABLE_SIZE) + sum(self.parity * radial.at(one % TABLE_SIZE) for one in mirrored)
@@ -159,15 +141,16 @@ class Operator:
     def _eddies(self, kernels: Complexes) -> Complexes:
         return _mixed(kernels[:, 0, : self.expansion.steep_count], self._excess)
 
-    def _matrices(self, kernels: Complexes, wavenumbers: Reals, single: bool) -> Iterator[Complexes]:
-        kernels = self._copies * kernels
+    def _matrices(self, kernels: Complexes, wavenumbers: Reals, single: bool) -> Iterator[tuple[Complexes, Reals]]:
+        """Each with the real part that its currents give."""
+        kernels = self.functions.copies * kernels
         kernels[:, CURRENT:] *= -(wavenumbers[:, None, None, None] ** 2)
         tables = iter(self.expansion.tabulated(kernels[:, [CHARGE, CURRENT]].reshape(-1, *kernels.shape[2:])))
         if self.pins:
             to_charges = self._from_pins(kernels[:, PIN_TO_CHARGE])
             among = self.footprints @ self._from_pins(kernels[:, PIN]) - self._eddies(kernels[:, CURRENT])
         for place, (of_charges, of_currents) in enumerate(zip(tables, tables, strict=True)):
-            matrix = self._charges_half(of_charges, np.complex64 if single else complex)
+            matrix: Complexes = np.zeros((self.size, self.size), np.complex64 if single else complex)
             self._add_far(matrix, of_currents.table, self._currents)
             self._near_currents.add_to(matrix, of_currents.amounts)
             if self.pins:
@@ -175,18 +158,20 @@ class Operator:
                 columns[: self.pins] += among[place] / 2
                 matrix[:, : self.pins] += columns
                 matrix[: self.pins] += columns.T
-            yield matrix
-            del matrix
+            currents = matrix.real.astype(np.float32)
+            self._add_charges(matrix, of_charges)
+            yield matrix, currents
+            del matrix, currents
 
     def matrix(self, kernels: Complexes, wavenumber: float, single: bool = False) -> Complexes:
-        return next(self._matrices(kernels[None], np.array([wavenumber]), single))
+        return next(self._matrices(kernels[None], np.array([wavenumber]), single))[0]
 
     def parts(self, kernels: Complexes, wavenumbers: Reals, single: bool) -> Iterator[Parts]:
-        return map(_parts_of, self._matrices(kernels, wavenumbers, single))
+        return starmap(_parts_of, self._matrices(kernels, wavenumbers, single))
 
-    def _charges_half(self, kernel: Kernel, precision: type) -> Complexes:
+    def _add_charges(self, matrix: Complexes, kernel: Kernel) -> None:
         """Rounding in the potentials does no harm. It is in their differences that a loop's charges must cancel."""
-        count = self.charges.shape[0]
+        count, precision = len(self.mesh.triangles), matrix.dtype
         potentials = np.zeros((count, count), np.complex64)
         self._add_far(potentials, kernel.table, [(self._spread, _LIKE_CHARGE)])
         self._near_charges.add_to(potentials, kernel.amounts)
@@ -194,9 +179,7 @@ class Operator:
         for rows in chunks(count):
             slopes[rows] = _real_times(self._gradient.whole, potentials[rows].T.astype(precision, order="C")).T
         del potentials
-        matrix: Complexes = np.zeros((self.size, self.size), precision)
         self._gradient.add_product(matrix, slopes)
-        return matrix
 
     def projected(self, terms: Sequence[Reals], basis: Reals) -> list[Reals]:
         # On charges that are orthonormal, single precision cannot spoil the currents that leave none.
@@ -214,7 +197,7 @@ class Operator:
             one_way = charge.T @ self._from_pins(terms[PIN_TO_CHARGE]) @ rising
             to_charges = one_way + one_way.transpose(0, 2, 1)
             among = rising.T @ self.footprints @ self._from_pins(terms[PIN]) @ rising
-        return [self._copies * one for one in (charges, currents, to_charges, among)]
+        return [self.functions.copies * one for one in (charges, currents, to_charges, among)]
 
     def _amounts(self, kernels: Complexes) -> Complexes:
         return kernels[..., : self.expansion.steep_count].reshape(len(kernels), -1)
@@ -225,14 +208,17 @@ class Operator:
         kernels = self.expansion.tabulated(padded[::2] + 1j * padded[1::2])
         sources = [one.astype(np.float32) for one in sources]
         count, size = sources[0].shape
-        total = np.zeros((len(kernels), count, count), complex)
-        for start in range(0, size, _STRIP):
-            end = min(start + _STRIP, size)
+
+        def of_a_strip(start: int) -> Complexes:
+            end, found = min(start + _STRIP, size), np.zeros((len(kernels), count, count), complex)
             places = [one[:end, start:end].astype(np.intp) for one in self.geometry.places]
             lefts = [np.hstack((one[:, :start], one[:, start:end] / 2)) for one in sources]
             for place, kernel in enumerate(kernels):
                 for one, left, between in zip(sources, lefts, self._between(kernel.table, places, *likes), strict=True):
-                    total[place] += _real_times(one[:, start:end], _real_times(left, between).T)
+                    found[place] += _real_times(one[:, start:end], _real_times(left, between).T)
+            return found
+
+        total = np.sum(on_cores(of_a_strip, range(0, size, _STRIP)[::-1], self.size > LARGE), axis=0)
         half = np.stack((total.real, total.imag), axis=1).reshape(-1, count, count)[: len(terms)]
         return half + half.transpose(0, 2, 1)
 
@@ -244,14 +230,12 @@ def _mixed(weights: Complexes, arrays: Reals) -> Complexes:
     return mixed.reshape(len(weights), *arrays.shape[1:])
 
 
-def _parts_of(matrix: Complexes) -> Parts:
-    imaginary = matrix.imag.copy()
-    return Parts(matrix.real.copy(), lambda columns: imaginary @ columns.astype(imaginary.dtype))
+def _parts_of(matrix: Complexes, currents: Reals) -> Parts:
+    return Parts(matrix.real.copy(), partial(_times, matrix.imag.copy()), partial(_times, currents))
 
 
-def _sparse(values: Reals, rows: Integers, columns: Integers, shape: tuple[int, int]) -> sparse.csr_array:
-    values, rows, columns = (one.ravel() for one in np.broadcast_arrays(values, rows, columns))
-    return sparse.csr_array((values[values != 0], (rows[values != 0], columns[values != 0])), shape=shape)
+def _times(matrix: Reals, columns: Reals) -> Reals:
+    return matrix @ columns.astype(matrix.dtype)
 
 
 def _real_times(real: Reals | sparse.sparray, matrix: Complexes) -> Complexes:

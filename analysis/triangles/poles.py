@@ -10,7 +10,7 @@ import numpy as np
 from analysis.antenna import Antenna, ProbeFeed
 from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER, REFERENCE_OHM
-from analysis.fullwave.equations import metal_factor, parts_in_turn, spanning_currents
+from analysis.fullwave.equations import metal_factor, spans_at
 from analysis.fullwave.field import CurrentMap
 from analysis.fullwave.interpolation import ReducedMatrix, Samples, real_basis
 from analysis.fullwave.layout import open_stack
@@ -84,7 +84,7 @@ def poles_of(antenna: Antenna, geometry: Geometry, start_hz: float, stop_hz: flo
     for parity in (1, -1)[: 1 + mesh.is_mirrored] if lowest < high else ():
         family = _Family(antenna, Operator(geometry, parity), min(lowest / _MARGIN, 0.7 * high), high * _MARGIN)
         for root, vector in family.roots(lowest, high):
-            current = Current.of(family.operator, family.basis @ vector)
+            current = Current.of(family.operator.functions, family.basis @ vector)
             names = names or CavityModes(antenna, current, high)
             described = names.shares(current, root.real), current, names.gathered(current)
             spectrum = partial(current.spectrum, open_stack(antenna), root.real)
@@ -107,17 +107,16 @@ class _Family:
             for layers in (lossy(stack, antenna.substrate.loss_tangent), stack)
         ]
         sources = self._sources(high * stack.highest_index, len(samples))
-        found, metal = [], metal_factor(samples.wavenumbers, self._conductivity)
-        for single in (False, True):
-            chosen = np.flatnonzero((samples.wavenumbers > high / 4) == single)
-            matrices = (
-                parts_in_turn(operator, kernels[0][chosen], samples.wavenumbers[chosen], single) if len(chosen) else ()
-            )
-            found += [
-                spanning_currents(operator, parts, complex(factor), sources)
-                for parts, factor in zip(matrices, np.asarray(metal)[chosen], strict=True)
+        is_high = samples.wavenumbers > high / 4
+        vectors = np.hstack(
+            [
+                spans_at(
+                    operator, kernels[0][chosen], samples.wavenumbers[chosen], self._conductivity, sources, 0, single
+                )
+                for single in (False, True)
+                if (chosen := is_high == single).any()
             ]
-        vectors = np.hstack(found)
+        )
         # The port's own current stays apart, so that it can be left open.
         self.basis = real_basis(vectors, 5e-4, np.eye(operator.size, int(self._has_port)))
         self._gram = self.basis.T @ (operator.gram @ self.basis)
@@ -131,7 +130,7 @@ class _Family:
         count = 3 + math.ceil(1.5 * mesh.modes_between(0, fastest) / samples)
         waves = fastest * scatter.normal(0, 0.6, (2, count * 12))
         phases = mesh.corners.mean(axis=1) @ waves + scatter.uniform(0, 2 * math.pi, count * 12)
-        sources = self.operator.charges.T @ np.cos(phases).reshape(-1, count, 12).sum(axis=2)
+        sources = self.operator.functions.outflows @ np.cos(phases).reshape(-1, count, 12).sum(axis=2)
         return np.column_stack((np.eye(len(sources), 1), sources)) if self._has_port else sources
 
     def _with_slope(self, root: complex) -> tuple[Complexes, Complexes]:

@@ -124,11 +124,13 @@ class Response:
         return passive(self._model.curve, hz)
 
     def current(self, hz: float) -> Current:
-        return Current.of(self.operator, self._model.current(hz))
+        return Current.of(self.operator.functions, self._model.current(hz))
 
     @cached_property
     def _cavity_modes(self) -> CavityModes:
-        return CavityModes(self.antenna, Current.of(self.operator, np.zeros(self.unknowns)), self._top_wavenumber)
+        return CavityModes(
+            self.antenna, Current.of(self.operator.functions, np.zeros(self.unknowns)), self._top_wavenumber
+        )
 
     def shares(self, frequencies: Sequence[float]) -> list[tuple[Share, ...]]:
         return [self._cavity_modes.shares(self.current(hz), hz / HZ_PER_WAVENUMBER) for hz in frequencies]

@@ -5,33 +5,29 @@ real current lacks. On a thin board the eddies would add a quarter to a via's in
 """
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from analysis.arrays import Reals
-from analysis.triangles.mesh import Mesh
+from analysis.triangles.functions import Functions
 from analysis.triangles.plane import norm
 
 _EDDY_WAVENUMBER = 2 * np.pi  # over its edge's length
 
 
-def excess_inductances(
-    mesh: Mesh, charges: sparse.csr_array, moments: list[sparse.csr_array], pins: int, depths: Reals
-) -> Reals:
-    """For each image of the currents' kernel and each two pins. The matrices are those of `Operator`."""
+def excess_inductances(functions: Functions, depths: Reals) -> Reals:
+    """For each image of the currents' kernel and each two pins."""
+    mesh, pins, signs = functions.mesh, functions.pins, functions.signs
     _, opposite, counts = mesh.edges
     sides = mesh.corners[:, [2, 0, 1]] - mesh.corners[:, [1, 2, 0]]
     lengths, areas = norm(sides), np.repeat(mesh.areas, 3)
     # Each pin's current, as it would spread if it died away within a cell or two.
-    weighted = sparse.vstack(
-        [charges.multiply((lengths.max() / np.sqrt(mesh.areas))[:, None])]
-        + [one.multiply(1 / np.sqrt(3 * areas)[:, None]) for one in moments],
-        "csc",
-    )
-    energy = weighted.T @ weighted[:, pins:]
-    currents = np.vstack((np.eye(pins), -splu(energy[pins:].tocsc()).solve(energy[:pins].toarray().T)))
+    elastances = lengths.max() ** 2 / mesh.areas
+    energy = functions.assembled(functions.overlaps + elastances[:, None, None] * signs[:, :, None] * signs[:, None])
+    pushes = functions.outflows @ (elastances * functions.footprints).T
+    currents = np.vstack((np.eye(pins), splu(energy[pins:, pins:].T).solve(pushes[pins:])))
 
-    along = sum(one @ currents * (sides[..., axis].ravel() / areas)[:, None] for axis, one in enumerate(moments))
+    along_sides = (functions.moments * sides[:, :, None]).sum(axis=3)
+    along = (along_sides @ currents[functions.unknowns]).reshape(-1, pins) / areas[:, None]
     kinks = np.zeros((len(counts), pins))
     np.add.at(kinks, opposite.ravel(), along)
     # The best eddy that circles an edge's middle takes out this much energy (a hierarchical error estimate).

@@ -87,6 +87,6 @@ def test_a_resonance_that_loses_nothing_stays_passive():
 
 def test_large_matrices_go_another_way_to_the_same_trace():
     antenna = replace(U_SLOT, conductor=Conductor(1e6))
-    with mocked.object(equations, "_LARGE", 10):
+    with mocked.object(equations, "LARGE", 10):
         other_way = trace(antenna, 3e9, 6e9)[1]
     assert other_way == pytest.approx(trace(antenna, 3e9, 6e9)[1], abs=1e-3)

@@ -11,7 +11,7 @@ from shapely import affinity
 import labkit
 from analysis.antenna import Antenna, Conductor, Cover, Disc, Outline, ProbeFeed, Substrate
 from analysis.constants import HZ_PER_WAVENUMBER
-from analysis.fullwave.equations import port_currents
+from analysis.fullwave.equations import port_current
 from analysis.fullwave.layout import open_stack
 from analysis.fullwave.reduced import reflection
 from analysis.fullwave.response import FedPatch
@@ -114,7 +114,7 @@ def test_the_sweep_is_passive_true_to_full_solutions_and_loses_no_power(name):
     for place in (np.abs(s11).argmin(), np.abs(np.diff(s11)).argmax(), 1777, 4000):
         wavenumber = hz[place] / HZ_PER_WAVENUMBER
         (kernels,) = operator.expansion.kernels(stack, np.array([wavenumber]))
-        exact = port_currents(operator, kernels, wavenumber, antenna.conductor.conductivity, single=False)
+        exact = port_current(operator, kernels, wavenumber, antenna.conductor.conductivity, single=False)
         assert s11[place] == pytest.approx(reflection(wavenumber, exact[0, 0]), abs=3e-3)
     for at in (hz[np.abs(s11).argmin()], stop):
         budget = response.power_budget(at)

@@ -1,0 +1,66 @@
+"""The reduced model against whole matrices, solved in double precision, on random antennas of ten kinds.
+
+`python -m benchmarks.reduced [FIRST_SEED [COUNT]]`. The model's settings were chosen on the seeds below 1,000.
+"""
+
+import sys
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+
+import labkit
+from analysis.antenna import Antenna
+from analysis.arrays import Complexes, Reals
+from analysis.constants import HZ_PER_WAVENUMBER
+from analysis.fed.model import solver_for
+from analysis.fullwave.equations import Equations, port_current
+from analysis.fullwave.reduced import reflection
+from analysis.fullwave.sweep import stack_for
+from benchmarks.assorted import assorted
+
+_POINTS, _MOST_UNKNOWNS = 2001, 700
+
+
+def whole(equations: Equations, antenna: Antenna, hz: Reals) -> Complexes:
+    wavenumbers = hz / HZ_PER_WAVENUMBER
+    kernels = equations.expansion.kernels(stack_for(antenna), wavenumbers)
+    currents = [
+        port_current(equations, kernel, at, antenna.conductor.conductivity, single=False)[0, 0]
+        for kernel, at in zip(kernels, wavenumbers, strict=True)
+    ]
+    return reflection(wavenumbers, np.array(currents))
+
+
+def telling_places(s11: Complexes) -> list[int]:
+    """The deepest and the steepest point, and six across the band."""
+    return [int(np.abs(s11).argmin()), int(np.abs(np.diff(s11)).argmax()), *np.linspace(0, len(s11) - 1, 6, dtype=int)]
+
+
+def cases(first: int, count: int) -> Iterator[tuple[Antenna, tuple[float, float]]]:
+    for seed in range(first, first + count):
+        try:
+            antenna, band_hz = assorted(seed)
+            if solver_for(antenna, *band_hz).unknowns <= _MOST_UNKNOWNS:
+                yield antenna, band_hz
+        except labkit.LabkitError:
+            continue
+
+
+def error_of(antenna: Antenna, band_hz: tuple[float, float]) -> float:
+    response, hz = solver_for(antenna, *band_hz).response(), np.linspace(*band_hz, _POINTS)
+    s11 = response.s11(hz)
+    places = telling_places(s11)
+    return float(np.abs(whole(response.operator, antenna, hz[places]) - s11[places]).max())  # type: ignore[attr-defined]
+
+
+def main(first: int = 1000, count: int = 200) -> None:
+    errors = {antenna.name: error_of(antenna, band_hz) for antenna, band_hz in cases(first, count)}
+    median, most = np.percentile(list(errors.values()), [50, 95])
+    worst = max(errors, key=errors.__getitem__)
+    print(f"{len(errors)} antennas, S11 off by {median:.1e} (median), {most:.1e} (95 %), {errors[worst]:.1e} ({worst})")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", labkit.LabkitWarning)
+    main(*map(int, sys.argv[1:]))
