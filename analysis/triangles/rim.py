@@ -21,6 +21,7 @@ _INNER_CORNER, _SLOT_END = math.radians(50), math.radians(130)
 _AT_A_CORNER, _AT_A_SLOT_END = 1 / 4, 1 / 16  # of the longest side
 _NARROW_BANDS = 3.0
 _GROWTH = 0.75
+_ON_THE_LINE = 1e-9  # metres
 _MOST_FILLED = 0.03  # of a piece's area. Small holes by the hundred, as in hatched copper, do matter
 
 Shifts = Callable[[Reals], Reals] | None
@@ -69,6 +70,8 @@ def simplified(copper: Copper, scale: Scale) -> list[Reals]:
         half = right_half(region)
         region = half.union(shapely.transform(half, lambda points: points * MIRROR))
     rings = rings_of(region)
+    for ring in rings if copper.is_mirrored else ():  # a vertex that rounding puts beside the line would leave a needle
+        ring[np.abs(ring[:, 0]) < _ON_THE_LINE, 0] = 0
     room = [np.minimum(*pair) for pair in _clearances(rings, 6 * scale.tolerance)]
     for tightening in (1, 0.5, 0.2, 0.05):
         plain = []

@@ -17,9 +17,9 @@ from analysis.triangles.rim import Rim, Scale, Sizing, divided, pin_squares
 
 def triangulated(copper: Copper, rims: list[Rim], sizing: Sizing, scale: Scale) -> tuple[Reals, Integers]:
     """Nodes and triangles. The rims, the band, the pins' squares and the mirror line all become their edges."""
-    region = _enclosed([rim.outer for rim in rims])
-    squares = pin_squares(copper.pins)
-    lines = [region.boundary, _band_lines(rims, region, shapely.union_all(squares), scale), *shapely.boundary(squares)]
+    region = _enclosed([one.outer for one in rims])
+    squares, rim = pin_squares(copper.pins), region.boundary
+    lines = [rim, _band_lines(rims, region, shapely.union_all(squares), scale), *shapely.boundary(squares)]
     grid = 2.0 ** math.floor(math.log2(scale.band / 1000))
     network = shapely.union_all(lines, grid_size=grid)
     if copper.is_mirrored:
@@ -34,7 +34,9 @@ def triangulated(copper: Copper, rims: list[Rim], sizing: Sizing, scale: Scale) 
         triangles = triangles[shapely.contains_xy(region, *nodes[triangles].mean(axis=1).T)]
         if smoothing and len(free):
             free = _relaxed(nodes, triangles, sizing)[len(points) :]
-    triangles = triangles[signed_areas(nodes[triangles]) > grid * scale.band / 100]
+    # Nodes in a line along the rim are rounded to the grid, and may leave flat triangles between them and it.
+    is_flat = shapely.distance(rim, shapely.points(nodes[triangles].mean(axis=1))) < grid
+    triangles = triangles[~is_flat & (signed_areas(nodes[triangles]) > grid * scale.band / 100)]
     used, triangles = np.unique(triangles, return_inverse=True)
     return nodes[used], triangles.reshape(-1, 3)
 
