@@ -1,6 +1,7 @@
 """The fed model, and the choice of its solver."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
@@ -10,10 +11,11 @@ from numpy.typing import ArrayLike
 from analysis.anchor import Run, endless, run_of
 from analysis.antenna import Antenna, Rectangle
 from analysis.arrays import Complexes, Reals
+from analysis.dips.dip import Dip
 from analysis.errors import InputError, SolverError
 from analysis.fed.anchored import AnchoredSolution
 from analysis.fed.guide import Base, Guide
-from analysis.fed.naming import efficiency, named_dips
+from analysis.fed.naming import efficiency, minima_of, named
 from analysis.fed.solution import Solution, Solver
 from analysis.fullwave.response import FedPatch
 from analysis.ground import check_ground, slot_stretch
@@ -29,18 +31,23 @@ class FedModel:
     """An antenna as drawn, solved over a band. A dip at the very edge of the band may be missed."""
 
     def __init__(self, antenna: Antenna, band_hz: tuple[float, float], solver: Solver, solution: Solution) -> None:
-        self.antenna, self.band_hz, self._solver, self.solution = antenna, band_hz, solver, solution
+        self.antenna, self.band_hz, self.solver, self.solution = antenna, band_hz, solver, solution
 
     @property
     def unknowns(self) -> int:
-        return self._solver.unknowns
+        return self.solver.unknowns
 
     def s11(self, hz: Reals) -> Complexes:
         return self.solution.s11(hz)
 
     @cached_property
+    def minima(self) -> Sequence[Dip]:
+        """The dips without their names, which cost far more."""
+        return minima_of(self.solution, *self.band_hz)
+
+    @cached_property
     def dips(self) -> tuple[FedDip, ...]:
-        dips = named_dips(self.solution, *self.band_hz)
+        dips = named(self.solution, self.minima)
         if self.antenna.is_plain or self.unknowns > _MOST_UNKNOWNS_TO_NUMBER or not dips:
             return dips
         from analysis.fed.copper import copper_modes, relabelled
@@ -58,8 +65,8 @@ class FedModel:
         board = antenna.substrate
         sizes = replace(self.antenna.substrate, thickness=board.thickness, margin=board.margin)
         if sizes == self.antenna.substrate and replace(antenna, substrate=sizes) == self.antenna:
-            return FedModel(antenna, self.band_hz, self._solver, self._solver.response(board))
-        solver = self._solver.changed(antenna)
+            return FedModel(antenna, self.band_hz, self.solver, self.solver.response(board))
+        solver = self.solver.changed(antenna)
         return FedModel(antenna, self.band_hz, solver, solver.response())
 
 
@@ -78,6 +85,10 @@ class AnchoredModel(FedModel):
     @property
     def unknowns(self) -> int:
         return self._guide.unknowns if self._guide else 0
+
+    @cached_property
+    def minima(self) -> Sequence[Dip]:
+        return [one.dip for one in self.dips]
 
     @cached_property
     def dips(self) -> tuple[FedDip, ...]:

@@ -22,9 +22,16 @@ _EVEN_MIX = 0.15  # in the sum of two dips' shares
 
 
 def named_dips(solution: Solution, low_hz: float, high_hz: float) -> tuple[FedDip, ...]:
+    return named(solution, minima_of(solution, low_hz, high_hz))
+
+
+def minima_of(solution: Solution, low_hz: float, high_hz: float) -> list[Dip]:
     hz = np.geomspace(low_hz, high_hz, _DETECTION_POINTS)
     trace = Trace.from_complex(hz, solution.s11(hz))
-    dips = _with_every_minimum(trace, detect(trace).dips)
+    return _with_every_minimum(trace, detect(trace).dips)
+
+
+def named(solution: Solution, dips: Sequence[Dip]) -> tuple[FedDip, ...]:
     if not dips:
         return ()
     at = [dip.frequency_hz for dip in dips]

@@ -7,6 +7,8 @@ from analysis.antenna import Antenna, Substrate
 from analysis.arrays import Complexes, Reals
 from analysis.fullwave.field import CurrentMap
 from analysis.fullwave.radiation import PowerBudget, Spectrum
+from analysis.fullwave.reduced import ReducedModel
+from analysis.fullwave.sweep import Sweep
 from analysis.modes.mode import Share
 
 
@@ -39,6 +41,13 @@ class Solver(Protocol):
 
     def response(self, board: Substrate | None = None) -> Solution:
         """With the antenna's own board, or with one of other permittivities and loss."""
+
+    @property
+    def sweep(self) -> Sweep:
+        """What makes the responses."""
+
+    def carrying(self, antenna: Antenna, model: ReducedModel) -> Solution:
+        """On this mesh stretched to fit the antenna, with a model of it that is already known."""
 
     def changed(self, antenna: Antenna) -> "Solver":
         """For an antenna a few per cent away, on this mesh stretched to fit, so that differences are smooth."""

@@ -64,14 +64,17 @@ class Batch:
     def solved(self, deviations: Sequence[float]) -> Board | None:
         """None if the board is impossible, or cannot be solved."""
         try:
-            antenna = deviated(self.antenna, self.sigmas, deviations)
-            hz, s11 = self._bare(antenna), None
-            if self.band_hz:
-                drawn = fed_model(self.antenna, *self.band_hz)
-                built = drawn.changed(antenna)
-                hz, s11 = hz | self._dips(drawn, built), built.s11(self.curve_hz)
+            return self.board(deviations)
         except (InputError, SolverError):
             return None
+
+    def board(self, deviations: Sequence[float]) -> Board:
+        antenna = deviated(self.antenna, self.sigmas, deviations)
+        hz, s11 = self._bare(antenna), None
+        if self.band_hz:
+            drawn = fed_model(self.antenna, *self.band_hz)
+            built = drawn.changed(antenna)
+            hz, s11 = hz | self._dips(drawn, built), built.s11(self.curve_hz)
         return Board(np.array([hz.get(mode.label, math.nan) for mode in self.modes]), s11)
 
     def _bare(self, antenna: Antenna) -> dict[str, float]:
@@ -86,13 +89,9 @@ class Batch:
         for mode in self.modes:
             own = _nearest(drawn.dips, mode.expected_hz, _FURTHEST_MOVE / 2) if mode.expected_hz else None
             if own is not None:
-                is_same = len(built.dips) == len(drawn.dips)
-                kin = (
-                    [built.dips[drawn.dips.index(own)]]
-                    if is_same
-                    else [dip for dip in built.dips if dip.label == own.label]
-                )
-                if moved := _nearest(kin, own.frequency_hz, reach):
+                is_same = len(built.minima) == len(drawn.dips)
+                moved = built.minima[drawn.dips.index(own)] if is_same else _namesake(built.dips, own, reach)
+                if moved and abs(moved.frequency_hz / own.frequency_hz - 1) < reach:
                     found[mode.label] = moved.frequency_hz
         return found
 
@@ -100,6 +99,10 @@ class Batch:
 def deviated(antenna: Antenna, sigmas: Mapping[str, float], deviations: Iterable[float]) -> Antenna:
     moves = zip(sigmas.items(), deviations, strict=True)
     return varied(antenna, {name: value_of(antenna, name) + step * sigma for (name, sigma), step in moves})
+
+
+def _namesake(dips: Sequence[FedDip], own: FedDip, reach: float) -> FedDip | None:
+    return _nearest([dip for dip in dips if dip.label == own.label], own.frequency_hz, reach)
 
 
 def _nearest(dips: Sequence[FedDip], hz: float, reach: float) -> FedDip | None:

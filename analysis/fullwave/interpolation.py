@@ -47,6 +47,18 @@ class ReducedMatrix:
         self.samples, self._size, self._charges = samples, projected[CHARGE].shape[-1], len(projected[CHARGE])
         self._weights, self._terms = np.hstack(weights), np.concatenate(projected).reshape(-1, self._size**2)
 
+    @classmethod
+    def through(cls, samples: Samples, matrices: Complexes) -> "ReducedMatrix":
+        """The inverse of `at_samples`."""
+        weights = np.hstack((np.eye(len(samples)), 1j * np.eye(len(samples))))
+        return cls(samples, [weights] * 2, [np.concatenate((one.real, one.imag)) for one in matrices])
+
+    def at_samples(self) -> Complexes:
+        """The charges' part of T, and the part that −k² multiplies, by sample."""
+        parts = slice(self._charges), slice(self._charges, None)
+        matrices = np.array([self._weights[:, part] @ self._terms[part] for part in parts])
+        return matrices.reshape(2, -1, self._size, self._size)
+
     def __call__(self, wavenumbers: Complexes) -> Complexes:
         weights = self.samples.shares(wavenumbers) @ self._weights
         weights[:, self._charges :] *= -(wavenumbers[:, None] ** 2)

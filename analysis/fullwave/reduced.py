@@ -9,7 +9,7 @@ from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
 from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER, REFERENCE_OHM
 from analysis.errors import InputError, SolverError
-from analysis.fullwave.equations import Equations, metal_factor
+from analysis.fullwave.equations import metal_factor
 from analysis.fullwave.interpolation import ReducedMatrix
 from analysis.fullwave.rational import Rational, fitted
 
@@ -40,17 +40,19 @@ def reflection(wavenumber: Reals | float, port_current: Complexes) -> Complexes:
 
 
 class ReducedModel:
-    """`curve` is S11 against the wavenumber, as a ratio of polynomials, which costs next to nothing a point."""
+    """`curve` is S11 against the wavenumber, as a ratio of polynomials, which costs next to nothing a point.
 
-    def __init__(self, matrix: ReducedMatrix, basis: Reals, equations: Equations, conductivity: float) -> None:
-        self._matrix, self.basis, self._conductivity = matrix, basis, conductivity
-        self._gram = basis.T @ (equations.gram @ basis) if math.isfinite(conductivity) else None
+    `gram` is that of the equations, on the basis. Perfect metal needs none.
+    """
+
+    def __init__(self, matrix: ReducedMatrix, basis: Reals, gram: Reals | None, conductivity: float) -> None:
+        self.matrix, self.basis, self.gram, self._conductivity = matrix, basis, gram, conductivity
         self.curve = self._fitted()
 
     def matrices(self, wavenumbers: Reals) -> Complexes:
-        matrices = self._matrix(wavenumbers)
-        if self._gram is not None:
-            matrices += np.multiply.outer(metal_factor(wavenumbers, self._conductivity), self._gram)
+        matrices = self.matrix(wavenumbers)
+        if self.gram is not None:
+            matrices += np.multiply.outer(metal_factor(wavenumbers, self._conductivity), self.gram)
         return matrices
 
     def current(self, hz: float) -> Complexes:
@@ -69,7 +71,7 @@ class ReducedModel:
         return reflection(wavenumbers, np.concatenate(currents))
 
     def _fitted(self) -> Rational:
-        low, high = self._matrix.samples.low, self._matrix.samples.high
+        low, high = self.matrix.samples.low, self.matrix.samples.high
         terms, missed = self.basis.shape[1] * 3 // 4 + 4, np.zeros(0)
         for attempt in range(6):
             # Resonances crowd towards the top. Where that will not do, the foot gets more probes too.
@@ -92,8 +94,15 @@ class ReducedModel:
 
     def steepness(self) -> float:
         """The most that S11 changes for a small share of the frequency, over that share. It is at least 1."""
+        return float(self._slopes().max(initial=1))
+
+    def steepest(self) -> float:
+        """The wavenumber at which it does."""
+        return float(self._probes[0][self._slopes().argmax()])
+
+    def _slopes(self) -> Reals:
         probes = self._probes[0]
-        return float(np.abs(self.curve(probes * (1 + 1e-6)) - self.curve(probes)).max(initial=1e-6) / 1e-6)
+        return np.abs(self.curve(probes * (1 + 1e-6)) - self.curve(probes)) / 1e-6
 
     def doubts(self) -> tuple[Reals, Reals]:
         """Wavenumbers at which the model leans on the last sixth of its basis, and by how much in S11. Most first."""

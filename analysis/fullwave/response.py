@@ -4,7 +4,7 @@ import copy
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
@@ -20,7 +20,7 @@ from analysis.fullwave.operator import Operator, splitter_for
 from analysis.fullwave.power import power_budget
 from analysis.fullwave.radiation import PowerBudget, Spectrum
 from analysis.fullwave.reduced import ReducedModel, check_job, keep_matrices_on_the_heap, passive
-from analysis.fullwave.sweep import Sweep
+from analysis.fullwave.sweep import Sweep, on_board
 from analysis.modes.mode import Share
 
 _FASTER, _LARGER = 1.1, 1.04  # headroom for a changed board, and for changed sizes
@@ -49,7 +49,7 @@ class FedPatch:
         return self.operator.size
 
     @cached_property
-    def _sweep(self) -> Sweep:
+    def sweep(self) -> Sweep:
         patch, index = self.antenna.patch, self._stack.index
         area, rim = patch.width * patch.length, 2 * (patch.width + patch.length)
         by_weyl = index * (self._high - self._low) * (area * index * (self._high + self._low) + rim) / (4 * math.pi)
@@ -58,24 +58,37 @@ class FedPatch:
 
     def changed(self, antenna: Antenna) -> "FedPatch":
         """On this grid, stretched, and from these solutions. Another kind of outline gets a grid of its own."""
-        old, layout = self._layout, stretched(self._layout, self.antenna, antenna)
-        if layout is None or len(open_stack(antenna).slabs) != len(self._stack.slabs):
+        other = self._stretched(antenna)
+        if other is None:
             return FedPatch(antenna, *self._band_hz, self._fineness)
+        if other.unknowns == self.unknowns:
+            old, new = self._layout, other._layout
+            growth = np.append(np.diff(new.x) / np.diff(old.x), np.diff(new.y) / np.diff(old.y))
+            other.sweep = self.sweep.on(other.operator, float(np.abs(growth - 1).max()))
+        return other
+
+    def _stretched(self, antenna: Antenna) -> "FedPatch | None":
+        layout = stretched(self._layout, self.antenna, antenna)
+        if layout is None or len(open_stack(antenna).slabs) != len(self._stack.slabs):
+            return None
         other, splitter = copy.copy(self), self.operator.expansion
         other.antenna, other._layout, other._stack = antenna, layout, open_stack(antenna)
         fits = np.ptp(layout.x) <= splitter.extents[0] and np.ptp(layout.y) <= splitter.extents[1]
         fits &= self._high * other._stack.highest_index < splitter.last_pole / 1.05
         other.operator = other._operator_with(splitter if fits else other._new_splitter())
-        vars(other).pop("_sweep", None)
-        if other.unknowns == self.unknowns:
-            growth = np.append(np.diff(layout.x) / np.diff(old.x), np.diff(layout.y) / np.diff(old.y))
-            other._sweep = self._sweep.on(other.operator, float(np.abs(growth - 1).max()))
+        vars(other).pop("sweep", None)
         return other
+
+    def carrying(self, antenna: Antenna, model: ReducedModel) -> "Response":
+        other = self._stretched(antenna)
+        if other is None or other.unknowns != self.unknowns:
+            return self.changed(antenna).response()
+        return Response(antenna, other.operator, model)
 
     def response(self, board: Substrate | None = None) -> "Response":
         """With the antenna's own board, or with one of other permittivities and loss."""
-        antenna = self.antenna if board is None else replace(self.antenna, substrate=board)
-        return Response(antenna, self.operator, self._sweep.model(antenna))
+        antenna = on_board(self.antenna, board)
+        return Response(antenna, self.operator, self.sweep.model(antenna))
 
 
 @dataclass(frozen=True, eq=False)

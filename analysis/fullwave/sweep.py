@@ -2,14 +2,15 @@
 
 import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from analysis.antenna import Antenna
+from analysis.antenna import Antenna, Substrate
 from analysis.arrays import Complexes, Reals
 from analysis.errors import SolverError
+from analysis.fullwave.blend import Ingredient, ingredient
 from analysis.fullwave.equations import Equations, Parts, factored, port_current, spans_at
 from analysis.fullwave.interpolation import ReducedMatrix, Samples, real_basis
 from analysis.fullwave.layout import open_stack
@@ -25,13 +26,20 @@ _MOST_DEPTH = 16
 _MOST_TAIL = 3e-3  # of the kernels' series in frequency. Under air, layers vary faster than their indices tell
 _BEYOND = 1.045  # solutions reach past the band, for the resonances that a small change brings in
 _SMALL_CHANGE = 0.03  # in electrical size. Within it, a basis that has passed its check needs no other
+_SMALL_STRAIN = 0.012  # a mesh that changes shape needs other currents sooner than another board does
 _ROUNDING = 2e-6  # of the frequency
 _STEEP = 120.0  # in S11 for a unit share of frequency, which is about twice the loaded Q
+_WORTH_ADDING = 0.05  # of a vector, beyond those that other meshes have added
+_COMPARED = 1001
 _OTHER_BOARDS = (0.9, 1.1)  # permittivities that the terms are made for too
 
 
 def lossy(stack: Stack, loss_tangent: float) -> Stack:
     return replace(stack, loss_factor=1 - 1j * loss_tangent, is_lossy=True)
+
+
+def on_board(antenna: Antenna, board: Substrate | None) -> Antenna:
+    return antenna if board is None else replace(antenna, substrate=board)
 
 
 def stack_for(antenna: Antenna) -> Stack:
@@ -58,6 +66,8 @@ class Sweep:
         self._checked: Stack | None = None
         self._strain = self._trusted = 0.0
         self._sources: Reals | None = None
+        self._kin = object()
+        self._moved_from: Reals | None = None  # the basis that this one is, but for the mesh
 
     def on(self, equations: Equations, strain: float) -> "Sweep":
         """For the same unknowns on a mesh whose cells have changed by up to this share.
@@ -73,10 +83,51 @@ class Sweep:
                 self._sources = next(_parts(self._equations, stack, at, single)).real @ self._basis
             other._basis = np.linalg.qr(factored(next(_parts(equations, stack, at, single)).real)(self._sources))[0]
             other._vectors, other._sources = other._basis @ (self._basis.T @ self._vectors), None
+            other._moved_from = self._basis
             other._loop = other._basis[:, : self._loop.shape[1]]
         other._equations, other._projected, other._strain = equations, None, self._strain + strain
         other._terms = self._terms if equations.expansion is self._equations.expansion else None
         return other
+
+    def is_kin_of(self, other: "Sweep") -> bool:
+        """Whether both come from one sweep, by `on`."""
+        return self._kin is other._kin
+
+    def enriched(self, others: Sequence["Sweep"]) -> "Sweep":
+        """With the vectors that these, which came from it, have had to add."""
+        size, found = self._basis.shape[1], []
+        for other in others:
+            if (added := other._basis.shape[1] - size) > 0:
+                back = other.on(self._equations, 0.0)._basis
+                found.append(
+                    np.linalg.svd(back - self._basis @ (self._basis.T @ back), full_matrices=False)[0][:, :added]
+                )
+        richer = copy.copy(self)
+        if found:
+            richer._basis = np.hstack((self._basis, real_basis(np.hstack(found), _WORTH_ADDING)))
+            richer._projected = richer._sources = None
+        return richer
+
+    def moved_to(self, kin: "Sweep") -> "Sweep":
+        """This basis, on the other's mesh."""
+        if kin._equations is self._equations:
+            return self
+        is_there = kin._moved_from is self._basis and kin._samples is self._samples
+        return kin if is_there else self.on(kin._equations, 0.0)
+
+    def ingredient(self, antenna: Antenna, origin: "Sweep") -> Ingredient:
+        """With this antenna's materials, and no check."""
+        weights, terms = self._weights(stack_for(antenna))
+        return ingredient(*self._reduced(weights, terms, antenna.conductor.conductivity), origin._basis)
+
+    def error_of(self, model: ReducedModel, antenna: Antenna) -> float:
+        """In S11, against the whole matrix, where the model is steepest and where it differs most from this sweep's."""
+        stack, conductivity = stack_for(antenna), antenna.conductor.conductivity
+        band = np.linspace(self._samples.low, self._samples.high, _COMPARED)
+        apart = np.abs(model.curve(band) - self.model(antenna).curve(band))
+        places = np.array([model.steepest(), band[apart.argmax()]])
+        currents = [self._exact(stack, conductivity, at, may_be_single=True)[0, 0] for at in places]
+        return float(np.abs(reflection(places, np.array(currents)) - model.curve(places)).max())
 
     def model(self, antenna: Antenna) -> ReducedModel:
         """With this antenna's materials."""
@@ -87,7 +138,6 @@ class Sweep:
         return model
 
     def _solved(self, stack: Stack, conductivity: float) -> ReducedModel:
-        equations = self._equations
         if not self._vectors.size:
             self._start(stack, conductivity)
         weights, terms = self._weights(stack)
@@ -95,11 +145,9 @@ class Sweep:
             self._sample_closer(stack)
             weights, terms = self._weights(stack)
         is_known = self._checked is not None and self._strain + _change(self._checked, stack) < self._trusted
-        failures = 0
+        is_known, failures = is_known and self._strain < _SMALL_STRAIN, 0
         for attempt in range(_MOST_CHECKS):
-            self._projected = self._projected or equations.projected(terms.kernels, self._basis)
-            matrix = ReducedMatrix(self._samples, weights, self._projected)
-            model = ReducedModel(matrix, self._basis, equations, conductivity)
+            model = ReducedModel(*self._reduced(weights, terms, conductivity), conductivity)
             if is_known:
                 return model
             places, doubts = model.doubts()
@@ -107,10 +155,8 @@ class Sweep:
                 self._solve_at(places[doubts > _MOST_DOUBT / 2][: max(self._count // 2, 1)], stack, conductivity)
                 continue
             at = float(places[0])
-            (kernels,) = equations.expansion.kernels(stack, np.array([at]))
             # Single precision nearly always does. A model that keeps failing its check moves to double.
-            single = at > self._first_resonance(stack) / 2 and failures < 3
-            exact = port_current(equations, kernels, at, conductivity, single)
+            exact = self._exact(stack, conductivity, at, may_be_single=failures < 3)
             steepness = model.steepness()
             if (
                 abs(reflection(at, exact[0, 0]) - model.curve(np.array([at]))[0])
@@ -128,6 +174,19 @@ class Sweep:
             exact /= np.linalg.norm(exact[:, 0])
             self._add(np.hstack((exact.real, exact.imag)), 1e-5 if failures < 3 else 1e-7)
         raise SolverError("The full-wave sweep does not settle over this band. Narrow the band.")
+
+    def _reduced(
+        self, weights: list[Complexes], terms: Terms, conductivity: float
+    ) -> tuple[ReducedMatrix, Reals, Reals | None]:
+        equations, basis = self._equations, self._basis
+        self._projected = self._projected or equations.projected(terms.kernels, basis)
+        gram = basis.T @ (equations.gram @ basis) if math.isfinite(conductivity) else None
+        return ReducedMatrix(self._samples, weights, self._projected), basis, gram
+
+    def _exact(self, stack: Stack, conductivity: float, at: float, may_be_single: bool) -> Complexes:
+        (kernels,) = self._equations.expansion.kernels(stack, np.array([at]))
+        single = may_be_single and at > self._first_resonance(stack) / 2
+        return port_current(self._equations, kernels, at, conductivity, single)
 
     def _sample_closer(self, stack: Stack) -> None:
         old, extent = self._samples, self._equations.expansion.extent
@@ -155,7 +214,8 @@ class Sweep:
 
     def _add(self, vectors: Reals, tolerance: float) -> None:
         self._vectors = np.hstack((self._vectors, vectors))
-        self._basis, self._projected = real_basis(self._vectors, tolerance, self._loop), None
+        self._basis = real_basis(self._vectors, tolerance, self._loop)
+        self._projected = self._moved_from = self._sources = None
 
     def _weights(self, stack: Stack) -> tuple[list[Complexes], Terms]:
         expansion, wavenumbers = self._equations.expansion, self._samples.wavenumbers

@@ -5,7 +5,6 @@ from dataclasses import replace
 from analysis.antenna import Antenna, LineFeed, Outline
 from analysis.errors import SolverError
 from analysis.fed.model import FedModel, fed_model
-from analysis.fed.naming import named_dips
 from analysis.fed.polarisation import circular_bands
 from analysis.fullwave.ellipse import Hand
 from analysis.inverse.feeding import rounded
@@ -21,7 +20,7 @@ _MOST_STEPS = 5
 def working_hz(model: FedModel, near_hz: float) -> float:
     """Where the wave is nearest to a circle, or else the nearest dip."""
     places = [band.best_hz for band in circular_bands(model, (0.95 * near_hz, 1.05 * near_hz))]
-    places = places or [dip.frequency_hz for dip in named_dips(model.solution, *model.band_hz)]
+    places = places or [dip.frequency_hz for dip in model.minima]
     if not places:
         raise SolverError(f"The antenna has no dip near {near_hz / 1e9:.4g} GHz in the model.")
     return min(places, key=lambda hz: abs(hz - near_hz))

@@ -1,8 +1,8 @@
 """Any fed copper's impedance over a band, from a dozen full solutions and a reduced model between them."""
 
 import copy
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
@@ -16,9 +16,10 @@ from analysis.fullwave.layout import open_stack
 from analysis.fullwave.power import power_budget
 from analysis.fullwave.radiation import PowerBudget, Spectrum
 from analysis.fullwave.reduced import ReducedModel, check_job, keep_matrices_on_the_heap, passive
-from analysis.fullwave.sweep import Sweep
+from analysis.fullwave.sweep import Sweep, on_board
 from analysis.modes.mode import Share
 from analysis.triangles.currents import Current
+from analysis.triangles.functions import Functions
 from analysis.triangles.geometry import geometry_of
 from analysis.triangles.mesh import Mesh, mesh_of
 from analysis.triangles.morph import morphed
@@ -52,7 +53,7 @@ class FedOutline:
         return Operator(geometry_of(self.mesh, self.antenna, self._high))
 
     @cached_property
-    def _sweep(self) -> Sweep:
+    def sweep(self) -> Sweep:
         stack = open_stack(self.antenna)
         modes = self.mesh.modes_between(self._low * stack.index, self._high * stack.index)
         samples = Samples(stack, self.mesh.diagonal, self._low, self._high)
@@ -60,31 +61,38 @@ class FedOutline:
 
     def changed(self, antenna: Antenna) -> "FedOutline":
         """On this mesh, bent to fit, and from these solutions. Another kind of outline gets a mesh of its own."""
-        old, geometry = self.antenna, self.operator.geometry
-        mesh: Mesh | None = self.mesh
-        if antenna.substrate.margin != old.substrate.margin or not _is_like(old, antenna):
-            mesh = None
-        elif _copper(antenna) != _copper(old):
-            mesh = morphed(self.mesh, old, antenna)
+        mesh, geometry = self._bent(antenna), self.operator.geometry
         if mesh is None:
             return FedOutline(antenna, *self.band_hz, self._fineness)
-        sweep, other = self._sweep, copy.copy(self)
-        other.antenna, other.mesh, other._sweep = antenna, mesh, copy.copy(sweep)
+        sweep, other = self.sweep, copy.copy(self)
+        other.antenna, other.mesh, other.sweep = antenna, mesh, copy.copy(sweep)
         if mesh is not self.mesh:
             is_same = mesh.is_mirrored == self.mesh.is_mirrored
             radial = geometry.radial if mesh.diagonal < geometry.radial.extent else None
             pairs = geometry.pairs if is_same else None
             other.operator = Operator(geometry_of(mesh, antenna, self._high, pairs, radial))
             if is_same:
-                other._sweep = sweep.on(other.operator, _strain(self.mesh, mesh))
+                other.sweep = sweep.on(other.operator, _strain(self.mesh, mesh))
             else:
-                del other._sweep
+                del other.sweep
         return other
+
+    def _bent(self, antenna: Antenna) -> Mesh | None:
+        old = self.antenna
+        if antenna.substrate.margin != old.substrate.margin or not _is_like(old, antenna):
+            return None
+        return self.mesh if _copper(antenna) == _copper(old) else morphed(self.mesh, old, antenna)
+
+    def carrying(self, antenna: Antenna, model: ReducedModel) -> "Response":
+        mesh = self._bent(antenna)
+        if mesh is None or mesh.is_mirrored != self.mesh.is_mirrored:
+            return self.changed(antenna).response()
+        return Response(antenna, Functions(mesh), lambda: self.changed(antenna).operator, self._high, model)
 
     def response(self, board: Substrate | None = None) -> "Response":
         """With the antenna's own board, or with one of other permittivities and loss."""
-        antenna = self.antenna if board is None else replace(self.antenna, substrate=board)
-        return Response(antenna, self.operator, self._high, self._sweep.model(antenna))
+        antenna, operator = on_board(self.antenna, board), self.operator
+        return Response(antenna, operator.functions, lambda: operator, self._high, self.sweep.model(antenna))
 
 
 def _strain(before: Mesh, after: Mesh) -> float:
@@ -111,26 +119,29 @@ class Response:
     """Currents and powers are for 1 V at the port, and in the antenna's own coordinates."""
 
     antenna: Antenna
-    operator: Operator
+    _functions: Functions
+    _operator: Callable[[], Operator]
     _top_wavenumber: float
     _model: ReducedModel
 
+    @cached_property
+    def operator(self) -> Operator:
+        return self._operator()
+
     @property
     def unknowns(self) -> int:
-        return self.operator.size
+        return self._functions.size
 
     def s11(self, hz: Reals) -> Complexes:
         """Against 50 Ω."""
         return passive(self._model.curve, hz)
 
     def current(self, hz: float) -> Current:
-        return Current.of(self.operator.functions, self._model.current(hz))
+        return Current.of(self._functions, self._model.current(hz))
 
     @cached_property
     def _cavity_modes(self) -> CavityModes:
-        return CavityModes(
-            self.antenna, Current.of(self.operator.functions, np.zeros(self.unknowns)), self._top_wavenumber
-        )
+        return CavityModes(self.antenna, Current.of(self._functions, np.zeros(self.unknowns)), self._top_wavenumber)
 
     def shares(self, frequencies: Sequence[float]) -> list[tuple[Share, ...]]:
         return [self._cavity_modes.shares(self.current(hz), hz / HZ_PER_WAVENUMBER) for hz in frequencies]

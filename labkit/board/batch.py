@@ -10,7 +10,7 @@ from analysis.arrays import Complexes, Reals
 from analysis.fed.spread import Batch, Board, check_boards, surface_boards, surface_weights
 from labkit.display.parallel import mapped
 from labkit.display.result import Progress
-from labkit.errors import InputError
+from labkit.errors import InputError, SolverError
 
 _MOST_SOLVED_ONE_BY_ONE = 300
 _ALLOWED_SIGMAS, _ALLOWED_SHARE = 0.2, 1e-4  # the surface's error on the boards that check it
@@ -64,9 +64,18 @@ def scatter_of(
     if 2 * len(possible) < len(outcomes):
         raise InputError(
             "Most boards within these tolerances are impossible, or cannot be solved. Check the table [tolerance]."
+            + _refusal(batch, next(one for one, board in zip(boards, outcomes, strict=False) if board is None))
         )
     hz = np.array([board.hz for board in possible]) * (_centres(batch) / drawn.hz if drawn else 1)
     return Scatter(batch, hz, possible, len(outcomes), left_out=len(outcomes) - len(possible))
+
+
+def _refusal(batch: Batch, deviations: Reals) -> str:
+    try:
+        batch.board(deviations.tolist())
+    except (InputError, SolverError) as error:
+        return f" The first: {error}"
+    return ""
 
 
 def _centres(batch: Batch) -> Reals:

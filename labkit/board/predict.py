@@ -1,6 +1,7 @@
 """A predicted trace."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,6 +15,7 @@ from analysis.constants import REFERENCE_OHM
 from analysis.dips.dip import Dip
 from analysis.fed.model import FedModel, fed_model
 from analysis.fed.more_loss import metal_warnings
+from analysis.fed.nearby import nearby
 from analysis.fed.polarisation import CircularBand, confirmed_bands
 from analysis.fullwave.modes import FINER
 from analysis.fullwave.radiation import PowerBudget
@@ -21,10 +23,12 @@ from analysis.fullwave.reduced import check_job
 from analysis.modes.limits import range_warnings
 from analysis.modes.mode import Model, Share
 from analysis.trace import Trace
+from analysis.variation import full_name, is_length
 from labkit.display.dip_text import impedance, matched_band, return_loss, vswr
 from labkit.display.result import Display, Result, Row
 from labkit.errors import InputError, warn
 from labkit.files.antenna_file import as_antenna
+from labkit.files.quantities import value_for
 from labkit.files.text import PathLike
 from labkit.files.traces.options import MOST_POINTS
 from labkit.files.units import FREQUENCY, format_band, format_frequency, to_si
@@ -109,10 +113,27 @@ class Prediction(Result):
 
     def with_permittivity(self, permittivity: float) -> "Prediction":
         """The same geometry on another board, for a fraction of the cost. Keep within about 20 % of the first."""
-        board, band = self.antenna.substrate, self.band
+        board = self.antenna.substrate
         in_plane = board.permittivity_in_plane and board.permittivity_in_plane * permittivity / board.permittivity
         board = replace(board, permittivity=permittivity, permittivity_in_plane=in_plane)
-        model = self._model.changed(replace(self._model.antenna, substrate=board))
+        return self._of(self._model.changed(replace(self._model.antenna, substrate=board)))
+
+    def varied(self, values: Mapping[str, float | str]) -> "Prediction":
+        """With other values of the quantities that `sweep` varies, such as {"length": "29.2 mm"}, on the same mesh.
+
+        Within 2 % of a size, the first call for a set of names costs a few traces, and each later one next to nothing.
+        """
+        given = {(full := full_name(self.antenna, name)): _value(full, value) for name, value in values.items()}
+        if len(given) < len(values):
+            raise InputError(f"{', '.join(values)}: two of these name one quantity. Give each once.")
+        model = nearby(self._model, given)
+        doubts = _doubts(model)
+        if len(doubts) > len(self.warnings):  # otherwise only their figures have changed
+            warn(doubts)
+        return replace(self._of(model), warnings=tuple(doubts))
+
+    def _of(self, model: FedModel) -> "Prediction":
+        band = self.band
         check = band and band_check(model, (band.low_hz, band.high_hz), band.min_return_loss_db)
         return replace(self, antenna=unanchored(model.antenna), _model=model, _finer=None, band=check)
 
@@ -181,6 +202,23 @@ class Prediction(Result):
         return prediction_figure(self.trace, self.impedance, self._model.dips, self.polarisation, self.band)
 
 
+def _value(name: str, given: float | str) -> float:
+    try:
+        return value_for(name, given)
+    except (ValueError, TypeError) as error:
+        example = '"1.5 mm"' if is_length(name) else "1.5"
+        raise InputError(f"{name}: {str(error).rstrip('.')}. Give one value, such as {example}.") from None
+
+
+def _doubts(model: FedModel) -> list[str]:
+    run, (low, high) = run_of(model.antenna), model.band_hz
+    doubts = list(run.warnings) if run else range_warnings(model.antenna, Model("fullwave"), high)
+    doubts += metal_warnings(model)
+    if low < _DOUBTFUL_START_HZ:
+        doubts.append(f'The band starts at {low:g} Hz. For another unit, give text such as "{low:g} GHz".')
+    return doubts
+
+
 def _efficiency(dip: PredictedDip) -> float:
     return min(dip.power.radiated, 1.0)
 
@@ -225,11 +263,7 @@ def predict(
     check_job(antenna, low, high)
     finer = fed_model(with_solver(antenna, solver, high, FINER), low, high, FINER) if errors else None
     model = fed_model(with_solver(antenna, solver, high), low, high)
-    run = run_of(model.antenna)
-    doubts = list(run.warnings) if run else range_warnings(antenna, Model("fullwave"), high)
-    doubts += metal_warnings(model)
-    if low < _DOUBTFUL_START_HZ:
-        doubts.append(f'The band starts at {low:g} Hz. For another unit, give text such as "{low:g} GHz".')
+    doubts = _doubts(model)
     warn(doubts)
     check = band_check(model, band, min_return_loss)
     return Prediction(unanchored(antenna), np.linspace(low, high, points), tuple(doubts), model, finer, check)

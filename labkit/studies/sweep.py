@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from labkit.display.result import Progress, counted
 from labkit.errors import InputError, SolverError, warn
 from labkit.files import units
 from labkit.files.antenna_file import as_antenna
+from labkit.files.quantities import value_for
 from labkit.files.text import PathLike
 from labkit.identify.modes import as_model
 from labkit.openems.settings import SolverLike, for_each_point
@@ -34,6 +36,7 @@ MOST_ANTENNAS, _MOST_ROWS = 20_000, 400_000
 _DEFAULT_MODES, _DEFAULT_OUTLINE_MODES, _DEFAULT_STEPS = 6, 3, 21
 _MANY_ANTENNAS = 500  # a minute or more
 _CLOSE = 0.03
+_WORTH_A_FAMILY = 8  # points for each quantity
 
 Values = str | Iterable[float | str]
 
@@ -75,7 +78,9 @@ def sweep(
     reason = "the feed was left out" if bare else why_unfed(endless(antenna) if openems else antenna)
     advice = f"Each of the {count:,} antennas is solved with its feed. To follow only bare resonances, give --bare."
     warn([advice] * (count > _MANY_ANTENNAS and not reason))
-    solving = PointSolver(antenna, model, labels, top_hz, bare, _middle_if_close(antenna, axes), openems)
+    # An etch or a size counts from the antenna as drawn, and not from the middle one.
+    is_blended = count >= _WORTH_A_FAMILY * len(axes) and not axes.keys() & {"etch", "size"}
+    solving = PointSolver(antenna, model, labels, top_hz, bare, _middle_if_close(antenna, axes), openems, is_blended)
     jobs = list(zip(combinations, solved_efficiencies(axes), strict=True))
     points = with_efficiencies(axes, mapped(solving.point, jobs, executor, progress))
     failures = [message for point in points for message in point.failures.values()]
@@ -116,15 +121,7 @@ def _middle_if_close(antenna: Antenna, axes: Axes) -> Antenna | None:
 
 
 def _values(name: str, given: Values) -> tuple[float, ...]:
-    def one(value: float | str) -> float:
-        if str(value).strip().lower() in ("inf", "infinite") and name.endswith(("margin", "wall_gap")):
-            return math.inf
-        if is_length(name):
-            return units.to_si(value, units.LENGTH)
-        if not math.isfinite(number := float(value)):
-            raise ValueError("not a finite number")
-        return number
-
+    one = partial(value_for, name)
     try:
         if isinstance(given, str) and ":" in given:
             first, last, *rest = given.split(":")

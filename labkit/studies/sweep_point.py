@@ -12,6 +12,7 @@ from analysis.antenna import Antenna
 from analysis.arrays import Reals
 from analysis.fed.expected import Expectation, expectation_for, with_dips
 from analysis.fed.lookup import labelled_modes
+from analysis.fed.nearby import nearby
 from analysis.modes.degeneracy import degeneracies_of
 from analysis.modes.limits import range_warnings
 from analysis.modes.mode import FedDip, Mode, Model
@@ -72,7 +73,10 @@ class _Known:
 
 @dataclass(frozen=True)
 class PointSolver:
-    """With a `middle` antenna, every point is solved on its mesh. `top_hz` is an outline's highest mode."""
+    """With a `middle` antenna, every point is solved on its mesh, or mixed from its family if `is_blended`.
+
+    `top_hz` is an outline's highest mode.
+    """
 
     base: Antenna
     model: Model
@@ -81,6 +85,7 @@ class PointSolver:
     is_bare: bool
     middle: Antenna | None
     openems: OpenEms | None = None
+    is_blended: bool = False
 
     def point(self, job: tuple[Mapping[str, float], bool]) -> SweepPoint:
         """For these values, with or without the efficiencies of the modes that make no dip."""
@@ -99,7 +104,7 @@ class PointSolver:
             has_efficiencies = False
         if self.is_bare:
             return SweepPoint(values, modes, failures, doubts, _LEFT_OUT)
-        fed, remark = self._expectation(antenna, found)
+        fed, remark = self._expectation(antenna, values, found)
         for label, mode in modes.items():
             if fed and (dip := fed.dip_of(label)):
                 modes[label] = replace(mode, fed=dip, radiated=_Known(fed.efficiency(dip.frequency_hz)))
@@ -112,7 +117,7 @@ class PointSolver:
         rise = shrinking * math.sqrt(old.substrate.permittivity / new.substrate.permittivity)
         return labelled_modes(antenna, model, self.labels, _ROOM * rise * self.top_hz)
 
-    def _expectation(self, antenna: Antenna, modes: Sequence[Mode]) -> Expectation:
+    def _expectation(self, antenna: Antenna, values: Mapping[str, float], modes: Sequence[Mode]) -> Expectation:
         if self.openems:
             fed, remark = expectation_for(antenna, modes)
             return Expectation(fed, remark or " ".join(solver_notes(antenna)))
@@ -120,7 +125,7 @@ class PointSolver:
             fed, remark = _for_driven(self.middle, self._modes(self.middle, Model())[0])
             if fed is not None:
                 try:
-                    return Expectation(fed.changed(antenna), remark)
+                    return Expectation(nearby(fed, values) if self.is_blended else fed.changed(antenna), remark)
                 except (InputError, SolverError):
                     pass  # a mesh of its own may do, and if not it says why
         return _for_driven(antenna, modes)

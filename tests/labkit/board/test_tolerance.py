@@ -74,6 +74,14 @@ def test_without_a_feed_the_bare_resonance_is_judged_and_it_says_so_once():
     assert spread.rows()[0]["sigma_hz"] / centre == pytest.approx(0.1 / 4.5 / 2, rel=0.08)
 
 
+def test_the_refusal_of_impossible_tolerances_says_what_is_impossible():
+    # Half the boards are thinner than air, and half the rest lose the copper under the probe.
+    at_the_edge = labkit.ProbeFeed(0, 1e-7 - FR4.patch.length / 2, 1e-3)
+    in_air = replace(varied(FR4, {"substrate.permittivity": 1.0}), feed=at_the_edge)
+    with pytest.raises(labkit.InputError, match=r"Most boards .* The first: (substrate|feed)"):
+        labkit.tolerance(replace(in_air, tolerance=labkit.Tolerance(0.05, etch=0.1e-3)), 5e9, samples=40)
+
+
 def test_impossible_boards_are_left_out():
     foam = patch(50, 42, 3, 1.02, tolerance=labkit.Tolerance(0.06))
     with pytest.warns(labkit.LabkitWarning, match="impossible"):
