@@ -91,6 +91,9 @@ def compare(board: str) -> None:
     second = processor_seconds(lambda: prediction.with_permittivity(1.03 * antenna.substrate.permittivity).trace, 7)
     more = processor_seconds(partial(predicted, antenna, 19_010), 7)
     print(f"  a second permittivity: {second / first:.2f} of the first; ten times the points: {more / first:.2f}")
+    longer = {"length": 1.01 * antenna.patch.length}
+    opening, later = (processor_seconds(lambda: prediction.varied(longer).trace, runs) / first for runs in (1, 7))
+    print(f"  a second length: {opening:.1f} of the first; later lengths: {later:.2f}")
     for checkout in sys.argv[1:]:
         print(f"  {against(checkout, board):.2f} times as fast as {checkout}")
     traces: list[Trace] = []

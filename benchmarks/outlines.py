@@ -7,16 +7,19 @@ import statistics
 import sys
 import warnings
 from functools import partial
+from unittest.mock import patch as mocked
 
 import numpy as np
 
 import labkit
+from analysis import cores
 from analysis.antenna import Antenna
-from analysis.fed.model import fed_model
+from analysis.fed.family import span_of
+from analysis.fed.model import FedModel, fed_model
+from analysis.fed.nearby import nearby
 from analysis.trace import Trace
 from analysis.triangles.response import FedOutline
-from analysis.variation import value_of, varied
-from benchmarks.timing import peak_megabytes, processor_seconds
+from benchmarks.timing import peak_megabytes, processor_seconds, seconds
 from labkit.studies.validation.shapes import Shape, shipped_shapes, span_ratios
 
 _POINTS = 2001
@@ -28,9 +31,10 @@ def solved(antenna: Antenna, band_hz: tuple[float, float], fineness: float = 1.0
     return solver
 
 
-def changed(solver: FedOutline, quantity: str, factor: float) -> None:
-    antenna = varied(solver.antenna, {quantity: factor * value_of(solver.antenna, quantity)})
-    solver.changed(antenna).response().s11(np.linspace(*solver.band_hz, _POINTS))
+def changed(model: FedModel, quantity: str, factor: float) -> None:
+    nearby(model, {quantity: factor * span_of(model.antenna, quantity).middle}).s11(
+        np.linspace(*model.band_hz, _POINTS)
+    )
 
 
 def worst_percent(shape: Shape, trace: Trace) -> float:
@@ -50,15 +54,15 @@ def beside_openems() -> None:
         antenna, band_hz, _ = shape
         solver, hz = solved(antenna, band_hz), np.linspace(*band_hz, _POINTS)
         first = processor_seconds(partial(solved, antenna, band_hz), 5)
-        board, size = (
-            processor_seconds(partial(changed, solver, *change), 5) / first
-            for change in (("substrate.permittivity", 1.03), ("patch.length", 1.02))
-        )
+        model = fed_model(antenna, *band_hz)
+        board = processor_seconds(partial(changed, model, "substrate.permittivity", 1.03), 5) / first
+        opening = processor_seconds(partial(changed, model, "size", 1.01), 1) / first
+        size = processor_seconds(partial(changed, model, "size", 0.985), 5) / first
         print(
             f"{antenna.name}: {solver.unknowns} unknowns, {1000 * first:.0f} ms, "
             f"{peak_megabytes(partial(solved, antenna, band_hz)):.0f} MB, dips off the references by up to "
             f"{worst_percent(shape, Trace.from_complex(hz, solver.response().s11(hz))):.1f} %\n"
-            f"  a second permittivity: {board:.2f} of the first; a second length: {size:.2f}"
+            f"  a second permittivity: {board:.2f} of the first; a second size: {opening:.1f}; later sizes: {size:.2f}"
         )
         try:
             peer, trace = in_openems(shape)
@@ -73,12 +77,15 @@ def beside_openems() -> None:
 
 
 def growth() -> None:
-    """One antenna without a mirror line, on ever finer meshes."""
+    """One antenna without a mirror line, on ever finer meshes, by the clock."""
     antenna, band_hz, _ = next(shape for shape in shipped_shapes() if shape.antenna.name == "corner_cut")
     for fineness in (0.92, 1.35, 1.85, 2.6, 3.2):
         work = partial(solved, antenna, band_hz, fineness)
         unknowns = FedOutline(antenna, *band_hz, fineness).unknowns
-        print(f"{unknowns} unknowns: {processor_seconds(work, 2):.2f} s, {peak_megabytes(work):.0f} MB", flush=True)
+        with mocked.object(cores, "MOST_THREADS", 1):
+            alone = seconds(work, 3)
+        both, megabytes = seconds(work, 3), peak_megabytes(work)
+        print(f"{unknowns} unknowns: {both:.2f} s, {megabytes:.0f} MB, {alone / both:.2f} times as fast as on one core")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from analysis.antenna import Antenna
 from analysis.arrays import Reals
 from analysis.errors import InputError, SolverError
 from analysis.fed.solution import Solver
-from analysis.fullwave.blend import Ingredient, blended
+from analysis.fullwave.blend import Blender
 from analysis.fullwave.reduced import ReducedModel
 from analysis.fullwave.sweep import Sweep
 from analysis.variation import value_of, varied
@@ -67,16 +67,16 @@ def shares_at(steps: Reals) -> Reals:
     products, sums = np.outer(steps, steps) * (1 - np.eye(len(steps))), np.add.outer(steps, steps)
     pairs = [products * (2 + way * sums) / 4 for way in (1, -1)]
     ends = [steps * (steps + way) / 2 - of_pairs.sum(axis=1) for way, of_pairs in zip((1, -1), pairs, strict=True)]
-    others = np.concatenate(ends + [of_pairs[np.triu_indices(len(steps), 1)] for of_pairs in pairs])
+    is_first = np.less.outer(*[range(len(steps))] * 2)
+    others = np.concatenate(ends + [of_pairs[is_first] for of_pairs in pairs])
     return np.append(1 - others.sum(), others)
 
 
 class Family(NamedTuple):
-    ingredients: Sequence[Ingredient]
-    conductivity: float
+    blender: Blender
 
     def at(self, steps: Reals) -> ReducedModel:
-        return blended(shares_at(steps).tolist(), self.ingredients, self.conductivity)
+        return self.blender.model(shares_at(steps))
 
 
 def family_of(antenna: Antenna, solver: Solver, spans: Sequence[Span]) -> Family | None:
@@ -103,7 +103,7 @@ def family_of(antenna: Antenna, solver: Solver, spans: Sequence[Span]) -> Family
         shared = origin.enriched(list(sweeps.values()))
         moved = {one: shared.moved_to(one) for one in {sweep_at(steps) for steps in places}}
         ingredients = [moved[sweep_at(steps)].ingredient(antenna_at(steps), shared) for steps in places]
-        family = Family(ingredients, antenna.conductor.conductivity)
+        family = Family(Blender(ingredients, antenna.conductor.conductivity))
         model = family.at(trial)
         error = sweep_at(trial).error_of(model, antenna_at(trial))
     except (InputError, SolverError):  # such as a feed that is pushed off the patch

@@ -31,9 +31,10 @@ def _rough_dips(model: FedModel) -> Iterator[Dip]:
     """From each minimum's half-power width and the way its locus turns. The detector costs as much as a solve."""
     hz = np.geomspace(max(model.band_hz[0], model.band_hz[1] / 20), model.band_hz[1], _POINTS)
     power = 1 - np.abs(model.s11(hz)) ** 2
-    for place in np.flatnonzero((power[1:-1] > np.maximum(power[:-2], _FAINT)) & (power[1:-1] >= power[2:])) + 1:
-        close = np.linspace(hz[place - 1], hz[place + 1], 21)
-        s11 = model.s11(close)
+    places = np.flatnonzero((power[1:-1] > np.maximum(power[:-2], _FAINT)) & (power[1:-1] >= power[2:])) + 1
+    around = np.linspace(hz[places - 1], hz[places + 1], 21, axis=1)
+    close_ups = model.s11(around.ravel()).reshape(around.shape) if len(places) else ()
+    for place, close, s11 in zip(places, around, close_ups, strict=True):
         at = 1 + int(np.argmin(np.abs(s11[1:-1])))
         is_over = (s11[at].conjugate() * (s11[at + 1] - s11[at - 1])).imag < 0
         size, half_widths = min(abs(s11[at]), 0.99), []
@@ -43,7 +44,11 @@ def _rough_dips(model: FedModel) -> Iterator[Dip]:
                 half_widths.append(abs(np.interp((1 - size**2) / 2, power[pair], hz[pair]) - close[at]))
         if half_widths:
             coupling = ((1 + size) / (1 - size)) ** (1 if is_over else -1)
-            yield Dip(float(close[at]), loaded_q=close[at] / (2 * np.mean(half_widths)), coupling_factor=coupling)
+            yield Dip(
+                float(close[at]),
+                loaded_q=close[at] / (2 * sum(half_widths) / len(half_widths)),
+                coupling_factor=coupling,
+            )
 
 
 def copper_warnings(antenna: Antenna, dips: Iterable[Dip]) -> list[str]:

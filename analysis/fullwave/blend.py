@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.arrays import Complexes, Reals
+from analysis.arrays import Reals
 from analysis.fullwave.interpolation import ReducedMatrix, Samples
 from analysis.fullwave.reduced import ReducedModel
 
@@ -14,7 +14,7 @@ class Ingredient(NamedTuple):
     """`matrices` are as `ReducedMatrix.at_samples` gives them."""
 
     samples: Samples
-    matrices: Complexes
+    matrices: Reals
     basis: Reals
     gram: Reals | None
 
@@ -31,8 +31,17 @@ def ingredient(matrix: ReducedMatrix, basis: Reals, gram: Reals | None, origin: 
     return Ingredient(matrix.samples, matrices, basis @ mixes, None if gram is None else mixes.T @ gram @ mixes)
 
 
-def blended(shares: Sequence[float], ingredients: Sequence[Ingredient], conductivity: float) -> ReducedModel:
-    samples, matrices, bases, grams = zip(*ingredients, strict=True)
-    matrix = ReducedMatrix.through(samples[0], np.tensordot(shares, matrices, 1))
-    gram = None if grams[0] is None else np.tensordot(shares, grams, 1)
-    return ReducedModel(matrix, np.tensordot(shares, bases, 1), gram, conductivity)
+class Blender:
+    def __init__(self, ingredients: Sequence[Ingredient], conductivity: float) -> None:
+        samples, matrices, bases, grams = zip(*ingredients, strict=True)
+        self._samples, self._conductivity = samples[0], conductivity
+        self._matrices, self._bases = np.array(matrices), np.array(bases)
+        self._grams = None if grams[0] is None else np.array(grams)
+
+    def model(self, shares: Reals) -> ReducedModel:
+        def mixed(arrays: Reals) -> Reals:
+            return (shares @ arrays.reshape(len(shares), -1)).reshape(arrays.shape[1:])
+
+        matrix = ReducedMatrix.through(self._samples, mixed(self._matrices))
+        gram = None if self._grams is None else mixed(self._grams)
+        return ReducedModel(matrix, mixed(self._bases), gram, self._conductivity)

@@ -48,23 +48,24 @@ class ReducedMatrix:
         self._weights, self._terms = np.hstack(weights), np.concatenate(projected).reshape(-1, self._size**2)
 
     @classmethod
-    def through(cls, samples: Samples, matrices: Complexes) -> "ReducedMatrix":
+    def through(cls, samples: Samples, matrices: Reals) -> "ReducedMatrix":
         """The inverse of `at_samples`."""
         weights = np.hstack((np.eye(len(samples)), 1j * np.eye(len(samples))))
-        return cls(samples, [weights] * 2, [np.concatenate((one.real, one.imag)) for one in matrices])
+        return cls(samples, [weights] * 2, list(matrices))
 
-    def at_samples(self) -> Complexes:
-        """The charges' part of T, and the part that −k² multiplies, by sample."""
+    def at_samples(self) -> Reals:
+        """For the charges, and for what −k² multiplies: T's real part at each sample, and then its imaginary part."""
         parts = slice(self._charges), slice(self._charges, None)
-        matrices = np.array([self._weights[:, part] @ self._terms[part] for part in parts])
+        weights = np.vstack((self._weights.real, self._weights.imag))
+        matrices = np.array([weights[:, part] @ self._terms[part] for part in parts])
         return matrices.reshape(2, -1, self._size, self._size)
 
     def __call__(self, wavenumbers: Complexes) -> Complexes:
         weights = self.samples.shares(wavenumbers) @ self._weights
         weights[:, self._charges :] *= -(wavenumbers[:, None] ** 2)
-        matrices = np.empty((len(weights), self._size**2), complex)
-        matrices.real, matrices.imag = np.split(np.vstack((weights.real, weights.imag)) @ self._terms, 2)
-        return matrices.reshape(-1, self._size, self._size)
+        # Each entry's real and imaginary parts come out side by side, with no copy. T is symmetric.
+        entries = (self._terms.T @ np.ascontiguousarray(weights.T).view(float)).view(complex)
+        return entries.reshape(self._size, self._size, -1).T
 
 
 def real_basis(vectors: Reals, tolerance: float, whole: Reals | None = None) -> Reals:

@@ -42,11 +42,14 @@ def reflection(wavenumber: Reals | float, port_current: Complexes) -> Complexes:
 class ReducedModel:
     """`curve` is S11 against the wavenumber, as a ratio of polynomials, which costs next to nothing a point.
 
-    `gram` is that of the equations, on the basis. Perfect metal needs none.
+    `gram` is that of the equations, on the basis. Perfect metal needs none. Only one that `is_doubted` has `doubts`.
     """
 
-    def __init__(self, matrix: ReducedMatrix, basis: Reals, gram: Reals | None, conductivity: float) -> None:
+    def __init__(
+        self, matrix: ReducedMatrix, basis: Reals, gram: Reals | None, conductivity: float, is_doubted: bool = False
+    ) -> None:
         self.matrix, self.basis, self.gram, self._conductivity = matrix, basis, gram, conductivity
+        self._is_doubted = is_doubted
         self.curve = self._fitted()
 
     def matrices(self, wavenumbers: Reals) -> Complexes:
@@ -61,14 +64,14 @@ class ReducedModel:
         reduced = np.linalg.solve(self.matrices(np.array([wavenumber]))[0], self.basis[0])
         return self.basis @ reduced * (1j * wavenumber / FREE_SPACE_IMPEDANCE)
 
-    def _s11(self, wavenumbers: Reals, size: int | None = None) -> Complexes:
-        """On the first `size` vectors of the basis."""
-        port = self.basis[0, :size]
-        currents = [
-            np.linalg.solve(self.matrices(wavenumbers[start : start + _AT_ONCE])[:, :size, :size], port) @ port
-            for start in range(0, len(wavenumbers), _AT_ONCE)
-        ]
-        return reflection(wavenumbers, np.concatenate(currents))
+    def _s11(self, wavenumbers: Reals) -> Complexes:
+        """A row on the whole basis. For a model that will be doubted, a second row without the last sixth of it."""
+        count, currents = self.basis.shape[1], []
+        ports = [self.basis[0, :size] for size in (count, max(5 * count // 6, 1))[: 1 + self._is_doubted]]
+        for start in range(0, len(wavenumbers), _AT_ONCE):
+            matrices = self.matrices(wavenumbers[start : start + _AT_ONCE])
+            currents.append([np.linalg.solve(matrices[:, : len(port), : len(port)], port) @ port for port in ports])
+        return reflection(wavenumbers, np.hstack(currents))
 
     def _fitted(self) -> Rational:
         low, high = self.matrix.samples.low, self.matrix.samples.high
@@ -79,13 +82,13 @@ class ReducedModel:
             spread = low + (high - low) * shares ** (1 + attempt % 2)
             probes = np.union1d(spread, missed)
             s11 = self._s11(probes)
-            curve = fitted(probes, s11, terms)
+            curve = fitted(probes, s11[0], terms)
             # A resonance can hide between the probes, and the fit can invent one.
             poles = curve.poles()
             sharp = poles.real[(low < poles.real) & (poles.real < high) & (np.abs(poles.imag) < (high - low) / terms)]
             checks = np.append(sharp, 0.8 * spread[0] + 0.2 * spread[1])
-            self._probes = np.append(probes, checks), np.append(s11, self._s11(checks))
-            errors = np.abs(curve(self._probes[0]) - self._probes[1])
+            self._probes = np.append(probes, checks), np.hstack((s11, self._s11(checks)))
+            errors = np.abs(curve(self._probes[0]) - self._probes[1][0])
             # On a resonance with a Q of millions, rounding alone can pass the tolerance, however many the terms.
             if errors.max() < (_FIT_TOLERANCE if attempt < 3 else TOLERANCE / 2):
                 return curve
@@ -107,8 +110,8 @@ class ReducedModel:
     def doubts(self) -> tuple[Reals, Reals]:
         """Wavenumbers at which the model leans on the last sixth of its basis, and by how much in S11. Most first."""
         order = np.argsort(self._probes[0])
-        probes, s11 = (one[order] for one in self._probes)
-        doubts = np.abs(s11 - self._s11(probes, max(5 * self.basis.shape[1] // 6, 1)))
+        probes, (s11, with_less) = (one[..., order] for one in self._probes)
+        doubts = np.abs(s11 - with_less)
         padded = np.pad(doubts, 1)
         peaks = np.flatnonzero((doubts >= padded[:-2]) & (doubts >= padded[2:]))
         peaks = peaks[np.argsort(-doubts[peaks])]

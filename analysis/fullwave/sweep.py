@@ -147,7 +147,7 @@ class Sweep:
         is_known = self._checked is not None and self._strain + _change(self._checked, stack) < self._trusted
         is_known, failures = is_known and self._strain < _SMALL_STRAIN, 0
         for attempt in range(_MOST_CHECKS):
-            model = ReducedModel(*self._reduced(weights, terms, conductivity), conductivity)
+            model = ReducedModel(*self._reduced(weights, terms, conductivity), conductivity, is_doubted=not is_known)
             if is_known:
                 return model
             places, doubts = model.doubts()

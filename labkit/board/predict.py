@@ -15,7 +15,7 @@ from analysis.constants import REFERENCE_OHM
 from analysis.dips.dip import Dip
 from analysis.fed.model import FedModel, fed_model
 from analysis.fed.more_loss import metal_warnings
-from analysis.fed.nearby import nearby
+from analysis.fed.nearby import BlendedModel, nearby
 from analysis.fed.polarisation import CircularBand, confirmed_bands
 from analysis.fullwave.modes import FINER
 from analysis.fullwave.radiation import PowerBudget
@@ -127,6 +127,8 @@ class Prediction(Result):
         if len(given) < len(values):
             raise InputError(f"{', '.join(values)}: two of these name one quantity. Give each once.")
         model = nearby(self._model, given)
+        if isinstance(model, BlendedModel):  # so small a change leaves the doubts as they are
+            return self._of(model)
         doubts = _doubts(model)
         if len(doubts) > len(self.warnings):  # otherwise only their figures have changed
             warn(doubts)
