@@ -76,7 +76,7 @@ def against(checkout: str, board: str) -> float:
                 subprocess.check_output([sys.executable, "-Wignore", "-c", script, file], cwd=folder, env=where)
             )
 
-        theirs, ours = np.min([(seconds(checkout), seconds(".")) for _ in range(3)], axis=0)
+        theirs, ours = np.min([(seconds(checkout), seconds(".")) for _ in range(8)], axis=0)
     return float(theirs / ours)
 
 

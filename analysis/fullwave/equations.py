@@ -16,7 +16,7 @@ from analysis.errors import SolverError
 from analysis.fullwave.expansion import Expansion
 
 LARGE = 600  # unknowns, from which a second core helps
-_FADING, _FAINTEST = 0.5, 1e-3
+_FAINTEST = 0.01  # the least weight of a derivative in the basis
 
 
 class Parts(NamedTuple):
@@ -107,7 +107,7 @@ def spanning_currents(equations: Equations, parts: Parts, metal: complex, source
         new = _unit(solve(_unit(parts.times_currents(known[-1]))))
         for earlier in known:
             new -= earlier @ (earlier.T @ new)
-        weight *= _FADING * float(np.linalg.norm(new, axis=0).max())
+        weight *= float(np.linalg.norm(new, axis=0).max())
         known.append(_orthonormal(new))
         found.append(known[-1] * max(weight, _FAINTEST))
     return np.hstack(found)

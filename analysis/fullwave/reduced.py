@@ -15,6 +15,7 @@ from analysis.fullwave.rational import Rational, fitted
 
 TOLERANCE = 2e-3  # in S11, between the reduced model and a full solution
 _FIT_TOLERANCE = 1e-4  # between the curve and the reduced model
+_TERMS, _MORE_TERMS = 0.55, 4  # of the curve at first, for each vector of the basis and besides
 _AT_ONCE = 64
 
 
@@ -75,7 +76,7 @@ class ReducedModel:
 
     def _fitted(self) -> Rational:
         low, high = self.matrix.samples.low, self.matrix.samples.high
-        terms, missed = self.basis.shape[1] * 3 // 4 + 4, np.zeros(0)
+        terms, missed = int(_TERMS * self.basis.shape[1]) + _MORE_TERMS, np.zeros(0)
         for attempt in range(6):
             # Resonances crowd towards the top. Where that will not do, the foot gets more probes too.
             shares = np.sin(np.linspace(0, math.pi / 2, 2 * terms + 2))

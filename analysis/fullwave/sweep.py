@@ -21,7 +21,7 @@ from analysis.strips.strip import Stack
 _MOST_CHECKS, _MOST_ROUNDS = 30, 4
 _MOST_DOUBT = 0.06
 _LEAST_LOSS = 1e-6  # as a tangent. A resonance with less is lost in rounding
-_MATRICES, _VECTORS = 0.45, 3  # for each resonance, or for each wavenumber that the band seems to need
+_MATRICES, _VECTORS = 0.38, 3.6  # for each resonance, or for each wavenumber that the band seems to need
 _MOST_DEPTH = 16
 _MOST_TAIL = 3e-3  # of the kernels' series in frequency. Under air, layers vary faster than their indices tell
 _BEYOND = 1.045  # solutions reach past the band, for the resonances that a small change brings in
