@@ -18,7 +18,7 @@ import labkit
 from analysis.antenna import Antenna
 from analysis.fed.model import fed_model
 from analysis.trace import Trace
-from benchmarks.timing import peak_megabytes, processor_seconds
+from benchmarks.timing import in_turns, peak_megabytes, processor_seconds
 from labkit.studies.validation.openems import dip_ratios, simulated_case
 
 SYSTEM_PYTHON = "/usr/bin/python3"
@@ -80,22 +80,24 @@ def against(checkout: str, board: str) -> float:
     return float(theirs / ours)
 
 
-def compare(board: str) -> None:
-    antenna, reference = simulated_case(board, "inf")
-    first = processor_seconds(partial(predicted, antenna), 7)
-    print(
-        f"{board}: {1000 * first:.0f} ms, {peak_megabytes(partial(predicted, antenna)):.0f} MB, "
-        f"{errors(predicted(antenna), reference)}"
+def compare(name: str) -> None:
+    antenna, reference = simulated_case(name, "inf")
+    prediction, longer = labkit.predict(antenna, 0.5e9, 10e9, 1901), {"length": 1.01 * antenna.patch.length}
+    opening = processor_seconds(lambda: prediction.varied(longer).trace, 1)
+    first, more, board, length = in_turns(
+        partial(predicted, antenna),
+        partial(predicted, antenna, 19_010),
+        lambda: prediction.with_permittivity(1.03 * antenna.substrate.permittivity).trace,
+        lambda: prediction.varied(longer).trace,
     )
-    prediction = labkit.predict(antenna, 0.5e9, 10e9, 1901)
-    second = processor_seconds(lambda: prediction.with_permittivity(1.03 * antenna.substrate.permittivity).trace, 7)
-    more = processor_seconds(partial(predicted, antenna, 19_010), 7)
-    print(f"  a second permittivity: {second / first:.2f} of the first; ten times the points: {more / first:.2f}")
-    longer = {"length": 1.01 * antenna.patch.length}
-    opening, later = (processor_seconds(lambda: prediction.varied(longer).trace, runs) / first for runs in (1, 7))
-    print(f"  a second length: {opening:.1f} of the first; later lengths: {later:.2f}")
+    print(
+        f"{name}: {1000 * first:.0f} ms, {peak_megabytes(partial(predicted, antenna)):.0f} MB, "
+        f"{errors(predicted(antenna), reference)}\n"
+        f"  a second permittivity: {board / first:.2f} of the first; ten times the points: {more / first:.2f}\n"
+        f"  a second length: {opening / first:.1f} of the first; later lengths: {length / first:.2f}"
+    )
     for checkout in sys.argv[1:]:
-        print(f"  {against(checkout, board):.2f} times as fast as {checkout}")
+        print(f"  {against(checkout, name):.2f} times as fast as {checkout}")
     traces: list[Trace] = []
     try:
         with tempfile.TemporaryDirectory() as folder:

@@ -30,6 +30,12 @@ def processor_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return best
 
 
+def in_turns(*works: Callable[[], object], repeats: int = 30) -> list[float]:
+    """The best processor time of each. Taking turns, short jobs meet the same load on the host."""
+    rounds = [[processor_seconds(work, 1) for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 def peak_megabytes(work: Callable[[], object]) -> float:
     """What Python and numpy allocate while the work runs."""
     tracemalloc.start()

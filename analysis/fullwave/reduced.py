@@ -82,19 +82,26 @@ class ReducedModel:
             shares = np.sin(np.linspace(0, math.pi / 2, 2 * terms + 2))
             spread = low + (high - low) * shares ** (1 + attempt % 2)
             probes = np.union1d(spread, missed)
-            s11 = self._s11(probes)
-            curve = fitted(probes, s11[0], terms)
-            # A resonance can hide between the probes, and the fit can invent one.
-            poles = curve.poles()
-            sharp = poles.real[(low < poles.real) & (poles.real < high) & (np.abs(poles.imag) < (high - low) / terms)]
-            checks = np.append(sharp, 0.8 * spread[0] + 0.2 * spread[1])
-            self._probes = np.append(probes, checks), np.hstack((s11, self._s11(checks)))
-            errors = np.abs(curve(self._probes[0]) - self._probes[1][0])
-            # On a resonance with a Q of millions, rounding alone can pass the tolerance, however many the terms.
-            if errors.max() < (_FIT_TOLERANCE if attempt < 3 else TOLERANCE / 2):
-                return curve
-            terms, missed = math.ceil(1.3 * terms), np.append(missed, checks[errors[len(probes) :] >= _FIT_TOLERANCE])
+            self._probes = probes, self._s11(probes)
+            for _ in range(2):  # through other samples, a pole that the fit has invented seldom comes back
+                curve, errors = self._checked_fit(terms, 0.8 * spread[0] + 0.2 * spread[1])
+                # On a resonance with a Q of millions, rounding alone can pass the tolerance, however many the terms.
+                if errors.max() < (_FIT_TOLERANCE if attempt < 3 else TOLERANCE / 2):
+                    return curve
+            terms, is_missed = math.ceil(1.3 * terms), errors[len(probes) :] >= _FIT_TOLERANCE
+            missed = np.append(missed, self._probes[0][len(probes) :][is_missed])
         raise SolverError("The full-wave trace has more detail than can be followed over this band. Narrow the band.")
+
+    def _checked_fit(self, terms: int, low_check: float) -> tuple[Rational, Reals]:
+        """A resonance can hide between the probes, and the fit can invent one. So each pole becomes a probe too."""
+        low, high, (probes, s11) = self.matrix.samples.low, self.matrix.samples.high, self._probes
+        in_order, places = np.unique(probes, return_index=True)
+        curve = fitted(in_order, s11[0, places], terms)
+        poles = curve.poles()
+        sharp = poles.real[(low < poles.real) & (poles.real < high) & (np.abs(poles.imag) < (high - low) / terms)]
+        checks = np.append(sharp, low_check)
+        self._probes = np.append(probes, checks), np.hstack((s11, self._s11(checks)))
+        return curve, np.abs(curve(self._probes[0]) - self._probes[1][0])
 
     def steepness(self) -> float:
         """The most that S11 changes for a small share of the frequency, over that share. It is at least 1."""

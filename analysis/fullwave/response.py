@@ -1,4 +1,4 @@
-"""A fed patch's impedance over a band, from a dozen full solutions and a reduced model between them."""
+"""A fed patch's impedance over a band, from a few full solutions and a reduced model between them."""
 
 import copy
 import itertools

@@ -1,4 +1,4 @@
-"""Any fed copper's impedance over a band, from a dozen full solutions and a reduced model between them."""
+"""Any fed copper's impedance over a band, from a few full solutions and a reduced model between them."""
 
 import copy
 from collections.abc import Callable, Sequence
