@@ -5,13 +5,14 @@
 
 import sys
 import warnings
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 import labkit
-from analysis.antenna import Antenna, Disc
+from analysis.antenna import Antenna, Disc, ProbeFeed
 from analysis.fed.family import span_of
 from analysis.fed.model import fed_model
 from analysis.fed.nearby import BlendedModel
@@ -54,9 +55,11 @@ def main(first: int = 1000, count: int = 100) -> None:
     found: dict[str, list[Outcome]] = {}
     for antenna, band_hz in cases(first, count):
         sizes = ["patch.radius"] if isinstance(antenna.patch, Disc) else ["patch.length", "patch.width"]
-        changes = {"Permittivity": ["substrate.permittivity"], "One size": sizes[:1], "Two sizes": sizes}
+        changes = {"Permittivity": ["substrate.permittivity"], "One size": sizes[:1]}
+        changes |= {"Two sizes": sizes} if len(sizes) == 2 else {}
+        changes |= {"A size and the probe": [sizes[0], "feed.y"]} if isinstance(antenna.feed, ProbeFeed) else {}
         for title, names in changes.items():
-            if title != "Two sizes" or len(names) == 2:
+            with suppress(labkit.InputError):  # the probe may have left the copper
                 found.setdefault(title, []).append(outcome(antenna, band_hz, names, rng))
     for title, outcomes in found.items():
         opening, later, error, _ = np.percentile(np.array(outcomes, float), [50, 90, 100], axis=0).T

@@ -1,12 +1,11 @@
 """The reduced models of all antennas that differ from one by a little, in a few named quantities.
 
 A trace is no smooth function of a size, since a resonance moves by more than its own width. The reduced matrix is. So
-it is solved to either side in each quantity, and at two corners of each pair, and interpolated between.
+it is solved to either side in each quantity, and at corners of each pair, and interpolated between.
 """
 
-import itertools
-import math
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,13 +19,13 @@ from analysis.fullwave.reduced import ReducedModel
 from analysis.fullwave.sweep import Sweep
 from analysis.variation import value_of, varied
 
-REACH = 0.02  # of a size
-TOLERANCE = 5e-3  # in S11
+REACH = 0.03  # of a size
+TOLERANCE = 3e-3  # in S11
 MATERIALS = ("substrate.permittivity", "substrate.permittivity_in_plane", "substrate.loss_tangent")
 
-_SHIFT, _ETCH = 0.01, 0.003  # of the patch's shorter side: how far a feed may move, and an edge retreat
+_SHIFT, _ETCH = 0.03, 0.005  # of the patch's shorter side: how far a feed may move, and an edge retreat
 _PLACES = ("feed.x", "feed.y", "feed.offset", "feed.inset")
-_SHARES = {"permittivity": 0.03, "permittivity_in_plane": 0.03, "thickness": 0.03, "loss_tangent": 0.5}
+_SHARES = {"permittivity": 0.06, "permittivity_in_plane": 0.06, "thickness": 0.06, "loss_tangent": 0.5}
 _SIZES = ("width", "length", "radius")
 _TRIAL = 0.8  # in reaches, with signs that alternate: near where the polynomial misses most
 _SHIFT_ALLOWED = 2e-5  # of the frequency, which shows where a trace is steep
@@ -55,28 +54,38 @@ def span_of(antenna: Antenna, name: str, share: float = 1.0) -> Span:
     return Span(name, 0.0, 0.0)
 
 
-def nodes(count: int) -> Reals:
-    """In reaches, a row each: the middle, each quantity's two ends, and the corners."""
-    axes = np.eye(count)
-    corners = np.reshape([one + other for one, other in itertools.combinations(axes, 2)], (-1, count))
-    return np.vstack((np.zeros(count), axes, -axes, corners, -corners))
+class Polynomial:
+    """In some quantities, each in its own reach. `nodes` has a row for each place at which it is given.
 
+    It is a quadratic, with one cubic term for each pair. A fine one is quartic in each quantity, and quadratic in both
+    of a pair.
+    """
 
-def shares_at(steps: Reals) -> Reals:
-    """What each of the `nodes` counts for in the polynomial through them all: a quadratic, and a cubic term a pair."""
-    products, sums = np.outer(steps, steps) * (1 - np.eye(len(steps))), np.add.outer(steps, steps)
-    pairs = [products * (2 + way * sums) / 4 for way in (1, -1)]
-    ends = [steps * (steps + way) / 2 - of_pairs.sum(axis=1) for way, of_pairs in zip((1, -1), pairs, strict=True)]
-    is_first = np.less.outer(*[range(len(steps))] * 2)
-    others = np.concatenate(ends + [of_pairs[is_first] for of_pairs in pairs])
-    return np.append(1 - others.sum(), others)
+    def __init__(self, count: int, is_fine: bool) -> None:
+        axes, self._is_fine = np.eye(count), is_fine
+        self._pairs = np.triu_indices(count, 1)
+        first, second = (axes[one] for one in self._pairs)
+        ends = np.vstack([axes, first + second, *[axes / 2, first - second] * is_fine])
+        self.nodes: Reals = np.vstack((np.zeros(count), ends, -ends))
+        self._inverse = np.linalg.inv([self._terms(node) for node in self.nodes])
+
+    def _terms(self, steps: Reals) -> Reals:
+        first, second = (steps[one] for one in self._pairs)
+        both = first * second
+        more = [steps**3, steps**4, both * (first - second), both**2] if self._is_fine else []
+        return np.concatenate([[1.0], steps, steps**2, both, both * (first + second), *more])
+
+    def shares_at(self, steps: Reals) -> Reals:
+        """What each node counts for."""
+        return self._terms(steps) @ self._inverse
 
 
 class Family(NamedTuple):
+    polynomial: Polynomial
     blender: Blender
 
     def at(self, steps: Reals) -> ReducedModel:
-        return self.blender.model(shares_at(steps))
+        return self.blender.model(self.polynomial.shares_at(steps))
 
 
 def family_of(antenna: Antenna, solver: Solver, spans: Sequence[Span]) -> Family | None:
@@ -96,16 +105,23 @@ def family_of(antenna: Antenna, solver: Solver, spans: Sequence[Span]) -> Family
             raise SolverError("The mesh cannot follow.")
         return sweeps[shape]
 
+    def passes(family: Family, steps: Reals) -> bool:
+        model = family.at(steps)
+        return sweep_at(steps).error_of(model, antenna_at(steps)) < TOLERANCE + _SHIFT_ALLOWED * model.steepness()
+
     try:
-        places, trial = nodes(len(spans)), _TRIAL * (-1.0) ** np.arange(1, len(spans) + 1)
-        for steps in (*places[1 : 2 * len(spans) + 1], trial):  # each checks its basis, and adds to it
+        axes, trial = np.eye(len(spans)), _TRIAL * (-1.0) ** np.arange(1, len(spans) + 1)
+        trials = (trial, -trial)[: len(spans)]  # in two quantities, two errors could cancel at one place
+        for steps in (*axes, *-axes, *trials):  # each checks its basis, and adds to it
             sweep_at(steps).model(antenna_at(steps))
         shared = origin.enriched(list(sweeps.values()))
-        moved = {one: shared.moved_to(one) for one in {sweep_at(steps) for steps in places}}
-        ingredients = [moved[sweep_at(steps)].ingredient(antenna_at(steps), shared) for steps in places]
-        family = Family(Blender(ingredients, antenna.conductor.conductivity))
-        model = family.at(trial)
-        error = sweep_at(trial).error_of(model, antenna_at(trial))
+        moved_to = cache(shared.moved_to)
+        for is_fine in (False, True):
+            polynomial = Polynomial(len(spans), is_fine)
+            parts = [moved_to(sweep_at(steps)).ingredient(antenna_at(steps), shared) for steps in polynomial.nodes]
+            family = Family(polynomial, Blender(parts, antenna.conductor.conductivity))
+            if all(passes(family, steps) for steps in trials):
+                return family
     except (InputError, SolverError):  # such as a feed that is pushed off the patch
-        return None
-    return family if math.isfinite(error) and error < TOLERANCE + _SHIFT_ALLOWED * model.steepness() else None
+        pass
+    return None

@@ -19,14 +19,14 @@ class Ingredient(NamedTuple):
     gram: Reals | None
 
 
-def ingredient(matrix: ReducedMatrix, basis: Reals, gram: Reals | None, origin: Reals) -> Ingredient:
+def ingredient(matrix: ReducedMatrix, basis: Reals, gram: Reals | None, origin: Reals, loops: int) -> Ingredient:
     """`basis` is `origin`, moved with the mesh.
 
     Its vectors are mixed anew, until each differs from the origin's only by what lies outside that basis. That is
-    little, and changes smoothly.
+    little, and changes smoothly. Only the first `loops` are left unmixed, since they have to stay free of charge.
     """
     mixes = np.linalg.inv(origin.T @ basis)
-    mixes[1:, 0] = 0  # the first may be a loop, and has to stay free of charge
+    mixes[loops:, :loops] = 0
     matrices = mixes.T @ matrix.at_samples() @ mixes
     return Ingredient(matrix.samples, matrices, basis @ mixes, None if gram is None else mixes.T @ gram @ mixes)
 

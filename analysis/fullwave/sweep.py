@@ -118,7 +118,9 @@ class Sweep:
     def ingredient(self, antenna: Antenna, origin: "Sweep") -> Ingredient:
         """With this antenna's materials, and no check."""
         weights, terms = self._weights(stack_for(antenna))
-        return ingredient(*self._reduced(weights, terms, antenna.conductor.conductivity), origin._basis)
+        return ingredient(
+            *self._reduced(weights, terms, antenna.conductor.conductivity), origin._basis, self._loop.shape[1]
+        )
 
     def error_of(self, model: ReducedModel, antenna: Antenna) -> float:
         """In S11, against the whole matrix, where the model is steepest and where it differs most from this sweep's."""

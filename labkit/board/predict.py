@@ -121,13 +121,15 @@ class Prediction(Result):
     def varied(self, values: Mapping[str, float | str]) -> "Prediction":
         """With other values of the quantities that `sweep` varies, such as {"length": "29.2 mm"}, on the same mesh.
 
-        Within 2 % of a size, the first call for a set of names costs a few traces, and each later one next to nothing.
+        Within 3 % of a size, the first call for a set of names costs a few traces, and each later one next to nothing.
         """
+        if not isinstance(values, Mapping):
+            raise InputError('Give the changes as a dictionary, such as {"length": "29.2 mm"}.')
         given = {(full := full_name(self.antenna, name)): _value(full, value) for name, value in values.items()}
         if len(given) < len(values):
             raise InputError(f"{', '.join(values)}: two of these name one quantity. Give each once.")
         model = nearby(self._model, given)
-        if isinstance(model, BlendedModel):  # so small a change leaves the doubts as they are
+        if isinstance(model, BlendedModel):  # so small a change leaves the doubts much as they are
             return self._of(model)
         doubts = _doubts(model)
         if len(doubts) > len(self.warnings):  # otherwise only their figures have changed

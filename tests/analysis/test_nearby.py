@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import labkit
-from analysis.antenna import Antenna, Conductor, Disc, ProbeFeed, Substrate
+from analysis.antenna import Antenna, Conductor, Disc, ProbeFeed, Rectangle, Substrate
 from analysis.constants import HZ_PER_WAVENUMBER
 from analysis.fed import family
-from analysis.fed.family import nodes, shares_at, span_of
+from analysis.fed.family import Polynomial, span_of
 from analysis.fed.model import FedModel, fed_model, solver_for
 from analysis.fed.nearby import BlendedModel, nearby
 from analysis.fullwave import equations, sweep
@@ -23,9 +23,11 @@ from tests.support.outlines import U_SLOT, centred, drawn, probe, via
 
 SHORTED = drawn(centred(30, 24), probe(0, -2, 0.6), Substrate(2.2, 1.5e-3), vias=[via(0, 6, 0.6)])
 DISC = Antenna(Substrate(3.5, 1.5e-3, loss_tangent=0.003), Disc(16.3e-3), ProbeFeed(0, -6e-3, 1e-3))
+THIN = Antenna(Substrate(2.2, 0.787e-3, loss_tangent=9e-4), Rectangle(48e-3, 40.5e-3), ProbeFeed(0, -7e-3))
 CASES = {
     "a rectangle's length": (RO3006, (3e9, 8e9), ["patch.length"]),
     "an inset patch in copper": (replace(INSET_A, conductor=Conductor(5.8e7)), (2e9, 3e9), ["patch.width", "etch"]),
+    "a probe on a thin board": (THIN, (2.3e9, 2.6e9), ["feed.y", "patch.length"]),
     "a slotted patch": (U_SLOT, (3e9, 6e9), ["patch.length", "patch.width"]),
     "a disc and its board": (DISC, (2e9, 4e9), ["patch.radius", "substrate.permittivity"]),
     "a shorted patch from nearly 0 Hz": (SHORTED, (1e7, 4e9), ["size"]),
@@ -43,15 +45,17 @@ def moved(antenna, names, steps):
     return {span.name: span.middle + step * span.reach for span, step in zip(spans, steps, strict=False)}
 
 
+@pytest.mark.parametrize("is_fine", [False, True])
 @pytest.mark.parametrize("count", range(1, 5))
-def test_the_shares_give_back_any_quadratic(count):
+def test_the_shares_give_back_any_quadratic_and_fine_ones_a_cubic_in_two(count, is_fine):
     scatter = np.random.default_rng(count)
     slope, bend, at = scatter.normal(size=count), scatter.normal(size=(count, count)), scatter.uniform(-1, 1, count)
 
     def quadratic(place):
-        return 0.3 + slope @ place + place @ bend @ place
+        return 0.3 + slope @ place + place @ bend @ place + is_fine * (slope[:2] @ place[:2]) ** 3
 
-    assert shares_at(at) @ [quadratic(node) for node in nodes(count)] == pytest.approx(quadratic(at))
+    polynomial = Polynomial(count, is_fine)
+    assert polynomial.shares_at(at) @ [quadratic(node) for node in polynomial.nodes] == pytest.approx(quadratic(at))
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -111,10 +115,10 @@ def test_a_change_of_shape_is_not_taken_on_trust():
 
 
 def test_a_family_that_fails_its_trial_is_not_used():
-    with mocked.object(family, "REACH", 0.18):
-        assert not isinstance(
-            nearby(own_model(RO3006, (3e9, 8e9)), moved(RO3006, ["patch.length"], [0.6])), BlendedModel
-        )
+    right = Polynomial.shares_at
+    with mocked.object(Polynomial, "shares_at", lambda self, steps: right(self, 0.98 * steps)):
+        found = nearby(own_model(RO3006, (3e9, 8e9)), moved(RO3006, ["patch.length"], [0.3]))
+    assert not isinstance(found, BlendedModel)
 
 
 def test_a_prediction_takes_short_names_and_units_and_can_be_varied_again():
@@ -132,6 +136,7 @@ def test_a_prediction_takes_short_names_and_units_and_can_be_varied_again():
     ("values", "complaint"),
     [
         ({"lenght": 0.01}, "no 'lenght' to vary"),
+        ([("length", 0.01)], "as a dictionary"),
         ({"length": "long"}, "patch.length: "),
         ({"permittivity": None}, "substrate.permittivity: "),
         ({"length": -0.01}, "patch.length"),
