@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.cheapest import cheapest_pairs
 from analysis.constants import HZ_PER_WAVENUMBER, REFERENCE_OHM
+from analysis.dips.datasheet import with_data_sheet
 from analysis.dips.detect import detect
 from analysis.dips.dip import Dip
 from analysis.fed.solution import Solution
@@ -50,7 +51,7 @@ def _with_every_minimum(trace: Trace, dips: Sequence[Dip]) -> list[Dip]:
         if min(rims) - db[place] > _FAINTEST_DB and not is_known:
             before, at, after = db[place - 1 : place + 2]
             bottom = hz[place] * (hz[1] / hz[0]) ** ((before - after) / (2 * (before - 2 * at + after)))
-            found.append(Dip(float(bottom), float(at), float(min(rims) - at)))
+            found.append(with_data_sheet(trace, Dip(float(bottom), float(at), float(min(rims) - at))))
     return sorted(found, key=lambda dip: dip.frequency_hz)
 
 

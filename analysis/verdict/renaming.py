@@ -37,5 +37,8 @@ def renamed(labels: Labels, as_built: Sequence[FedDip]) -> Labels:
     for place, dip in nearest.items():
         if dip.label and names[place] == dip.label:
             modes[dip.label] = replace(modes[dip.label], fed=dip)
+    # The modes without a measured dip follow too, or one that has left the sweep, or merged, would be missed in it.
+    moved = {dip.label: dip for dip in as_built}
+    modes |= {name: replace(mode, fed=moved.get(name)) for name, mode in modes.items() if name not in names}
     named = [modes[name] if name else None for name in names]
     return labels._replace(as_seen=tuple(modes.values()), named=named, chances=chances)

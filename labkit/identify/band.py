@@ -41,15 +41,20 @@ class BandCheck:
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
+    def worst_text(self) -> str:
+        """9.96 dB must not read as "10.0 dB" beside a failed limit of 10 dB."""
+        worst, limit = self.worst_return_loss_db, self.min_return_loss_db
+        if worst is None:
+            return ""
+        decimals = next((n for n in (1, 2, 3) if limit is None or (round(worst, n) < limit) == (worst < limit)), 4)
+        return f"{worst:z.{decimals}f} dB"
+
     def sentence(self) -> str:
         verdict = {None: "", True: "PASS: ", False: "FAIL: "}[self.passed]
         band, limit = format_band(self.low_hz, self.high_hz), self.min_return_loss_db
         if self.worst_return_loss_db is None or self.worst_hz is None:
             return f"{verdict}The sweep has no reading from {band}. Sweep that band."
-        worst = self.worst_return_loss_db
-        # 9.96 dB must not read as "10.0 dB" beside a failed limit of 10 dB.
-        decimals = next((n for n in (1, 2, 3) if limit is None or (round(worst, n) < limit) == (worst < limit)), 4)
-        figures = f"the worst return loss is {worst:z.{decimals}f} dB, at {format_frequency(self.worst_hz, digits=5)}"
+        figures = f"the worst return loss is {self.worst_text()}, at {format_frequency(self.worst_hz, digits=5)}"
         figures += f" (VSWR {self.vswr:.2f})." if self.vswr else "."
         if self.covered:
             words = [f"{verdict}From {band} {figures}"]

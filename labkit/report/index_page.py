@@ -42,8 +42,8 @@ def _cells(board: Board, labels: list[str], has_band: bool) -> list[list[str]]:
     cells = [[format_frequency(dip.measured_hz, digits=5), f"{-dip.s11_db:.1f} dB"] if dip else [] for dip in dips]
     cells.append([with_error(board.permittivity, board.permittivity_sigma or 0)] if board.permittivity else [])
     if has_band:
-        worst, passed = (board.band.worst_return_loss_db, board.band.passed) if board.band else (None, None)
-        cells.append(["" if worst is None else f"{worst:z.1f} dB", {None: "", True: "PASS", False: "FAIL"}[passed]])
+        worst, passed = (board.band.worst_text(), board.band.passed) if board.band else ("", None)
+        cells.append([worst, {None: "", True: "PASS", False: "FAIL"}[passed]])
     return cells
 
 

@@ -6,7 +6,7 @@ import pytest
 import labkit
 from analysis.variation import varied
 from tests.support.antennas import INSET_A, INSET_B, TAPED, line, patch
-from tests.support.places import DATA
+from tests.support.places import DATA, ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
 
@@ -127,3 +127,13 @@ def test_one_dip_far_off_is_no_agreement():
     expected = [one.expected_hz for one in labkit.match(A, FAULTS / "a00.csv")]
     result = labkit.match(A, at=np.multiply(expected, [1, 1, 0.945, 1]))
     assert result.verdict == "unknown" and "WL21 lies 5.5 % below" in str(result)
+
+
+def test_a_dip_that_the_cause_moves_out_of_the_sweep_or_into_another_is_not_missed():
+    artwork = ROOT / "examples" / "artwork" / "two_patches.kicad_pcb"
+    drawn = labkit.import_artwork(artwork, board="FR4", thickness="1.6mm", feed=(0.095, -0.033)).antenna
+    built = labkit.predict(varied(drawn, {"substrate.permittivity": 4.15}), 2e9, 5e9)
+    result = labkit.match(drawn, built.trace)
+    assert result.verdict == "explained" and not result.missing
+    # The detector takes the pair's lower null for part of the upper one. The model knows better.
+    assert [one.label for one in built.dips[:2]] == ["WL10", "WL01"] and all(one.dip.vswr for one in built.dips)
