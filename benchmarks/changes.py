@@ -1,6 +1,6 @@
 """What a small change costs and how true it is, on random antennas of ten kinds.
 
-`python -m benchmarks.changes [FIRST_SEED [COUNT]]`. The settings were chosen on the seeds below 1,000.
+`python -m benchmarks.changes [FIRST_SEED [COUNT]]`. Lower seeds were in view while the settings were chosen.
 """
 
 import sys
@@ -50,7 +50,7 @@ def outcome(antenna: Antenna, band_hz: tuple[float, float], names: list[str], rn
     return Outcome(opening, later, float(error), isinstance(changed.model, BlendedModel))
 
 
-def main(first: int = 1000, count: int = 100) -> None:
+def main(first: int = 4000, count: int = 80) -> None:
     rng = np.random.default_rng(first)
     found: dict[str, list[Outcome]] = {}
     for antenna, band_hz in cases(first, count):

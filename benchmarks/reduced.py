@@ -1,6 +1,6 @@
 """The reduced model against whole matrices, solved in double precision, on random antennas of ten kinds.
 
-`python -m benchmarks.reduced [FIRST_SEED [COUNT]]`. The model's settings were chosen on the seeds below 1,000.
+`python -m benchmarks.reduced [FIRST_SEED [COUNT]]`. Lower seeds were in view while the settings were chosen.
 """
 
 import sys
@@ -54,7 +54,7 @@ def error_of(antenna: Antenna, band_hz: tuple[float, float]) -> float:
     return float(np.abs(whole(response.operator, antenna, hz[places]) - s11[places]).max())  # type: ignore[attr-defined]
 
 
-def main(first: int = 1000, count: int = 200) -> None:
+def main(first: int = 4000, count: int = 200) -> None:
     errors = {antenna.name: error_of(antenna, band_hz) for antenna, band_hz in cases(first, count)}
     median, most = np.percentile(list(errors.values()), [50, 95])
     worst = max(errors, key=errors.__getitem__)

@@ -213,7 +213,9 @@ class Sweep:
         equations, port = self._equations, np.eye(self._equations.size, 1)
         single = wavenumbers.min() > self._first_resonance(stack) / 2
         kernels = equations.expansion.kernels(stack, wavenumbers)
-        self._add(spans_at(equations, kernels, wavenumbers, conductivity, port, self._depth, bool(single)), _FAINTEST_KEPT)
+        self._add(
+            spans_at(equations, kernels, wavenumbers, conductivity, port, self._depth, bool(single)), _FAINTEST_KEPT
+        )
 
     def _add(self, vectors: Reals, tolerance: float) -> None:
         self._vectors = np.hstack((self._vectors, vectors))

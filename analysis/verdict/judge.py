@@ -23,6 +23,7 @@ from analysis.verdict.renaming import renamed
 
 _MISMATCH_BELOW, _ACCEPTED_FROM = 0.2, 0.8
 _USUAL_MISFIT, _MISFIT_COST = 0.2, 25.0
+_MOST_MISFIT = 0.25  # twice the worst of any right pair seen. Causes that leave more have explained nothing
 _STRAIN_COST = 0.5  # the dips have paid for the other half already
 _CLEAR_DB, _DEEP_DB = 6.0, 10.0
 _ORDINARY_OFFSET, _FARTHEST_OFFSET = 0.04, 0.15
@@ -70,7 +71,7 @@ def judge(
     evidence, labels = fitted.evidence if fitted else None, odds.labels(probability)
     diagnosis = diagnose(evidence) if evidence else None
     unknown = Judgement("unknown", probability, evidence, diagnosis, misfit, remark, split=split)
-    if not (fitted and diagnosis) or probability < _ACCEPTED_FROM:
+    if not (fitted and diagnosis) or probability < _ACCEPTED_FROM or (misfit or 0) > _MOST_MISFIT:
         doubts_units = doubts_units or (best.slip is not None and best.slip.cause == "units")
         return Judged(replace(unknown, doubts_units=doubts_units), labels)
     if diagnosis.acting and best.is_fed:

@@ -5,6 +5,7 @@ import pytest
 
 import labkit
 from analysis.variation import varied
+from labkit.studies.validation.openems import simulated_case
 from tests.support.antennas import INSET_A, INSET_B, TAPED, line, patch
 from tests.support.places import DATA, ROOT
 
@@ -137,3 +138,8 @@ def test_a_dip_that_the_cause_moves_out_of_the_sweep_or_into_another_is_not_miss
     assert result.verdict == "explained" and not result.missing
     # The detector takes the pair's lower null for part of the upper one. The model knows better.
     assert [one.label for one in built.dips[:2]] == ["WL10", "WL01"] and all(one.dip.vswr for one in built.dips)
+
+
+def test_causes_that_leave_much_of_the_trace_explain_nothing():
+    result = labkit.match(DATA / "shapes" / "pair.toml", simulated_case("fr4", "d0")[1])
+    assert result.verdict in ("unknown", "mismatch") and result.as_built is None
