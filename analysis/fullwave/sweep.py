@@ -23,7 +23,6 @@ _MOST_DOUBT = 0.06
 _LEAST_LOSS = 1e-6  # as a tangent. A resonance with less is lost in rounding
 _MATRICES, _VECTORS = 0.38, 3.6  # for each resonance, or for each wavenumber that the band seems to need
 _MOST_DEPTH = 16
-_FAINTEST_KEPT = 2e-4  # of a solution. A check that fails brings back the rest
 _MOST_TAIL = 3e-3  # of the kernels' series in frequency. Under air, layers vary faster than their indices tell
 _BEYOND = 1.045  # solutions reach past the band, for the resonances that a small change brings in
 _SMALL_CHANGE = 0.03  # in electrical size. Within it, a basis that has passed its check needs no other
@@ -213,9 +212,7 @@ class Sweep:
         equations, port = self._equations, np.eye(self._equations.size, 1)
         single = wavenumbers.min() > self._first_resonance(stack) / 2
         kernels = equations.expansion.kernels(stack, wavenumbers)
-        self._add(
-            spans_at(equations, kernels, wavenumbers, conductivity, port, self._depth, bool(single)), _FAINTEST_KEPT
-        )
+        self._add(spans_at(equations, kernels, wavenumbers, conductivity, port, self._depth, bool(single)), 1e-5)
 
     def _add(self, vectors: Reals, tolerance: float) -> None:
         self._vectors = np.hstack((self._vectors, vectors))
