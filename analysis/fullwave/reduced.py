@@ -15,7 +15,7 @@ from analysis.fullwave.rational import Rational, fitted
 
 TOLERANCE = 2e-3  # in S11, between the reduced model and a full solution
 _FIT_TOLERANCE = 1e-4  # between the curve and the reduced model
-_TERMS, _MORE_TERMS = 0.55, 4  # of the curve at first, for each vector of the basis and besides
+_TERMS, _MORE_TERMS = 0.75, 4  # of the curve at first, for each vector of the basis and besides
 _AT_ONCE = 64
 
 
