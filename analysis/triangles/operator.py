@@ -175,6 +175,8 @@ class Operator:
         potentials = np.zeros((count, count), np.complex64)
         self._add_far(potentials, kernel.table, [(self._spread, _LIKE_CHARGE)])
         self._near_charges.add_to(potentials, kernel.amounts)
+        if precision != potentials.dtype:  # only half of T is factored, so they must cancel both ways alike
+            potentials = (potentials + potentials.T) / 2
         slopes: Complexes = np.empty((count, self.size), precision)
         for rows in chunks(count):
             slopes[rows] = _real_times(self._gradient.whole, potentials[rows].T.astype(precision, order="C")).T
