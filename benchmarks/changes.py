@@ -16,9 +16,10 @@ from analysis.antenna import Antenna, Disc, ProbeFeed
 from analysis.fed.family import span_of
 from analysis.fed.model import fed_model
 from analysis.fed.nearby import BlendedModel
-from benchmarks.reduced import cases, telling_places, whole
+from benchmarks.reduced import cases
 from benchmarks.timing import processor_seconds
 from labkit.board.predict import Prediction
+from tests.support.whole_matrix import telling_places, whole
 
 _POINTS = 2001
 

@@ -66,7 +66,7 @@ def beside_openems() -> None:
         )
         try:
             peer, trace = in_openems(shape)
-        except labkit.LabkitError as error:
+        except (labkit.InputError, labkit.SolverError) as error:
             print(f"  {error}")
             continue
         ratios[antenna.is_layered].append(peer / first)

@@ -14,13 +14,12 @@ from analysis.antenna import Antenna
 from analysis.arrays import Reals
 from analysis.errors import InputError, SolverError
 from analysis.fed.solution import Solver
-from analysis.fullwave.blend import Blender
-from analysis.fullwave.reduced import ReducedModel
+from analysis.fullwave.blend import Blender, enriched, ingredient, is_true
+from analysis.fullwave.reduced import Reduced, ReducedModel
 from analysis.fullwave.sweep import Sweep
 from analysis.variation import value_of, varied
 
 REACH = 0.03  # of a size
-TOLERANCE = 3e-3  # in S11
 MATERIALS = ("substrate.permittivity", "substrate.permittivity_in_plane", "substrate.loss_tangent")
 
 _SHIFT, _ETCH = 0.03, 0.005  # of the patch's shorter side: how far a feed may move, and an edge retreat
@@ -28,7 +27,6 @@ _PLACES = ("feed.x", "feed.y", "feed.offset", "feed.inset")
 _SHARES = {"permittivity": 0.06, "permittivity_in_plane": 0.06, "thickness": 0.06, "loss_tangent": 0.5}
 _SIZES = ("width", "length", "radius")
 _TRIAL = 0.8  # in reaches, with signs that alternate: near where the polynomial misses most
-_SHIFT_ALLOWED = 2e-5  # of the frequency, which shows where a trace is steep
 
 
 class Span(NamedTuple):
@@ -84,8 +82,13 @@ class Family(NamedTuple):
     polynomial: Polynomial
     blender: Blender
 
-    def at(self, steps: Reals) -> ReducedModel:
-        return self.blender.model(self.polynomial.shares_at(steps))
+    def at(self, steps: Reals) -> Reduced:
+        return self.blender.mixed(self.polynomial.shares_at(steps))
+
+
+def _capacitance(antenna: Antenna) -> float:
+    """Roughly. Times this, a parallel-plate patch's equations are exactly quadratic in each of its sizes."""
+    return antenna.patch.width * antenna.patch.length * antenna.substrate.permittivity / antenna.height
 
 
 def family_of(antenna: Antenna, solver: Solver, spans: Sequence[Span]) -> Family | None:
@@ -94,32 +97,36 @@ def family_of(antenna: Antenna, solver: Solver, spans: Sequence[Span]) -> Family
     origin, sweeps = solver.sweep, {(0.0,) * len(spans): solver.sweep}
 
     def antenna_at(steps: Reals) -> Antenna:
+        """Each is given, even at its middle: an outline's feed would move with it unless placed."""
         moves = zip(spans, steps.tolist(), strict=True)
-        return varied(antenna, {span.name: span.middle + step * span.reach for span, step in moves if step})
+        return varied(antenna, {span.name: span.middle + step * span.reach for span, step in moves})
 
     def sweep_at(steps: Reals) -> Sweep:
         shape = tuple(steps * is_shape)
         if shape not in sweeps:
             sweeps[shape] = solver.changed(antenna_at(steps * is_shape)).sweep
-        if not sweeps[shape].is_kin_of(origin):
+        if sweeps[shape].kin is not origin.kin:
             raise SolverError("The mesh cannot follow.")
         return sweeps[shape]
 
     def passes(family: Family, steps: Reals) -> bool:
-        model = family.at(steps)
-        return sweep_at(steps).error_of(model, antenna_at(steps)) < TOLERANCE + _SHIFT_ALLOWED * model.steepness()
+        tried = antenna_at(steps)
+        return is_true(ReducedModel(family.at(steps), tried).curve, sweep_at(steps), tried)
+
+    @cache
+    def part_at(*node: float) -> Reduced:
+        return ingredient(shared, sweep_at(np.array(node)), antenna_at(np.array(node)))
 
     try:
         axes, trial = np.eye(len(spans)), _TRIAL * (-1.0) ** np.arange(1, len(spans) + 1)
         trials = (trial, -trial)[: len(spans)]  # in two quantities, two errors could cancel at one place
         for steps in (*axes, *-axes, *trials):  # each checks its basis, and adds to it
             sweep_at(steps).model(antenna_at(steps))
-        shared = origin.enriched(list(sweeps.values()))
-        moved_to = cache(shared.moved_to)
+        shared = enriched(origin, list(sweeps.values()))
         for is_fine in (False, True):
             polynomial = Polynomial(len(spans), is_fine)
-            parts = [moved_to(sweep_at(steps)).ingredient(antenna_at(steps), shared) for steps in polynomial.nodes]
-            family = Family(polynomial, Blender(parts, antenna.conductor.conductivity))
+            scales = np.array([_capacitance(antenna_at(node)) for node in polynomial.nodes])
+            family = Family(polynomial, Blender([part_at(*node) for node in polynomial.nodes], scales))
             if all(passes(family, steps) for steps in trials):
                 return family
     except (InputError, SolverError):  # such as a feed that is pushed off the patch

@@ -37,7 +37,7 @@ def nearby(model: FedModel, values: Mapping[str, float]) -> FedModel:
         if family := _family(model, spans):
             steps = np.array([(values[span.name] - span.middle) / span.reach for span in spans])
             with suppress(SolverError):
-                return BlendedModel(model, _Blend(antenna, family.at(steps), model.solver))
+                return BlendedModel(model, _Blend(antenna, ReducedModel(family.at(steps), antenna), model.solver))
     return model.changed(antenna)
 
 

@@ -1,47 +1,76 @@
 """Reduced models of slightly different antennas, on one mesh and one basis, mixed into that of an antenna between."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from analysis.arrays import Reals
-from analysis.fullwave.interpolation import ReducedMatrix, Samples
-from analysis.fullwave.reduced import ReducedModel
+from analysis.antenna import Antenna
+from analysis.arrays import Complexes, Reals
+from analysis.fullwave.interpolation import ReducedMatrix, real_basis
+from analysis.fullwave.rational import Rational
+from analysis.fullwave.reduced import Reduced, peaks_of
+from analysis.fullwave.sweep import Sweep
+
+TOLERANCE = 3e-3  # in S11
+
+_SHIFT_ALLOWED = 2e-5  # of the frequency, which shows where a trace is steep
+_WORTH_ADDING = 0.05  # of a vector, beyond those that other meshes have added
+_COMPARED = 1001
 
 
-class Ingredient(NamedTuple):
-    """`matrices` are as `ReducedMatrix.at_samples` gives them."""
+def enriched(origin: Sweep, others: Sequence[Sweep]) -> Sweep:
+    """With the vectors that these, which came from it by `on`, have had to add."""
+    basis, found = origin.basis, []
+    for other in others:
+        if other is not origin and other.moved_from is not basis:
+            back = other.on(origin.equations, 0.0).basis
+            directions, sizes, _ = np.linalg.svd(back - basis @ (basis.T @ back), full_matrices=False)
+            found.append(directions[:, sizes > 0.5])
+    added = np.hstack(found) if found else basis[:, :0]
+    return origin.with_more(real_basis(added, _WORTH_ADDING)) if added.size else origin
 
-    samples: Samples
-    matrices: Reals
-    basis: Reals
-    gram: Reals | None
 
+def ingredient(shared: Sweep, kin: Sweep, antenna: Antenna) -> Reduced:
+    """The antenna's equations on its own mesh, which is `kin`'s, and on the shared basis moved there.
 
-def ingredient(matrix: ReducedMatrix, basis: Reals, gram: Reals | None, origin: Reals, loops: int) -> Ingredient:
-    """`basis` is `origin`, moved with the mesh.
-
-    Its vectors are mixed anew, until each differs from the origin's only by what lies outside that basis. That is
-    little, and changes smoothly. Only the first `loops` are left unmixed, since they have to stay free of charge.
+    The vectors are mixed anew, until each differs from the shared one only by what lies outside that basis. That is
+    little, and changes smoothly. Only the loops are left unmixed, since they have to stay free of charge.
     """
-    mixes = np.linalg.inv(origin.T @ basis)
-    mixes[loops:, :loops] = 0
-    matrices = mixes.T @ matrix.at_samples() @ mixes
-    return Ingredient(matrix.samples, matrices, basis @ mixes, None if gram is None else mixes.T @ gram @ mixes)
+    if kin.equations is shared.equations:
+        kin = shared
+    elif kin.moved_from is not shared.basis or kin.samples is not shared.samples:
+        kin = shared.on(kin.equations, 0.0)
+    matrix, basis, gram = kin.unchecked(antenna)
+    mixes = np.linalg.inv(shared.basis.T @ basis)
+    mixes[shared.loops :, : shared.loops] = 0
+    matrix = matrix._replace(series=mixes.T @ matrix.series @ mixes)
+    return Reduced(matrix, basis @ mixes, None if gram is None else mixes.T @ gram @ mixes)
+
+
+def is_true(curve: Rational, sweep: Sweep, antenna: Antenna) -> bool:
+    """Against the whole matrix, at the two places where it strays most from the sweep's own curve."""
+    low, high, poles = sweep.samples.low, sweep.samples.high, curve.poles().real
+    band = np.union1d(np.linspace(low, high, _COMPARED), poles[(low < poles) & (poles < high)])
+    s11, allowed = curve(band), TOLERANCE + _SHIFT_ALLOWED * curve.slopes(band)
+    apart = np.abs(s11 - sweep.model(antenna).curve(band)) / allowed
+    peaks = peaks_of(apart)[:2]
+    return all(abs(sweep.whole_s11(antenna, band[at]) - s11[at]) < allowed[at] for at in peaks)
 
 
 class Blender:
-    def __init__(self, ingredients: Sequence[Ingredient], conductivity: float) -> None:
-        samples, matrices, bases, grams = zip(*ingredients, strict=True)
-        self._samples, self._conductivity = samples[0], conductivity
-        self._matrices, self._bases = np.array(matrices), np.array(bases)
-        self._grams = None if grams[0] is None else np.array(grams)
+    """Each ingredient's equations are multiplied by its scale, if that makes them a lower polynomial."""
 
-    def model(self, shares: Reals) -> ReducedModel:
-        def mixed(arrays: Reals) -> Reals:
-            return (shares @ arrays.reshape(len(shares), -1)).reshape(arrays.shape[1:])
+    def __init__(self, ingredients: Sequence[Reduced], scales: Reals) -> None:
+        matrices, bases, grams = zip(*ingredients, strict=True)
+        self._samples, self._series = matrices[0].samples, np.array([one.series for one in matrices])
+        self._bases, self._grams = np.array(bases), None if grams[0] is None else np.array(grams)
+        self._scales = scales
 
-        matrix = ReducedMatrix.through(self._samples, mixed(self._matrices))
-        gram = None if self._grams is None else mixed(self._grams)
-        return ReducedModel(matrix, mixed(self._bases), gram, self._conductivity)
+    def mixed(self, shares: Reals) -> Reduced:
+        scaled = shares * self._scales / (shares @ self._scales)
+        gram = None if self._grams is None else _sum(scaled, self._grams)
+        return Reduced(ReducedMatrix(self._samples, _sum(scaled, self._series)), _sum(shares, self._bases), gram)
+
+
+def _sum(shares: Reals, arrays: Complexes) -> Complexes:
+    return (shares @ arrays.reshape(len(shares), -1).view(float)).view(arrays.dtype).reshape(arrays.shape[1:])

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from analysis.arrays import Complexes, Reals
-from analysis.fullwave.expansion import CHARGE
+from analysis.fullwave.expansion import CHARGE, CURRENT
 from analysis.strips.strip import Stack
 from analysis.strips.surface_waves import slowest_index
 
@@ -20,20 +22,27 @@ class Samples:
         group_index = min(1 + 4 * (slowest_index(stack, high) - 1), 1.3 * stack.highest_index)
         count = math.ceil((high - low) * (0.5 * group_index * extent + 3 * stack.electrical_thickness(1.0))) + 5
         self.wavenumbers = (low + high) / 2 + (high - low) / 2 * chebyshev.chebpts1(max(count, least))
-        self._to_series = np.linalg.inv(self._series(self.wavenumbers))
+        self._to_series = np.linalg.inv(self.polynomials(self.wavenumbers, len(self)))
 
     def __len__(self) -> int:
         return len(self.wavenumbers)
 
-    def _series(self, wavenumbers: Complexes) -> Complexes:
+    def polynomials(self, wavenumbers: Complexes, count: int) -> Complexes:
+        """The first Chebyshev polynomials of the band, a column each."""
         across = (2 * wavenumbers - self.low - self.high) / (self.high - self.low)
         if np.isrealobj(across) and np.abs(across).max() <= 1 + 1e-12:  # in a fifth of the time
-            return np.cos(np.arccos(np.clip(across, -1, 1))[:, None] * np.arange(len(self)))
-        return chebyshev.chebvander(across, len(self) - 1)
+            return np.cos(np.arccos(np.clip(across, -1, 1))[:, None] * np.arange(count))
+        return chebyshev.chebvander(across, count - 1)
 
-    def shares(self, wavenumbers: Complexes) -> Complexes:
-        """Of each sample's value, in the polynomial through them all."""
-        return self._series(wavenumbers) @ self._to_series
+    @cached_property
+    def to_series(self) -> tuple[Reals, Reals]:
+        """What turns values at the samples into their series, and into −k² times it. Both have two terms more."""
+        count = len(self) + 2
+        across = (np.eye(count, k=1) + np.eye(count, k=-1)) / 2
+        across[1, 0] = 1
+        times_k = ((self.low + self.high) * np.eye(count) + (self.high - self.low) * across) / 2
+        plain = np.vstack((self._to_series, np.zeros((2, len(self)))))
+        return plain, -times_k @ times_k @ plain
 
     def tail(self, values: Complexes) -> float:
         """The last term of the series through these rows, over the first: about what the polynomial misses."""
@@ -41,33 +50,27 @@ class Samples:
         return float(last / first) if first else 0.0
 
 
-class ReducedMatrix:
-    """T(k) on a basis, for complex k too. For each kind of kernel, `projected` has each term's real matrix, and
-    `weights` has its weight at each sample."""
+class ReducedMatrix(NamedTuple):
+    """T(k) on a basis, for complex k too. `series` has a matrix for each Chebyshev polynomial of the band."""
 
-    def __init__(self, samples: Samples, weights: Sequence[Complexes], projected: Sequence[Reals]) -> None:
-        self.samples, self._size, self._charges = samples, projected[CHARGE].shape[-1], len(projected[CHARGE])
-        self._weights, self._terms = np.hstack(weights), np.concatenate(projected).reshape(-1, self._size**2)
+    samples: Samples
+    series: Complexes
 
     @classmethod
-    def through(cls, samples: Samples, matrices: Reals) -> "ReducedMatrix":
-        """The inverse of `at_samples`."""
-        weights = np.hstack((np.eye(len(samples)), 1j * np.eye(len(samples))))
-        return cls(samples, [weights] * 2, list(matrices))
-
-    def at_samples(self) -> Reals:
-        """For the charges, and for what −k² multiplies: T's real part at each sample, and then its imaginary part."""
-        parts = slice(self._charges), slice(self._charges, None)
-        weights = np.vstack((self._weights.real, self._weights.imag))
-        matrices = np.array([weights[:, part] @ self._terms[part] for part in parts])
-        return matrices.reshape(2, -1, self._size, self._size)
+    def of_terms(cls, samples: Samples, weights: Sequence[Complexes], projected: Sequence[Reals]) -> "ReducedMatrix":
+        """For each kind of kernel, `projected` has each term's matrix, and `weights` its weight at each sample."""
+        of_charges, of_currents = samples.to_series
+        amounts = np.hstack((of_charges @ weights[CHARGE], of_currents @ np.hstack(weights[CURRENT:])))
+        terms = np.concatenate(projected)
+        # Each entry's real and imaginary parts come out side by side.
+        entries = (terms.reshape(len(terms), -1).T @ amounts.T.copy().view(float)).view(complex)
+        return cls(samples, entries.T.copy().reshape(-1, *terms.shape[1:]))
 
     def __call__(self, wavenumbers: Complexes) -> Complexes:
-        weights = self.samples.shares(wavenumbers) @ self._weights
-        weights[:, self._charges :] *= -(wavenumbers[:, None] ** 2)
-        # Each entry's real and imaginary parts come out side by side, with no copy. T is symmetric.
-        entries = (self._terms.T @ np.ascontiguousarray(weights.T).view(float)).view(complex)
-        return entries.reshape(self._size, self._size, -1).T
+        flat = self.series.reshape(len(self.series), -1)
+        polynomials = self.samples.polynomials(wavenumbers, len(flat))
+        entries = (polynomials @ flat.view(polynomials.dtype)).view(complex)
+        return entries.reshape(-1, *self.series.shape[1:]).mT  # T is symmetric, and LAPACK goes by columns
 
 
 def real_basis(vectors: Reals, tolerance: float, whole: Reals | None = None) -> Reals:

@@ -74,7 +74,8 @@ class _SymmetryClass:
         ]
         self._basis, terms = real_basis(np.hstack(vectors), 1e-3), Terms(operator.expansion, kernels)
         self._sources = self._basis.T @ sources
-        self._matrix = ReducedMatrix(samples, terms.weights(kernels)[0], operator.projected(terms.kernels, self._basis))
+        projected = operator.projected(terms.kernels, self._basis)
+        self._matrix = ReducedMatrix.of_terms(samples, terms.weights(kernels)[0], projected)
 
     def resonances(self) -> dict[Indices, Resonance]:
         found = {pair: self._followed(pair, start) for pair, start in self._wanted.items()}

@@ -17,34 +17,36 @@ class Terms:
     """`kernels[kind]` has a row of coefficients for each term. `examples` are as `Expansion.kernels` gives them."""
 
     def __init__(self, expansion: Expansion, examples: Complexes, is_fine: bool = False) -> None:
-        self._yardsticks = expansion.yardsticks
+        self._yardsticks = np.array(expansion.yardsticks).mT
+        parts, seen, scales = self._measured(examples)
+        seen *= scales
+        squares, all_mixes = np.linalg.eigh(seen @ seen.mT)
+        counts = (squares > (_FINE if is_fine else _USUAL) ** 2).sum(axis=1)
         self.kernels: list[Reals] = []
-        self._measures: list[Reals] = []
-        self._fits: list[Reals] = []
-        for kind in KINDS:
-            parts, seen, scales = self._measured(examples, kind)
-            seen *= scales
-            squares, mixes = np.linalg.eigh(seen @ seen.T)
-            is_kept = squares > (_FINE if is_fine else _USUAL) ** 2
-            mixes = (mixes[:, is_kept] / np.sqrt(squares[is_kept])).T
-            self.kernels.append(np.tensordot(mixes * scales.T, parts, 1))
-            self._measures.append(measures := mixes @ seen)
-            self._fits.append(np.linalg.solve(measures @ measures.T, measures).T)
+        # A kind with fewer terms than another has rows of zeros for the rest.
+        self._measures, self._fits = np.zeros((2, len(KINDS), counts.max(), seen.shape[-1]))
+        for kind, count in enumerate(counts):
+            kept = slice(len(squares[kind]) - count, None)
+            mixes = (all_mixes[kind, :, kept] / np.sqrt(squares[kind, kept])).T
+            flat = mixes * scales[kind].T @ parts[kind].reshape(mixes.shape[1], -1)
+            self.kernels.append(flat.reshape(count, *parts.shape[2:]))
+            self._measures[kind, :count] = measures = mixes @ seen[kind]
+            self._fits[kind, :count] = np.linalg.solve(measures @ measures.T, measures)
 
-    def _measured(self, kernels: Complexes, kind: int) -> tuple[Reals, Reals, Reals]:
-        """The real parts and then the imaginary, their measure, and what makes each of a like size."""
-        parts = np.concatenate((kernels[:, kind].real, kernels[:, kind].imag))
-        seen = (parts.reshape(-1, parts.shape[-1]) @ self._yardsticks[kind].T).reshape(len(parts), -1)
-        real, imaginary = np.sqrt((seen**2).sum(axis=1)).reshape(2, -1)
-        return parts, seen, 1 / np.append(real, 10 * np.maximum(imaginary, 1e-5 * real))[:, None]
+    def _measured(self, kernels: Complexes) -> tuple[Reals, Reals, Reals]:
+        """By kind: the real parts and then the imaginary, their measure, and what makes each of a like size."""
+        by_kind, count = kernels.swapaxes(0, 1), len(kernels)
+        parts = np.concatenate((by_kind.real, by_kind.imag), axis=1)
+        seen = (parts.reshape(len(KINDS), -1, parts.shape[-1]) @ self._yardsticks).reshape(len(KINDS), 2 * count, -1)
+        sizes = np.sqrt(np.vecdot(seen, seen))
+        sizes[:, count:] = 10 * np.maximum(sizes[:, count:], 1e-5 * sizes[:, :count])
+        return parts, seen, 1 / sizes[..., None]
 
     def weights(self, kernels: Complexes) -> tuple[list[Complexes], bool]:
         """For each kind, the terms' weights in each of these kernels. And whether the terms suffice for them."""
-        found, suffice = [], True
-        for kind in KINDS:
-            _, seen, scales = self._measured(kernels, kind)
-            weights = seen @ self._fits[kind]
-            left = (seen - weights @ self._measures[kind]) * scales
-            suffice &= bool((left**2).sum(axis=1).max() < _OF_ANOTHER_BOARD**2)
-            found.append(weights[: len(kernels)] + 1j * weights[len(kernels) :])
-        return found, suffice
+        _, seen, scales = self._measured(kernels)
+        parts = seen @ self._fits.mT
+        left = (seen - parts @ self._measures) * scales
+        weights = parts[:, : len(kernels)] + 1j * parts[:, len(kernels) :]
+        found = [one[:, : len(terms)] for one, terms in zip(weights, self.kernels, strict=True)]
+        return found, bool(np.vecdot(left, left).max() < _OF_ANOTHER_BOARD**2)

@@ -122,7 +122,8 @@ class _Family:
         self._gram = self.basis.T @ (operator.gram @ self.basis)
         terms = Terms(radial, np.concatenate(kernels))
         projected = operator.projected(terms.kernels, self.basis)
-        self._lossy, self._lossless = (ReducedMatrix(samples, terms.weights(one)[0], projected) for one in kernels)
+        weights = (terms.weights(one)[0] for one in kernels)
+        self._lossy, self._lossless = (ReducedMatrix.of_terms(samples, one, projected) for one in weights)
 
     def _sources(self, fastest: float, samples: int) -> Reals:
         """The port, and irregular potentials, to which no resonance can be blind."""

@@ -8,18 +8,16 @@ import pytest
 
 import labkit
 from analysis.antenna import Antenna, Conductor, Disc, ProbeFeed, Rectangle, Substrate
-from analysis.constants import HZ_PER_WAVENUMBER
-from analysis.fed import family
 from analysis.fed.family import Polynomial, span_of
 from analysis.fed.model import FedModel, fed_model, solver_for
 from analysis.fed.nearby import BlendedModel, nearby
-from analysis.fullwave import equations, sweep
-from analysis.fullwave.reduced import reflection
+from analysis.fullwave import blend, equations
 from analysis.triangles.plane import norm
 from analysis.triangles.response import FedOutline
 from analysis.variation import value_of, varied
 from tests.support.antennas import INSET_A, RO3006
 from tests.support.outlines import U_SLOT, centred, drawn, probe, via
+from tests.support.whole_matrix import telling_places, whole
 
 SHORTED = drawn(centred(30, 24), probe(0, -2, 0.6), Substrate(2.2, 1.5e-3), vias=[via(0, 6, 0.6)])
 DISC = Antenna(Substrate(3.5, 1.5e-3, loss_tangent=0.003), Disc(16.3e-3), ProbeFeed(0, -6e-3, 1e-3))
@@ -29,6 +27,7 @@ CASES = {
     "an inset patch in copper": (replace(INSET_A, conductor=Conductor(5.8e7)), (2e9, 3e9), ["patch.width", "etch"]),
     "a probe on a thin board": (THIN, (2.3e9, 2.6e9), ["feed.y", "patch.length"]),
     "a slotted patch": (U_SLOT, (3e9, 6e9), ["patch.length", "patch.width"]),
+    "a slotted patch and its probe": (U_SLOT, (3e9, 6e9), ["feed.y", "patch.length"]),
     "a disc and its board": (DISC, (2e9, 4e9), ["patch.radius", "substrate.permittivity"]),
     "a shorted patch from nearly 0 Hz": (SHORTED, (1e7, 4e9), ["size"]),
 }
@@ -66,11 +65,8 @@ def test_a_mixed_trace_is_that_of_the_whole_matrix(case):
     assert isinstance(mixed, BlendedModel)
     s11, operator = mixed.s11(hz), model.solver.changed(mixed.antenna).operator
     assert np.abs(s11 - model.s11(hz)).max() > 0.03
-    for place in (0, np.abs(s11).argmin(), np.abs(np.diff(s11)).argmax(), 1500):
-        wavenumber = hz[place] / HZ_PER_WAVENUMBER
-        (kernels,) = operator.expansion.kernels(sweep.stack_for(mixed.antenna), np.array([wavenumber]))
-        exact = equations.port_current(operator, kernels, wavenumber, antenna.conductor.conductivity, single=False)
-        assert s11[place] == pytest.approx(reflection(wavenumber, exact[0, 0]), abs=family.TOLERANCE)
+    places = telling_places(s11)
+    assert s11[places] == pytest.approx(whole(operator, mixed.antenna, hz[places]), abs=blend.TOLERANCE)
 
 
 @pytest.mark.parametrize("case", ["a rectangle's length", "a disc and its board"])

@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 
 from analysis.antenna import Conductor, Substrate
+from analysis.constants import HZ_PER_WAVENUMBER
 from analysis.fullwave import equations
 from analysis.fullwave.expansion import CHARGE, CURRENT
 from analysis.fullwave.rational import fitted
 from analysis.fullwave.response import FedPatch
+from analysis.fullwave.sweep import stack_for
 from analysis.strips.strip import Stack
 from analysis.triangles.kernels import Radial
 from analysis.triangles.response import FedOutline
@@ -77,6 +79,29 @@ def test_a_shorted_patch_is_an_inductor_down_to_the_lowest_frequencies(stop):
     s11 = FedOutline(antenna, 1e6, stop).response().s11(hz)
     reactance = 2 * math.pi * hz * 4e-7 * 0.5e-3 * math.log(40)
     assert 50 * (1 + s11) / (1 - s11) == pytest.approx(1j * reactance, rel=0.05, abs=2.5e-3)  # 1e-4 in S11
+
+
+def test_a_shorted_patch_carries_one_and_the_same_current_at_all_low_frequencies():
+    antenna = drawn(centred(30, 24), probe(0, -2, 0.6), Substrate(2.2, 1.5e-3), vias=[via(0, 6, 0.6)])
+    operator, wavenumbers = FedOutline(antenna, 1e6, 4e9).operator, np.array([0.03, 0.1, 0.3])
+    kernels = operator.expansion.kernels(stack_for(antenna), wavenumbers)
+    currents = [
+        equations.port_current(operator, *one, math.inf, False) for one in zip(kernels, wavenumbers, strict=True)
+    ]
+    slowest, *others = (one / one[0] for one in currents)
+    assert np.abs(others - slowest).max() < 1e-3
+
+
+@pytest.mark.parametrize("loss_tangent", [0, 1e-3, 0.02])
+def test_a_curve_that_is_not_doubted_still_follows_its_reduced_model(loss_tangent):
+    antenna = replace(RO3006, substrate=replace(RO3006.substrate, loss_tangent=loss_tangent))
+    sweep = FedPatch(antenna, 1e9, 9e9).sweep
+    sweep.model(antenna)
+    model = sweep.model(varied(antenna, {"substrate.permittivity": 1.002 * antenna.substrate.permittivity}))
+    low, high, poles = sweep.samples.low, sweep.samples.high, model.curve.poles().real
+    places = np.append(np.linspace(low, high, 300), poles[(low < poles) & (poles < high)])
+    currents = np.array([model.current(at * HZ_PER_WAVENUMBER)[0] for at in places])
+    assert model.curve(places) == pytest.approx((1 - 50 * currents) / (1 + 50 * currents), abs=1e-4)
 
 
 def test_a_resonance_that_loses_nothing_stays_passive():

@@ -11,11 +11,7 @@ from shapely import affinity
 import labkit
 from analysis.antenna import Antenna, Conductor, Cover, Disc, Outline, ProbeFeed, Substrate
 from analysis.constants import HZ_PER_WAVENUMBER
-from analysis.fullwave.equations import port_current
-from analysis.fullwave.layout import open_stack
-from analysis.fullwave.reduced import reflection
 from analysis.fullwave.response import FedPatch
-from analysis.fullwave.sweep import lossy
 from analysis.triangles.response import FedOutline
 from analysis.variation import varied
 from labkit.studies.validation.shapes import shape_ratios
@@ -33,6 +29,7 @@ from tests.support.outlines import (
     trace,
     via,
 )
+from tests.support.whole_matrix import telling_places, whole
 
 pytestmark = pytest.mark.filterwarnings("ignore::labkit.LabkitWarning")
 
@@ -110,12 +107,8 @@ def test_the_sweep_is_passive_true_to_full_solutions_and_loses_no_power(name):
     response = solver.response()
     s11 = response._model.curve(hz / HZ_PER_WAVENUMBER)  # before it is held to 1
     assert np.abs(s11).max() < 1 + 2e-4
-    stack, operator = lossy(open_stack(antenna), antenna.substrate.loss_tangent), solver.operator
-    for place in (np.abs(s11).argmin(), np.abs(np.diff(s11)).argmax(), 1777, 4000):
-        wavenumber = hz[place] / HZ_PER_WAVENUMBER
-        (kernels,) = operator.expansion.kernels(stack, np.array([wavenumber]))
-        exact = port_current(operator, kernels, wavenumber, antenna.conductor.conductivity, single=False)
-        assert s11[place] == pytest.approx(reflection(wavenumber, exact[0, 0]), abs=3e-3)
+    places = telling_places(s11)
+    assert s11[places] == pytest.approx(whole(solver.operator, antenna, hz[places]), abs=3e-3)
     for at in (hz[np.abs(s11).argmin()], stop):
         budget = response.power_budget(at)
         assert sum(budget) == pytest.approx(1, abs=0.02) and min(budget) > -1e-4
