@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -62,12 +62,15 @@ class FedModel:
 
     def changed(self, antenna: Antenna) -> "FedModel":
         """An antenna a few per cent away, on the same mesh, so that the difference holds no meshing noise."""
-        board = antenna.substrate
-        sizes = replace(self.antenna.substrate, thickness=board.thickness, margin=board.margin)
-        if sizes == self.antenna.substrate and replace(antenna, substrate=sizes) == self.antenna:
-            return FedModel(antenna, self.band_hz, self.solver, self.solver.response(board))
+        if _but_for_its_material(antenna) == _but_for_its_material(self.antenna):
+            return FedModel(antenna, self.band_hz, self.solver, self.solver.response(antenna.substrate))
         solver = self.solver.changed(antenna)
         return FedModel(antenna, self.band_hz, solver, solver.response())
+
+
+def _but_for_its_material(antenna: Antenna) -> dict[str, object]:
+    parts = {field.name: getattr(antenna, field.name) for field in fields(antenna)}
+    return parts | {"substrate": (antenna.substrate.thickness, antenna.substrate.margin)}
 
 
 class AnchoredModel(FedModel):

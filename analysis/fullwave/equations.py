@@ -92,8 +92,8 @@ def spans_at(
 def spanning_currents(equations: Equations, parts: Parts, metal: complex, sources: Reals, depth: int = 0) -> Reals:
     """Real columns, none longer than 1, that nearly span the currents which the sources drive.
 
-    They are the currents without loss, what the loss then drives, and `depth` derivatives by frequency. That takes only
-    a real matrix, which is factored in a third of the time. `metal` is the `metal_factor`.
+    They are the currents without loss, what the loss then drives, and `depth` derivatives by frequency of the first.
+    That takes only a real matrix, which is factored in a third of the time. `metal` is the `metal_factor`.
     """
     if metal:
         _add(parts.real, metal.real, equations.gram)
@@ -101,25 +101,25 @@ def spanning_currents(equations: Equations, parts: Parts, metal: complex, source
     lossless = _unit(solve(sources))
     lost = solve(parts.times_imaginary(lossless) + (metal.imag * (equations.gram @ lossless) if metal else 0))
     lost /= np.maximum(np.linalg.norm(lost, axis=0), 1)
-    found, known, weight = [lossless, lost], [_orthonormal(lossless)], 1.0
-    for _ in range(depth):
-        # Near a resonance each derivative is nearly the last again, and what is new would be lost in rounding.
-        new = _unit(solve(_unit(parts.times_currents(known[-1]))))
-        for earlier in known:
-            new -= earlier @ (earlier.T @ new)
-        weight *= float(np.linalg.norm(new, axis=0).max())
-        known.append(_orthonormal(new))
-        found.append(known[-1] * max(weight, _FAINTEST))
-    return np.hstack(found)
+    return np.hstack((lossless, lost, _derivatives(solve, parts, lossless[:, 0], depth)))
+
+
+def _derivatives(solve: Callable[[Reals], Reals], parts: Parts, current: Reals, depth: int) -> Reals:
+    """Near a resonance each is nearly the last again, and rounding would lose what is new. So only that goes on."""
+    known, weights = np.empty((depth + 1, len(current))), np.ones(depth + 1)
+    known[0] = current
+    for order in range(1, depth + 1):
+        new, earlier = solve(parts.times_currents(known[order - 1 : order].T))[:, 0], known[:order]
+        before = math.sqrt(new @ new)
+        new -= earlier @ new @ earlier
+        after = max(math.sqrt(new @ new), 1e-300)
+        known[order], weights[order] = new / after, weights[order - 1] * after / before
+    return known[1:].T * np.maximum(weights[1:], _FAINTEST)
 
 
 def _unit(columns: Reals) -> Reals:
     columns = columns.astype(float, copy=False)
     return columns / np.maximum(np.sqrt((columns * columns).sum(axis=0)), 1e-300)
-
-
-def _orthonormal(columns: Reals) -> Reals:
-    return _unit(columns) if columns.shape[1] == 1 else np.linalg.qr(columns)[0]
 
 
 def _add(matrix: Complexes, factor: complex, addition: sparse.csr_array) -> None:

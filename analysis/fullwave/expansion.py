@@ -7,7 +7,8 @@ and the materials.
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add, mul
 from typing import NamedTuple
 
 import numpy as np
@@ -56,35 +57,35 @@ class Expansion:
         return chebyshev.chebvander(2 * (distances / self.extent) ** 2 - 1, self.series_count - 1)
 
     @cached_property
-    def yardsticks(self) -> list[Reals]:
+    def yardsticks(self) -> Reals:
         """For each kind, what turns coefficients into numbers that all matter about as much."""
         nearest, step = 1 / self._steep.kappas[-1], self.extent / (self.series_count + 4)
         close = np.geomspace(nearest, step, math.ceil(2.5 * math.log(step / nearest)) + 2)
         distances = np.append(close, np.arange(1.5 * step, self.extent, step))
         values = np.hstack((self._steep.spatial(distances), self.series_at(distances)))
         by_area = values * (distances * np.minimum(distances, 3 * step))[:, None]
-        return [by_area, by_area, values, values]
+        return np.array([by_area, by_area, values, values])
 
 
 def _spectral(stack: Stack, squares: Complexes, wavenumbers: Reals) -> Complexes:
     """A pin's charge is counted with the patch's, so the rest of its kernels goes with k², as currents do."""
     k2, faces, inverse = wavenumbers[:, None] ** 2, stack.copper_faces, 1 / squares
-    ladder, rows = Ladder(stack, squares[None], wavenumbers[:, None]), []
-
-    def of_a_pin(face: int) -> Complexes:
-        return np.sum([one * ladder.between(under, face)[0] for under, one in enumerate(ladder.pin_charges)], 0)
-
-    for place, upper in enumerate(faces):
-        for lower in faces[: place + 1]:
-            tm, te = ladder.between(lower, upper)
-            pin_to_charge = pin = np.zeros_like(tm)
-            if lower == ladder.patch:
-                pin_to_charge = (of_a_pin(upper) - te) * inverse
-            if upper == ladder.patch:
-                own = sum(charge * of_a_pin(face) for face, charge in enumerate(ladder.pin_charges))
-                pin = ladder.pin_inductance - (k2 * own + te) * inverse
-            rows.append([(tm + k2 * te) * inverse, te, pin_to_charge, pin])
-    return np.array(rows).transpose(2, 1, 0, 3)
+    ladder = Ladder(stack, squares[None], wavenumbers[:, None])
+    of_a_pin = [
+        reduce(add, (one * ladder.between(under, face)[0] for under, one in enumerate(ladder.pin_charges)))
+        for face in range(faces[-1] + 1)
+    ]
+    pairs = [(lower, upper) for place, upper in enumerate(faces) for lower in faces[: place + 1]]
+    values = np.zeros((len(wavenumbers), len(KINDS), len(pairs), len(squares)), complex)
+    for place, (lower, upper) in enumerate(pairs):
+        tm, te = ladder.between(lower, upper)
+        values[:, CHARGE, place], values[:, CURRENT, place] = (tm + k2 * te) * inverse, te
+        if lower == ladder.patch:
+            values[:, PIN_TO_CHARGE, place] = (of_a_pin[upper] - te) * inverse
+        if upper == ladder.patch:
+            own = reduce(add, map(mul, ladder.pin_charges, of_a_pin))
+            values[:, PIN, place] = ladder.pin_inductance - (k2 * own + te) * inverse
+    return values
 
 
 def _path(extent: float, last_pole: float, reach: float, top_wavenumber: float) -> tuple[Complexes, Complexes]:

@@ -56,9 +56,11 @@ class Splitter(Expansion):
         return np.concatenate((kernels, local), axis=-1)
 
     @cached_property
-    def yardsticks(self) -> list[Reals]:
-        grown = [np.pad(one, ((0, 1), (0, 1))) for one in super().yardsticks]
-        grown[CHARGE][-1, -1] = grown[CURRENT][-1, -1] = 3e-3 * self._thickness
+    def yardsticks(self) -> Reals:
+        plain = super().yardsticks
+        grown = np.zeros(np.add(plain.shape, (0, 1, 1)))
+        grown[:, :-1, :-1] = plain
+        grown[[CHARGE, CURRENT], -1, -1] = 3e-3 * self._thickness
         return grown
 
     def split(self, kernels: Reals) -> tuple[Reals, Reals]:

@@ -18,6 +18,7 @@ MOST_UNKNOWNS = 2000
 CELLS_PER_WAVELENGTH = 7.5
 _GROWTH = 3.0
 _PROBE_SIDE = 1.118  # a square of current this many diameters wide has the pin's inductance
+_FULL_WAVE = Model("fullwave")
 _EDGE_RETREAT = 0.1  # a cell of even charge acts as if the metal ended this share of its size early
 
 
@@ -63,7 +64,8 @@ def open_stack(antenna: Antenna) -> Stack:
     """The infinite layers that the method sees."""
     if antenna.enclosure:
         raise InputError("enclosure: the full-wave model has no lid or walls. Remove the table, or use the model mtrt.")
-    return replace(stack_of(antenna, Model("fullwave")), margin=math.inf)
+    stack = stack_of(antenna, _FULL_WAVE)
+    return stack if math.isinf(stack.margin) else replace(stack, margin=math.inf)
 
 
 def edge_shift(antenna: Antenna, width: float) -> float:
@@ -93,6 +95,8 @@ def _edge_capacitance(antenna: Antenna, x: Reals, y: Reals, metal: Reals, patch:
     board = antenna.substrate
     shifts = [edge_shift(antenna, side) for side in (antenna.patch.width, antenna.patch.length)]
     across, along = (shift * (abs(shift) > 0.003 * board.thickness) for shift in shifts)
+    if not (across or along):
+        return np.zeros(metal.shape)
     on_patch = np.outer(_within(x, *patch[:2]), _within(y, *patch[2:]))
     is_open = np.pad(~(metal | on_patch), 1, constant_values=True).astype(int)  # a notch keeps its substrate
     line_widths = np.diff(x) @ metal

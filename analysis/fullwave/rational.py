@@ -21,11 +21,11 @@ class Rational(NamedTuple):
 
     def __call__(self, x: Reals) -> Complexes:
         flat, found = np.ravel(x), np.empty(np.size(x), complex)
-        columns = np.column_stack((self.weights * self.values, self.weights)).view(float)
+        columns = np.array((self.weights * self.values, self.weights)).T.copy().view(float)
         for start in range(0, len(flat), _CHUNK):
-            apart = flat[start : start + _CHUNK, None] - self.supports
-            apart[apart == 0] = 1e-100
-            above, below = (np.reciprocal(apart, out=apart) @ columns).view(complex).T
+            apart = flat[start : start + _CHUNK] - self.supports[:, None]
+            apart += 1e-100  # at a support itself
+            above, below = (np.reciprocal(apart, out=apart).T @ columns).view(complex).T
             found[start : start + _CHUNK] = above / below
         return found.reshape(np.shape(x))
 

@@ -22,6 +22,7 @@ _MOST_DOUBT = 0.06
 _LEAST_LOSS = 1e-6  # as a tangent. A resonance with less is lost in rounding
 _MATRICES, _VECTORS = 0.38, 3.6  # for each resonance, or for each wavenumber that the band seems to need
 _MOST_DEPTH = 16
+_FAINT = 5e-5  # of a solution. Less is mostly the rounding of single precision
 _MOST_TAIL = 3e-3  # of the kernels' series in frequency. Under air, layers vary faster than their indices tell
 _BEYOND = 1.045  # solutions reach past the band, for the resonances that a small change brings in
 _SMALL_CHANGE = 0.03  # in electrical size. Within it, a basis that has passed its check needs no other
@@ -195,7 +196,7 @@ class Sweep:
         equations, port = self.equations, np.eye(self.equations.size, 1)
         single = wavenumbers.min() > self._first_resonance(stack) / 2
         kernels = equations.expansion.kernels(stack, wavenumbers)
-        self._add(spans_at(equations, kernels, wavenumbers, conductivity, port, self._depth, bool(single)), 1e-5)
+        self._add(spans_at(equations, kernels, wavenumbers, conductivity, port, self._depth, bool(single)), _FAINT)
 
     def _add(self, vectors: Reals, tolerance: float) -> None:
         self._vectors = np.hstack((self._vectors, vectors))

@@ -17,7 +17,7 @@ class Terms:
     """`kernels[kind]` has a row of coefficients for each term. `examples` are as `Expansion.kernels` gives them."""
 
     def __init__(self, expansion: Expansion, examples: Complexes, is_fine: bool = False) -> None:
-        self._yardsticks = np.array(expansion.yardsticks).mT
+        self._yardsticks = expansion.yardsticks.mT
         parts, seen, scales = self._measured(examples)
         seen *= scales
         squares, all_mixes = np.linalg.eigh(seen @ seen.mT)

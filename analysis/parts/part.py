@@ -54,7 +54,7 @@ class Part(ABC):
         """Whatever was given, such as numpy's numbers or text with a unit, becomes a plain float."""
         for field in fields(self):
             name, value = field.name, getattr(self, field.name)
-            if name == "copper":
+            if name == "copper" or type(value) is float:
                 continue
             if isinstance(value, str):
                 value = _from_text(name, value)

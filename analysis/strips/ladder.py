@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 
@@ -16,15 +17,17 @@ class Ladder:
     def __init__(self, stack: Stack, kappa_squared: Complexes, wavenumber: Complexes | complex) -> None:
         self._slabs, self._squares, self._k2 = stack.slabs, kappa_squared, wavenumber**2
         self.patch = len(stack.under)
-        lines, tangents, secants = [], [], []
+        lines, secants = [], []  # the lowest slab needs no secant
+        tangents: list[Complexes] = []
         for thickness, normal, in_plane in self._slabs:
             ratios = (1,) if in_plane == normal else (in_plane / normal, 1)
             gammas = np.sqrt([kappa_squared * ratio - in_plane * self._k2 for ratio in ratios])
-            decay = np.exp(-gammas * thickness)
-            half_secant = 1 / (1 + decay**2)
+            decay = np.exp(gammas * -thickness)
+            twice = decay * decay
             lines.append(np.array([in_plane / gammas[0], gammas[-1]]))
-            tangents.append((1 - decay**2) * half_secant)
-            secants.append(2 * decay * half_secant)
+            if tangents:
+                secants.append(2 * decay / (1 + twice))
+            tangents.append((1 - twice) / (1 + twice))
         in_air = outgoing_root(kappa_squared - self._k2)
         above = np.array([1 / in_air, in_air])
         if math.isfinite(stack.lid_height):
@@ -38,7 +41,7 @@ class Ladder:
 
         def across(loads: list[Complexes]) -> list[Complexes]:
             """The field's ratio across each slab but the lowest, towards these loads."""
-            parts = zip(secants[1:], loads, lines[1:], tangents[1:], strict=True)
+            parts = zip(secants, loads, lines[1:], tangents[1:], strict=True)
             return [secant / (1 + load / line * tangent) for secant, load, line, tangent in parts]
 
         self._rises, self._falls = across(up[1:]), across(down[:-1])
@@ -70,12 +73,12 @@ class Ladder:
     @property
     def pin_as_on_the_patch(self) -> Complexes:
         """The charge on the patch's face, over κ², that radiates as such a pin does."""
-        return np.sum([step * self.as_on_the_patch(face)[0] for face, step in enumerate(_steps(self._plates))], 0)
+        return reduce(add, (step * self.as_on_the_patch(face)[0] for face, step in enumerate(_steps(self._plates))))
 
     @property
     def pin_inductance(self) -> Complexes:
         """What is left of the pin's reaction on itself, once those charges are counted."""
-        return np.sum([slab.thickness * plate for slab, plate in zip(self._slabs, self._plates, strict=False)], 0)
+        return reduce(add, (slab.thickness * plate for slab, plate in zip(self._slabs, self._plates, strict=False)))
 
 
 def _steps(values: list[Complexes]) -> list[Complexes]:

@@ -233,6 +233,8 @@ def _is_mixed(dip: PredictedDip) -> bool:
 
 def band_check(model: FedModel, band: BandLike | None, limit: float | str | None) -> BandCheck | None:
     """On points of its own, so that the verdict does not depend on how many the trace has."""
+    if band is None and limit is None:
+        return None
     low, high = np.clip(band_edges(band), *model.band_hz) if band is not None else model.band_hz
     hz = np.linspace(low, high, _BAND_POINTS) if low < high else np.array(model.band_hz)
     return optional_check(Trace.from_complex(hz, model.s11(hz)), band, limit)
