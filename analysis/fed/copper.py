@@ -1,7 +1,7 @@
 """The modes of copper that is no plain rectangle or disc: its computed resonances, named or numbered."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache, partial
 
 import numpy as np
@@ -14,7 +14,7 @@ from analysis.fullwave.layout import open_stack
 from analysis.fullwave.radiation import space_share
 from analysis.modes.mode import Degeneracy, FedDip, Mode, Share, indices_in
 from analysis.triangles.pairs import pairs_among
-from analysis.triangles.poles import Pole, resonances
+from analysis.triangles.poles import Pole, followed, resonances
 
 _LEAST_SHARE_FOR_A_NAME, _PLAINLY_THAT_MODE = 0.25, 0.6
 _USUAL_PULL = 0.03
@@ -61,6 +61,15 @@ def copper_modes(antenna: Antenna, stop_hz: float) -> tuple[Mode, ...]:
             )
         )
     return tuple(mode for mode in modes if mode.frequency_hz <= stop_hz)
+
+
+def moved_hz(drawn: Antenna, stop_hz: float, labels: Collection[str], antenna: Antenna) -> dict[str, float] | None:
+    """Where the drawn antenna's modes lie on a slightly different one. None if they cannot be followed there."""
+    poles = poles_below(drawn, stop_hz)
+    wanted = {mode.label: pole for mode, pole in zip(copper_modes(drawn, stop_hz), poles, strict=False)}
+    wanted = {label: pole for label, pole in wanted.items() if label in labels}
+    found = followed(list(wanted.values()), poles, drawn, antenna) if wanted else None
+    return dict(zip(wanted, found, strict=True)) if found else None
 
 
 def poles_below(antenna: Antenna, stop_hz: float) -> tuple[Pole, ...]:

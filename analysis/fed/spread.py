@@ -4,17 +4,21 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from analysis.anchor import run_of
 from analysis.antenna import Antenna
 from analysis.arrays import Complexes, Reals
+from analysis.dips.dip import Dip
 from analysis.errors import InputError, SolverError
 from analysis.fed.lookup import labelled_modes
 from analysis.fed.model import FedModel, fed_model
 from analysis.modes.mode import FedDip, Mode, Model
 from analysis.variation import value_of, varied
+
+AnyDip = TypeVar("AnyDip", Dip, FedDip)
 
 _REACH = 2.5  # in sigmas, of the boards that are solved
 _CURVE_POINTS = 4001
@@ -61,14 +65,14 @@ class Batch:
         assert self.band_hz is not None
         return np.geomspace(*self.band_hz, _CURVE_POINTS)
 
-    def solved(self, deviations: Sequence[float]) -> Board | None:
-        """None if the board is impossible, or cannot be solved."""
+    def solved(self, deviations: Sequence[float]) -> Board | str:
+        """Or else why the board is impossible, or cannot be solved."""
         try:
-            return self.board(deviations)
-        except (InputError, SolverError):
-            return None
+            return self._board(deviations)
+        except (InputError, SolverError) as error:
+            return str(error)
 
-    def board(self, deviations: Sequence[float]) -> Board:
+    def _board(self, deviations: Sequence[float]) -> Board:
         antenna = deviated(self.antenna, self.sigmas, deviations)
         hz, s11 = self._bare(antenna), None
         if self.band_hz:
@@ -80,6 +84,11 @@ class Batch:
     def _bare(self, antenna: Antenna) -> dict[str, float]:
         wanted = {mode.label: mode.frequency_hz for mode in self.modes if not mode.fed}
         top_hz = max(wanted.values(), default=0) * (1 + 5 * self.scatter)
+        if wanted and not antenna.is_plain and not run_of(self.antenna):
+            from analysis.fed.copper import moved_hz
+
+            if moved := moved_hz(self.antenna, top_hz, wanted, antenna):
+                return moved
         found, _ = labelled_modes(antenna, self.bare_model, list(wanted), top_hz)
         return {mode.label: mode.frequency_hz for mode in found}
 
@@ -89,9 +98,11 @@ class Batch:
         for mode in self.modes:
             own = _nearest(drawn.dips, mode.expected_hz, _FURTHEST_MOVE / 2) if mode.expected_hz else None
             if own is not None:
-                is_same = len(built.minima) == len(drawn.dips)
-                moved = built.minima[drawn.dips.index(own)] if is_same else _namesake(built.dips, own, reach)
-                if moved and abs(moved.frequency_hz / own.frequency_hz - 1) < reach:
+                if len(built.minima) == len(drawn.dips):
+                    candidates = [built.minima[drawn.dips.index(own)]]
+                else:
+                    candidates = [one.dip for one in built.dips if one.label == own.label]
+                if moved := _nearest(candidates, own.frequency_hz, reach):
                     found[mode.label] = moved.frequency_hz
         return found
 
@@ -101,11 +112,7 @@ def deviated(antenna: Antenna, sigmas: Mapping[str, float], deviations: Iterable
     return varied(antenna, {name: value_of(antenna, name) + step * sigma for (name, sigma), step in moves})
 
 
-def _namesake(dips: Sequence[FedDip], own: FedDip, reach: float) -> FedDip | None:
-    return _nearest([dip for dip in dips if dip.label == own.label], own.frequency_hz, reach)
-
-
-def _nearest(dips: Sequence[FedDip], hz: float, reach: float) -> FedDip | None:
+def _nearest(dips: Sequence[AnyDip], hz: float, reach: float) -> AnyDip | None:
     near = [dip for dip in dips if abs(dip.frequency_hz / hz - 1) < reach]
     return min(near, key=lambda dip: abs(dip.frequency_hz - hz), default=None)
 

@@ -1,32 +1,39 @@
 """The resonances of any copper: the complex frequencies at which a current flows with nothing to drive it."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from analysis.antenna import Antenna, ProbeFeed
-from analysis.arrays import Complexes, Reals
-from analysis.constants import FREE_SPACE_IMPEDANCE, HZ_PER_WAVENUMBER, REFERENCE_OHM
-from analysis.fullwave.equations import metal_factor, spans_at
+from analysis.antenna import Antenna
+from analysis.arrays import Complexes
+from analysis.constants import HZ_PER_WAVENUMBER
 from analysis.fullwave.field import CurrentMap
-from analysis.fullwave.interpolation import ReducedMatrix, Samples, real_basis
 from analysis.fullwave.layout import open_stack
 from analysis.fullwave.radiation import Spectrum
-from analysis.fullwave.sweep import lossy
-from analysis.fullwave.terms import Terms
 from analysis.modes.mode import Share
 from analysis.triangles.currents import Current
 from analysis.triangles.geometry import Geometry, geometry_of
-from analysis.triangles.mesh import mesh_of
+from analysis.triangles.mesh import Mesh, mesh_of
+from analysis.triangles.morph import morphed
 from analysis.triangles.names import CavityModes
+from analysis.triangles.near import Pairs
 from analysis.triangles.operator import Operator
+from analysis.triangles.pole_search import PoleSearch, q_of
 
-LEAST_Q = 2.5
 _MARGIN = 1.08  # the band that is sampled, beyond the one asked for
-_STEP = 1.12  # between the frequencies at which the search starts
+_FOLLOWED = 1.3  # the same, about resonances that are followed
+
+
+class Origin(NamedTuple):
+    """A resonance's current as it was solved."""
+
+    mesh: Mesh
+    pairs: Pairs
+    parity: int
+    amounts: Complexes
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +54,7 @@ class Pole:
     current: Current = field(repr=False)
     gathered: Complexes = field(repr=False)
     spectrum: Spectrum = field(repr=False)
+    origin: Origin = field(repr=False)
 
     @property
     def frequency_hz(self) -> float:
@@ -54,7 +62,7 @@ class Pole:
 
     @property
     def q(self) -> float:
-        return _inverse(1 / self.radiation_q + 1 / self.dielectric_q + 1 / self.conductor_q)
+        return q_of(1 / self.radiation_q + 1 / self.dielectric_q + 1 / self.conductor_q)
 
     @property
     def line_width_hz(self) -> float:
@@ -64,12 +72,8 @@ class Pole:
         return self.current.on_a_grid()
 
 
-def _inverse(value: float) -> float:
-    return 1 / value if value > 1e-9 else math.inf
-
-
 def resonances(antenna: Antenna, start_hz: float, stop_hz: float, fineness: float = 1.0) -> tuple[Pole, ...]:
-    """In frequency order, driven or not, down to a Q of `LEAST_Q`. The antenna needs no feed."""
+    """In frequency order, driven or not, down to a Q of 2.5. The antenna needs no feed."""
     top = stop_hz / HZ_PER_WAVENUMBER
     return poles_of(antenna, geometry_of(mesh_of(antenna, top, fineness), antenna, top), start_hz, stop_hz)
 
@@ -82,131 +86,37 @@ def poles_of(antenna: Antenna, geometry: Geometry, start_hz: float, stop_hz: flo
     found: list[Pole] = []
     names = None
     for parity in (1, -1)[: 1 + mesh.is_mirrored] if lowest < high else ():
-        family = _Family(antenna, Operator(geometry, parity), min(lowest / _MARGIN, 0.7 * high), high * _MARGIN)
-        for root, vector in family.roots(lowest, high):
-            current = Current.of(family.operator.functions, family.basis @ vector)
+        search = PoleSearch(antenna, Operator(geometry, parity), min(lowest / _MARGIN, 0.7 * high), high * _MARGIN)
+        for root, vector in search.roots(lowest, high):
+            origin = Origin(mesh, geometry.pairs, parity, search.basis @ vector)
+            current = Current.of(search.operator.functions, origin.amounts)
             names = names or CavityModes(antenna, current, high)
             described = names.shares(current, root.real), current, names.gathered(current)
             spectrum = partial(current.spectrum, open_stack(antenna), root.real)
-            found.append(Pole(root, *family.losses(root, vector), family.is_loaded, *described, spectrum))
+            found.append(Pole(root, *search.losses(root, vector), search.is_loaded, *described, spectrum, origin))
     return tuple(sorted(found, key=lambda pole: pole.root.real))
 
 
-class _Family:
-    """The currents of one symmetry, on a basis that holds every one of them that resonates in the band."""
+def followed(poles: Sequence[Pole], among: Sequence[Pole], drawn: Antenna, antenna: Antenna) -> list[float] | None:
+    """Their frequencies on an antenna a little different from the drawn one, whose resonances they are `among`.
 
-    def __init__(self, antenna: Antenna, operator: Operator, low: float, high: float) -> None:
-        self.operator, self._conductivity = operator, antenna.conductor.conductivity
-        self._has_port = antenna.feed is not None and operator.parity > 0
-        self.is_loaded = self._has_port and not isinstance(antenna.feed, ProbeFeed)
-        self._free = slice(int(self._has_port and not self.is_loaded), None)
-        stack, radial = open_stack(antenna), operator.geometry.radial
-        samples = Samples(stack, operator.mesh.diagonal, low, high)
-        kernels = [
-            radial.kernels(layers, samples.wavenumbers)
-            for layers in (lossy(stack, antenna.substrate.loss_tangent), stack)
-        ]
-        sources = self._sources(high * stack.highest_index, len(samples))
-        is_high = samples.wavenumbers > high / 4
-        vectors = np.hstack(
-            [
-                spans_at(
-                    operator, kernels[0][chosen], samples.wavenumbers[chosen], self._conductivity, sources, 0, single
-                )
-                for single in (False, True)
-                if (chosen := is_high == single).any()
-            ]
-        )
-        # The port's own current stays apart, so that it can be left open.
-        self.basis = real_basis(vectors, 5e-4, np.eye(operator.size, int(self._has_port)))
-        self._gram = self.basis.T @ (operator.gram @ self.basis)
-        terms = Terms(radial, np.concatenate(kernels))
-        projected = operator.projected(terms.kernels, self.basis)
-        weights = (terms.weights(one)[0] for one in kernels)
-        self._lossy, self._lossless = (ReducedMatrix.of_terms(samples, one, projected) for one in weights)
-
-    def _sources(self, fastest: float, samples: int) -> Reals:
-        """The port, and irregular potentials, to which no resonance can be blind."""
-        mesh, scatter = self.operator.mesh, np.random.default_rng(0)
-        count = 3 + math.ceil(1.5 * mesh.modes_between(0, fastest) / samples)
-        waves = fastest * scatter.normal(0, 0.6, (2, count * 12))
-        phases = mesh.corners.mean(axis=1) @ waves + scatter.uniform(0, 2 * math.pi, count * 12)
-        sources = self.operator.functions.outflows @ np.cos(phases).reshape(-1, count, 12).sum(axis=2)
-        return np.column_stack((np.eye(len(sources), 1), sources)) if self._has_port else sources
-
-    def _with_slope(self, root: complex) -> tuple[Complexes, Complexes]:
-        """T, and its derivative in k²."""
-        squares = root**2 * np.array([1, 1 + 1e-5])
-        wavenumbers = np.sqrt(squares)
-        matrices = self._lossy(wavenumbers) + np.multiply.outer(
-            metal_factor(wavenumbers, self._conductivity), self._gram
-        )
-        matrices[:, 0, 0] += self.is_loaded * 1j * wavenumbers * REFERENCE_OHM / FREE_SPACE_IMPEDANCE
-        return matrices[0], (matrices[1] - matrices[0]) / (squares[1] - squares[0])
-
-    def roots(self, low: float, high: float) -> list[tuple[complex, Complexes]]:
-        found: list[tuple[complex, Complexes]] = []
-        for start, guess in self._guesses(low, high):
-            settled = self._settled(start, guess, len(guess))
-            if settled is None or not low <= settled[0].real <= high:
-                continue
-            root, vector = settled
-            if any(abs(root / other - 1) < 1e-4 and abs(np.vdot(vector, known)) > 0.7 for other, known in found):
-                continue
-            # A root that the basis has invented does not outlive the loss of its least needed vectors.
-            again = self._settled(root, vector, len(vector) - len(vector) // 8)
-            if again and abs(again[0] / root - 1) < 3e-3:
-                found.append(settled)
-        return found
-
-    def _guesses(self, low: float, high: float) -> Iterator[tuple[complex, Complexes]]:
-        """The roots near each of a row of frequencies, with T taken as linear in k² there."""
-        clear_to = 0.0
-        for centre in np.geomspace(low, high, math.ceil(math.log(high / low, _STEP)) + 1):
-            if centre < clear_to:
-                continue
-            matrix, slope = (one[self._free, self._free] for one in self._with_slope(complex(centre)))
-            inverse_steps, vectors = np.linalg.eig(np.linalg.solve(matrix, -slope))
-            # Far below the first resonance, that is seen from afar.
-            is_static = np.abs(1 + centre**2 * inverse_steps) < 0.1
-            nearest = 1 / np.abs(inverse_steps[~is_static]).max(initial=1e-300)
-            clear_to = min(math.sqrt(centre**2 + nearest) / _STEP**2, 3 * centre)
-            for place in np.flatnonzero(np.abs(inverse_steps) * centre**2 > 1):
-                root = complex(np.sqrt(centre**2 + 1 / inverse_steps[place]))
-                if 1 / _STEP < root.real / centre < _STEP:
-                    yield root, np.append(np.zeros(self._free.start), vectors[:, place])
-
-    def _settled(self, root: complex, vector: Complexes, size: int) -> tuple[complex, Complexes] | None:
-        """Newton's method, on the first `size` vectors of the basis."""
-        used = slice(self._free.start, size)
-        part = vector[used]
-        for step in range(14):
-            matrix, slope = (one[used, used] for one in self._with_slope(root))
-            if step > 1:  # the root comes first, or one of two close twins could turn into the other
-                part = np.linalg.solve(matrix + 1e-11 * root**2 * slope, slope @ part)  # never quite singular
-            part = part / np.linalg.norm(part)
-            change = (part @ matrix @ part) / (part @ slope @ part) / root**2
-            root *= complex(np.sqrt(1 - change))
-            if abs(change) > 0.5 or not -1e-3 < root.imag / root.real < 0.6 / LEAST_Q:
-                return None
-            if step > 2 and abs(change) < 1e-7:
-                whole = np.zeros(len(vector), complex)
-                whole[used] = part
-                return (root, whole) if root.imag / root.real < 0.5 / LEAST_Q else None
+    The mesh is bent to fit, and the currents are mixed anew. None where it cannot follow.
+    """
+    old, pairs = poles[0].origin[:2]
+    is_same = (antenna.patch, antenna.feed, antenna.over) == (drawn.patch, drawn.feed, drawn.over)
+    mesh = old if is_same else morphed(old, drawn, antenna)
+    if mesh is None or mesh.is_mirrored != old.is_mirrored:
         return None
-
-    def losses(self, root: complex, vector: Complexes) -> tuple[float, float, float, float]:
-        """The three Qs, which share out the root's damping by the power that each loss takes, and the coupling."""
-        at = np.array([root.real])
-        lossless, lossy_ = (float((vector.conj() @ one(at)[0] @ vector).imag) for one in (self._lossless, self._lossy))
-        in_metal = (metal_factor(root.real, self._conductivity) * (vector.conj() @ self._gram @ vector)).imag
-        in_port = self.is_loaded * root.real * REFERENCE_OHM / FREE_SPACE_IMPEDANCE * abs(vector[0]) ** 2
-        powers = np.maximum([lossless, lossy_ - lossless, in_metal, in_port], 0) + 1e-300
-        damping = max(root.imag / root.real, 1e-9)
-        radiation, dielectric, conductor, _ = (_inverse(float(2 * damping * share)) for share in powers / powers.sum())
-        coupling = in_port / powers[:3].sum()
-        if self._has_port and not self.is_loaded:
-            matrix, slope = self._with_slope(root)
-            residue = (matrix[0] @ vector) ** 2 / (vector @ slope @ vector) / (2 * root)
-            coupling = abs(residue) * FREE_SPACE_IMPEDANCE / (damping * root.real**2) / REFERENCE_OHM
-        return radiation, dielectric, conductor, float(coupling)
+    low, high = min(one.root.real for one in poles) / _FOLLOWED, max(one.root.real for one in poles) * _FOLLOWED
+    geometry, searches, found = geometry_of(mesh, antenna, high, pairs), {}, []
+    for parity in {pole.origin.parity for pole in poles}:
+        currents = np.column_stack([one.origin.amounts for one in among if one.origin.parity == parity])
+        vectors = np.hstack((currents.real, currents.imag))
+        searches[parity] = PoleSearch(antenna, Operator(geometry, parity), low, high, vectors)
+    for pole in poles:
+        search = searches[pole.origin.parity]
+        start = search.basis.T @ pole.origin.amounts
+        if (settled := search.settled(pole.root, start, len(start))) is None:
+            return None
+        found.append(settled[0].real * HZ_PER_WAVENUMBER)
+    return found

@@ -10,7 +10,7 @@ from analysis.arrays import Complexes, Reals
 from analysis.fed.spread import Batch, Board, check_boards, surface_boards, surface_weights
 from labkit.display.parallel import mapped
 from labkit.display.result import Progress
-from labkit.errors import InputError, SolverError
+from labkit.errors import InputError
 
 _MOST_SOLVED_ONE_BY_ONE = 300
 _ALLOWED_SIGMAS, _ALLOWED_SHARE = 0.2, 1e-4  # the surface's error on the boards that check it
@@ -51,7 +51,7 @@ def scatter_of(
     """A yield rests on the `judged` modes, so these may not be rough."""
     nodes, checks = surface_boards(boards.shape[1]), check_boards(boards.shape[1])
     outcomes = mapped(batch.solved, [*nodes.tolist(), *checks.tolist()], executor, progress)
-    drawn, solved = outcomes[0], [board for board in outcomes if board is not None]
+    drawn, solved = outcomes[0], [board for board in outcomes if isinstance(board, Board)]
     if len(solved) == len(outcomes):
         found = _by_surface(batch, solved, boards)
         if not any(
@@ -60,22 +60,14 @@ def scatter_of(
             return found
     # The draws were made beforehand, so the result does not depend on who solves them.
     outcomes = mapped(batch.solved, boards[:_MOST_SOLVED_ONE_BY_ONE].tolist(), executor, progress)
-    possible = [board for board in outcomes if board is not None]
+    possible = [board for board in outcomes if isinstance(board, Board)]
     if 2 * len(possible) < len(outcomes):
         raise InputError(
-            "Most boards within these tolerances are impossible, or cannot be solved. Check the table [tolerance]."
-            + _refusal(batch, next(one for one, board in zip(boards, outcomes, strict=False) if board is None))
+            "Most boards within these tolerances are impossible, or cannot be solved. Check the table [tolerance]. "
+            f"The first: {next(one for one in outcomes if isinstance(one, str))}"
         )
-    hz = np.array([board.hz for board in possible]) * (_centres(batch) / drawn.hz if drawn else 1)
+    hz = np.array([board.hz for board in possible]) * (_centres(batch) / drawn.hz if isinstance(drawn, Board) else 1)
     return Scatter(batch, hz, possible, len(outcomes), left_out=len(outcomes) - len(possible))
-
-
-def _refusal(batch: Batch, deviations: Reals) -> str:
-    try:
-        batch.board(deviations.tolist())
-    except (InputError, SolverError) as error:
-        return f" The first: {error}"
-    return ""
 
 
 def _centres(batch: Batch) -> Reals:
