@@ -16,6 +16,7 @@ from analysis.fullwave.terms import Terms
 from analysis.triangles.operator import Operator
 
 LEAST_Q = 2.5
+_MOST_IN_THE_REST = 0.6  # true roots have under 0.3 there, and invented ones over 0.9
 _STEP = 1.12  # between the frequencies at which the search starts
 
 
@@ -90,7 +91,9 @@ class PoleSearch:
             root, vector = settled
             if any(abs(root / other - 1) < 1e-4 and abs(np.vdot(vector, known)) > 0.7 for other, known in found):
                 continue
-            # A root that the basis has invented does not outlive the loss of its least needed vectors.
+            # A root that the basis has invented lies in its less needed half, or does not outlive the least needed.
+            if np.linalg.norm(vector[len(vector) // 2 :]) > _MOST_IN_THE_REST:
+                continue
             again = self.settled(root, vector, len(vector) - len(vector) // 8)
             if again and abs(again[0] / root - 1) < 3e-3:
                 found.append(settled)

@@ -14,7 +14,8 @@ from analysis.antenna import Antenna, Conductor, Disc, LineFeed, Rectangle, Subs
 from analysis.outline import metal_region
 from analysis.recognise import as_rectangle
 from analysis.triangles.pairs import pairs_among
-from analysis.triangles.poles import resonances
+from analysis.triangles.poles import followed, resonances
+from analysis.variation import varied
 from tests.support.antennas import FR4, INSET_A, line, patch
 from tests.support.outlines import FR4_BOARD, centred, corner_cut, disc, drawn, edge, probe, via
 
@@ -139,3 +140,20 @@ def test_plain_artwork_gets_the_strip_models():
 )
 def test_nearly_plain_artwork_is_not(antenna):
     assert as_rectangle(antenna) is None
+
+
+def test_two_loose_patches_have_no_resonance_far_below_their_half_wave():
+    width, length, gap, other = 57.5241241526243, 38.376979838700586, 2.868586534161423, 36.35415464739688
+    shape = centred(width, length) | centred(width, other, 0, length / 2 + gap + other / 2)
+    antenna = drawn(shape, probe(0, -5.666856396170678), conductor=Conductor(5.8e7))
+    half_wave_hz = 299792458 / (2e-3 * width * 4.4**0.5)
+    assert resonances(antenna, 0, 2.398e9)[0].frequency_hz == pytest.approx(half_wave_hz, rel=0.03)
+
+
+@pytest.mark.parametrize("change", [{"etch": 1e-4}, {"substrate.thickness": 1.75e-3}, {"substrate.permittivity": 4.6}])
+def test_resonances_that_are_followed_move_as_those_of_a_fresh_search(change):
+    antenna = drawn(centred(30, 22) - centred(12, 2, 0, 3), probe(0, -5))
+    before, after = (resonances(one, 0, 5.2e9)[:4] for one in (antenna, varied(antenna, change)))
+    moved = followed(before, before, antenna, varied(antenna, change))
+    assert max(abs(hz / pole.frequency_hz - 1) for hz, pole in zip(moved, before, strict=True)) > 3e-3
+    assert moved == pytest.approx([pole.frequency_hz for pole in after], rel=1.5e-3)  # two meshes
