@@ -46,7 +46,7 @@ class Radial(Expansion):
         super().__init__(Steep(samples, fit, self._images, self._images_at), extent, last_pole, top_wavenumber)
         distances = extent * np.linspace(0, 1, TABLE_SIZE) ** 2
         # Points that coincide belong to near triangles, whose images are integrated exactly.
-        self.images = self._images_at(np.append(np.inf, distances[1:]))
+        self.images = self._images_at(np.append(np.inf, distances[1:])).copy()
         self._tables = np.vstack((self.images.T, self.series_at(distances).T))
 
     def _images(self, kappas: Complexes) -> Complexes:

@@ -12,7 +12,7 @@ from analysis.cores import on_cores
 from analysis.fullwave.equations import LARGE
 from analysis.triangles.kernels import Radial
 from analysis.triangles.mesh import Mesh
-from analysis.triangles.plane import cross, dot, norm
+from analysis.triangles.plane import cross, norm
 
 _NEAR, _OVERLAPPING = 1.3, 0.7  # in the sum of two triangles' radii
 _ORDERS = (5, 3, 2)  # of the outer rule, by tier
@@ -80,12 +80,12 @@ def corrections(mesh: Mesh, pairs: Pairs, radial: Radial) -> tuple[Reals, Reals]
     on_cores(integrate, jobs, mesh.unknowns > LARGE)
     moments[1:5, is_swapped] = moments[[3, 4, 1, 2]][:, is_swapped]
     moments -= _sampled(corners, pairs, radial)
-    a, b = arms[pairs.first], arms[pairs.second]
+    a, b = arms.T.take(pairs.first, axis=2)[:, :, None], arms.T.take(pairs.second, axis=2)[:, None]
     # Each product of two corners' functions is a sum of the six moments.
-    mixes = np.empty((len(a), 3, 3, 6))
-    mixes[..., 0], mixes[..., 5] = dot(a[:, :, None], b[:, None]), 1
-    mixes[..., 1:3], mixes[..., 3:5] = -b[:, None], -a[:, :, None]
-    return moments[0].copy(), (mixes.reshape(-1, 9, 6) @ moments.transpose(1, 0, 2)).reshape(len(a), 3, 3, -1)
+    mixes = np.empty((6, 3, 3, len(outer)))
+    mixes[0], mixes[1:3], mixes[3:5], mixes[5] = a[0] * b[0] + a[1] * b[1], -b, -a, 1
+    products = mixes.reshape(6, 9, -1).T.copy() @ moments.transpose(1, 0, 2)
+    return moments[0].copy(), products.reshape(len(outer), 3, 3, -1)
 
 
 @cache
@@ -154,12 +154,11 @@ def _of_an_image(view: _View, depth: float) -> Reals:
 def _sampled(corners: Reals, pairs: Pairs, radial: Radial) -> Reals:
     """The same means by the midpoint rule, from the very table entries that the whole matrix will use."""
     midpoints = (corners[:, [1, 2, 0]] + corners[:, [2, 0, 1]]) / 2
-    arms = midpoints - corners.mean(axis=1, keepdims=True)
-    rounded = midpoints.astype(np.float32)
-    between = rounded[pairs.first, :, None] - rounded[pairs.second, None]
-    values = radial.images[radial.place_of(dot(between, between))].reshape(len(between), 9, -1)
-    a, b = arms[pairs.first], arms[pairs.second]
-    mixes = np.empty((len(a), 6, 3, 3))
-    mixes[:, 0], mixes[:, 5] = 1, dot(a[:, :, None], b[:, None])
-    mixes[:, 1:3], mixes[:, 3:5] = a.transpose(0, 2, 1)[..., None], b.transpose(0, 2, 1)[:, :, None]
-    return (mixes.reshape(-1, 6, 9) @ values).transpose(1, 0, 2) / 9
+    # By axis, midpoint and then pair, since numpy is slow along a short last axis.
+    arms, rounded = (midpoints - corners.mean(axis=1, keepdims=True)).T, midpoints.astype(np.float32).T
+    across, along = rounded.take(pairs.first, axis=2)[:, :, None] - rounded.take(pairs.second, axis=2)[:, None]
+    values = radial.images.take(radial.place_of(across * across + along * along).reshape(9, -1).T, axis=0)
+    a, b = arms.take(pairs.first, axis=2)[:, :, None], arms.take(pairs.second, axis=2)[:, None]
+    mixes = np.empty((6, 3, 3, len(values)))
+    mixes[0], mixes[1:3], mixes[3:5], mixes[5] = 1, a, b, a[0] * b[0] + a[1] * b[1]
+    return (mixes.reshape(6, 9, -1).transpose(2, 0, 1).copy() @ values).transpose(1, 0, 2) / 9

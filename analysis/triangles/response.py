@@ -61,21 +61,26 @@ class FedOutline:
 
     def changed(self, antenna: Antenna) -> "FedOutline":
         """On this mesh, bent to fit, and from these solutions. Another kind of outline gets a mesh of its own."""
-        mesh, geometry = self._bent(antenna), self.operator.geometry
+        mesh = self._bent(antenna)
         if mesh is None:
             return FedOutline(antenna, *self.band_hz, self._fineness)
         sweep, other = self.sweep, copy.copy(self)
         other.antenna, other.mesh, other.sweep = antenna, mesh, copy.copy(sweep)
         if mesh is not self.mesh:
-            is_same = mesh.is_mirrored == self.mesh.is_mirrored
-            radial = geometry.radial if mesh.diagonal < geometry.radial.extent else None
-            pairs = geometry.pairs if is_same else None
-            other.operator = Operator(geometry_of(mesh, antenna, self._high, pairs, radial))
-            if is_same:
+            other.operator = self._operator_on(mesh, antenna)
+            if mesh.is_mirrored == self.mesh.is_mirrored:
                 other.sweep = sweep.on(other.operator, _strain(self.mesh, mesh))
             else:
                 del other.sweep
         return other
+
+    def _operator_on(self, mesh: Mesh, antenna: Antenna) -> Operator:
+        if mesh is self.mesh:
+            return self.operator
+        geometry = self.operator.geometry
+        radial = geometry.radial if mesh.diagonal < geometry.radial.extent else None
+        pairs = geometry.pairs if mesh.is_mirrored == self.mesh.is_mirrored else None
+        return Operator(geometry_of(mesh, antenna, self._high, pairs, radial))
 
     def _bent(self, antenna: Antenna) -> Mesh | None:
         old = self.antenna
@@ -87,7 +92,7 @@ class FedOutline:
         mesh = self._bent(antenna)
         if mesh is None or mesh.is_mirrored != self.mesh.is_mirrored:
             return self.changed(antenna).response()
-        return Response(antenna, Functions(mesh), lambda: self.changed(antenna).operator, self._high, model)
+        return Response(antenna, Functions(mesh), partial(self._operator_on, mesh, antenna), self._high, model)
 
     def response(self, board: Substrate | None = None) -> "Response":
         """With the antenna's own board, or with one of other permittivities and loss."""

@@ -21,10 +21,10 @@ def triangulated(copper: Copper, rims: list[Rim], sizing: Sizing, scale: Scale) 
     squares, rim = pin_squares(copper.pins), region.boundary
     lines = [rim, _band_lines(rims, region, shapely.union_all(squares), scale), *shapely.boundary(squares)]
     grid = 2.0 ** math.floor(math.log2(scale.band / 1000))
-    network = shapely.union_all(lines, grid_size=grid)
     if copper.is_mirrored:
         region = right_half(region)
-        network = _halved(network, region, sizing, grid)
+        lines = _halved(lines, region, sizing, grid)
+    network = shapely.union_all(lines, grid_size=grid)
     points, sides = _as_graph(network)
     free = _lattice(region, network, sizing)
     shapely.prepare(region)
@@ -73,27 +73,28 @@ def _band_lines(rims: list[Rim], region: Region, pins: Region, scale: Scale) -> 
     return shapely.MultiLineString(lines)
 
 
-def _halved(network: Any, half: Region, sizing: Sizing, grid: float) -> Any:
+def _halved(whole: list[Any], half: Region, sizing: Sizing, grid: float) -> list[Any]:
     """The lines in x ≥ 0, and the mirror line where it runs through copper."""
-    reach = 2 * float(np.abs(network.bounds).max())
-    network = shapely.intersection(network, shapely.box(0, -reach, reach, reach), grid_size=grid)
-    points = shapely.get_coordinates(network)
+    reach = 2 * float(np.abs(shapely.total_bounds(whole)).max())
+    rounded = shapely.transform(whole, lambda points: np.round(points / grid) * grid)
+    lines = list(shapely.clip_by_rect(rounded, 0, -reach, reach, reach))
+    points = np.round(shapely.get_coordinates(lines) / grid) * grid
     stops = np.unique(points[points[:, 0] == 0, 1])
     spans = np.column_stack((stops[:-1], stops[1:]))
-    lines = [part for part in shapely.get_parts(network) if part.length]
     if len(spans := spans[shapely.contains_xy(half, grid, spans.mean(axis=1))]):
         starts, ends = (np.column_stack((np.zeros(len(spans)), heights)) for heights in spans.T)
         points, counts = divided(starts, ends, sizing)
         parts = np.split(points, np.cumsum(counts)[:-1])
         lines += [shapely.LineString(np.vstack((part, end))) for part, end in zip(parts, ends, strict=True)]
-    return shapely.union_all(lines, grid_size=grid)
+    return lines
 
 
 def _as_graph(network: Any) -> tuple[Reals, Integers]:
     coordinates, owners = shapely.get_coordinates(shapely.get_parts(network), return_index=True)
-    points, places = np.unique(coordinates + 0.0, axis=0, return_inverse=True)
-    sides = np.column_stack((places.ravel()[:-1], places.ravel()[1:]))[owners[:-1] == owners[1:]]
-    return points, np.unique(np.sort(sides[sides[:, 0] != sides[:, 1]], axis=1), axis=0)
+    points, places = np.unique((coordinates + 0.0).view(complex)[:, 0], return_inverse=True)
+    is_side = (owners[:-1] == owners[1:]) & (places[:-1] != places[1:])
+    keys = np.minimum(places[:-1], places[1:]) * len(points) + np.maximum(places[:-1], places[1:])
+    return points.view(float).reshape(-1, 2), np.column_stack(np.divmod(np.unique(keys[is_side]), len(points)))
 
 
 def _lattice(region: Region, network: Any, sizing: Sizing) -> Reals:

@@ -13,6 +13,7 @@ import numpy as np
 from analysis.anchor import endless
 from analysis.antenna import Antenna
 from analysis.fed.expected import bare_modes, model_for
+from analysis.fed.family import REACH
 from analysis.fed.lookup import lowest_modes, modes_named
 from analysis.fed.model import why_unfed
 from analysis.fed.more_loss import copper_warnings
@@ -35,7 +36,6 @@ from labkit.studies.sweep_result import SweepResult
 MOST_ANTENNAS, _MOST_ROWS = 20_000, 400_000
 _DEFAULT_MODES, _DEFAULT_OUTLINE_MODES, _DEFAULT_STEPS = 6, 3, 21
 _MANY_ANTENNAS = 500  # a minute or more
-_CLOSE = 0.03
 _WORTH_A_FAMILY = 8  # points for each quantity
 
 Values = str | Iterable[float | str]
@@ -113,7 +113,7 @@ def _middle_if_close(antenna: Antenna, axes: Axes) -> Antenna | None:
     """Over a narrow range, a new mesh for each point would show as steps. One mesh then serves them all."""
     middles = {name: (min(values) + max(values)) / 2 for name, values in axes.items()}
     sizes = middles | {"etch": antenna.patch.length / 10}
-    is_close = all(max(values) - middles[name] <= _CLOSE * abs(sizes[name]) for name, values in axes.items())
+    is_close = all(max(values) - middles[name] <= REACH * abs(sizes[name]) for name, values in axes.items())
     try:
         return varied(antenna, middles) if is_close else None
     except InputError:
