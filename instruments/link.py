@@ -59,14 +59,19 @@ class Link:
 
     def read_bytes(self, count: int | None, extra_s: float = 0.0) -> bytes:
         """Binary data by its length, since it may hold line ends. With None, a line as it came."""
-        began = time.monotonic()
-        patience_s = self._timeout_s + max(extra_s, self._busy_until - began)
-        with self._explained(patience_s):
-            try:
-                return self._transport.read(self.resource, count, patience_s)
-            except (KeyboardInterrupt, SystemExit):
-                self._busy_until = began + extra_s  # the instrument finishes its sweep before it hears us again
-                raise
+        patience_s = self._timeout_s + max(extra_s, self._busy_until - time.monotonic())
+        with self._explained(patience_s), self.working(extra_s):
+            return self._transport.read(self.resource, count, patience_s)
+
+    @contextmanager
+    def working(self, seconds: float) -> Iterator[None]:
+        """Round a slow command and its reply. After Ctrl-C, the instrument ends its sweep before it hears us again."""
+        until = time.monotonic() + seconds
+        try:
+            yield
+        except (KeyboardInterrupt, SystemExit):
+            self._busy_until = max(until, self._busy_until)
+            raise
 
     def read_spare(self, count: int) -> bytes:
         """Bytes that only some instruments send."""
@@ -76,8 +81,9 @@ class Link:
             return b""
 
     def query(self, command: str, extra_s: float = 0.0) -> str:
-        self.write(command)
-        return self.read(extra_s)
+        with self.working(extra_s):
+            self.write(command)
+            return self.read(extra_s)
 
     def query_if_known(self, command: str, identity_query: str, identity: str) -> str | None:
         """None if the instrument does not know the query. Its identity then shows that no late answer is to come."""

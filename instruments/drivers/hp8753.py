@@ -91,8 +91,8 @@ class HP8753(Reflectometer):
             "correction": {True: "on", False: "off", None: "unknown"}[corrects],
         }
         sweep_s = min(max(link.query_number(ask("SWET")), 0.0), 1000.0)
-        link.write(f"{'SOUPON;' * self.can_switch_rf_off}OPC?;SING;")
-        if link.read(_SWEEPS_PER_TRACE * sweep_s + 2e-3 * plan.points).strip("+") != "1":
+        single = f"{'SOUPON;' * self.can_switch_rf_off}OPC?;SING;"
+        if link.query(single, _SWEEPS_PER_TRACE * sweep_s + 2e-3 * plan.points).strip("+") != "1":
             raise link.garbled("something other than 1")
         # Almost any four bytes are a number, so only a second reading shows that one was spoilt on its way.
         parts, again = self._held_trace(plan.points), self._held_trace(plan.points)

@@ -54,8 +54,12 @@ class NanoVna(Reflectometer):
         return then.get("analyser") in (now["analyser"], f"NanoVNA {self._version}")
 
     def _ask(self, command: str, extra_s: float = 0.0) -> list[str]:
-        """The reply's lines, without the echo, and whatever an earlier command still had to say."""
-        self.link.write(command)
+        with self.link.working(extra_s):
+            self.link.write(command)
+            return self._reply(command, extra_s)
+
+    def _reply(self, command: str, extra_s: float) -> list[str]:
+        """Its lines, without the echo, and whatever an earlier command still had to say."""
         lines: list[str] | None = None
         for _ in range(_MOST_LINES):
             line = b""

@@ -86,8 +86,9 @@ class NanoVnaV2(Reflectometer):
         raise self.link.garbled("records that do not make one whole sweep")
 
     def _records(self, count: int, points: int) -> NDArray[np.void]:
-        self.link.write_bytes(bytes([_READ_FIFO, _FIFO, count]))
-        data = self.link.read_bytes(count * _RECORD.itemsize, count * _SECONDS_PER_RECORD)
+        with self.link.working(count * _SECONDS_PER_RECORD):
+            self.link.write_bytes(bytes([_READ_FIFO, _FIFO, count]))
+            data = self.link.read_bytes(count * _RECORD.itemsize, count * _SECONDS_PER_RECORD)
         records, is_sound = np.frombuffer(data, _RECORD), _checksums_hold(data)
         is_usable = (records["index"] < points) & records["forward"].any(axis=1)
         self._has_checksums |= bool(count > 2 and is_sound.mean() > 0.5)  # old firmware sends none
