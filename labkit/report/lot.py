@@ -193,7 +193,7 @@ class Lot(Result):
             "index": str(self.index),
             "antenna": self.antenna.name,
             "simulated": any(board.simulated for board in self.boards),
-            "spreads": [spread.to_dict() for spread in self.spreads],
+            "spreads": [one.to_dict() | {"sigma_without_odd": self._usual_sigma(one)} for one in self.spreads],
             "traces": [
                 record | {"headline": board.headline, "dips": [dip._asdict() for dip in board.dips]}
                 for board, record in self._records()
@@ -210,10 +210,23 @@ class Lot(Result):
             words += f" {self.failed:,} FAILED the band's limit." if self.failed else " All pass the band's limit."
         return words + " (SIMULATED)" * any(board.simulated for board in self.boards)
 
+    def _usual_sigma(self, spread: Spread) -> float | None:
+        usual = spread._replace(values=spread.values[[not words for words in self.oddities]]).known
+        return float(usual.std(ddof=1)) if len(usual) > 1 else None
+
+    def _without_the_odd(self, spread: Spread) -> str:
+        if (sigma := self._usual_sigma(spread)) is None:
+            return ""
+        return (
+            f"{100 * sigma / np.median(spread.known):.2f} % for {'the ' * (spread.name == PERMITTIVITY)}{spread.name}"
+        )
+
     def display(self) -> Display:
         odd = [(board, words) for board, words in zip(self.boards, self.oddities, strict=True) if words]
         notes = [f"Odd one out: {board.source}, as {listed(words)}." for board, words in odd[:_MOST_TOLD]]
         notes += [f"{len(odd) - _MOST_TOLD:,} more odd ones are in the table of boards."] * (len(odd) > _MOST_TOLD)
+        if odd and (usual := [one for one in map(self._without_the_odd, self.spreads) if one]):
+            notes.append(f"Without the odd ones, the sigma is {listed(usual)}.")
         if not odd and self.spreads:
             few = f"It takes {_FEWEST_TO_JUDGE} boards to tell an odd one out."
             notes.append("No board stands out." if len(self.boards) >= _FEWEST_TO_JUDGE else few)

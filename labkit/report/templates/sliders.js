@@ -15,6 +15,7 @@ class Sliders {
       });
       this.isMoved = this.inputs.some((input, i) => Math.abs(input.valueAsNumber - data.controls[i].value) > data.controls[i].step / 2);
       this.reset.disabled = !this.isMoved;
+      this.caption.textContent = (this.isMoved ? this.dipsInWords() : "The sliders move the model's curve.") + data.remark;
     };
     const mover = (values) => () => { move(values); onMove(); };
     this.inputs = data.controls.map(({ label, name, min, max, step, value }) => {
@@ -23,7 +24,7 @@ class Sliders {
       return add(row, "input", { type: "range", id: `slider-${name}`, name, min, max, step, value, autocomplete: "off", oninput: mover() });
     });
     const bar = add(form, "p", { className: "soft" });
-    add(bar, "span", { textContent: `The sliders move the model's curve.${data.remark}` });
+    this.caption = add(bar, "span", { id: "sliders-dips" });
     this.reset = add(bar, "button", { id: "sliders-reset", textContent: "Reset", onclick: mover(data.controls.map((one) => one.value)) });
     if (data.built) add(bar, "button", { id: "sliders-built", textContent: "As built", onclick: mover(data.built) });
     move();
@@ -74,6 +75,16 @@ class Sliders {
       return 10 * Math.log10(Math.min(Math.max(lines.reduce((power, { pole, zero }) => (power * factor(at, zero)) / factor(at, pole), rest), 1e-9), 1));
     });
     return { name: "model, by the sliders", style: "model", hz, db };
+  }
+
+  // The deepest few, in frequency order.
+  dipsInWords() {
+    const { hz, db } = this.curve(), [unit, size] = this.data.band[1] >= 1e9 ? ["GHz", 1e9] : ["MHz", 1e6];
+    const places = [...db.keys()].filter((i) => db[i] < -3 && db[i] < db[i - 1] && db[i] <= db[i + 1]);
+    const told = [...places].sort((a, b) => db[a] - db[b]).slice(0, 4).sort((a, b) => a - b);
+    const words = told.map((i) => `${(hz[i] / size).toPrecision(4)} ${unit} (${db[i] < -30 ? "over 30" : Math.round(-db[i])} dB)`);
+    const more = places.length > told.length ? `, and ${places.length - told.length} shallower` : "";
+    return told.length ? `The model dips at ${words.join(", ")}${more}.` : "The model has no dip of 3 dB in this band.";
   }
 
   // The plot's data, with the sliders' curve in place of the drawing's once they have moved.

@@ -41,6 +41,8 @@ def test_the_index_shows_the_spread_and_the_odd_boards(cli, write):
     assert page_json["matches"] == json.loads(json.dumps(labkit.match(ANTENNA, others[0]).rows()))
     table = pd.read_csv("report/index.csv").query("label == 'WL01'")
     assert lot["spreads"][0]["sigma"] == pytest.approx(table["measured_hz"].std()) and len(table) == 6
+    assert lot["spreads"][0]["sigma_without_odd"] == pytest.approx(table["measured_hz"][:5].std())
+    assert "Without the odd ones, the sigma is 0.22 % for WL01" in " ".join(outcome.out.split())
     page = Path("report/index.html").read_text(encoding="utf-8")
     assert page.count('class="odd"') == 2 and f"{table['measured_hz'].iloc[0] / 1e9:.4f} GHz" in page
     assert all(Path("report", one["report"]).is_file() for one in lot["traces"])

@@ -17,6 +17,7 @@ from labkit.report.drawing import plan_view
 from labkit.report.smith import cable_delay
 from tests.support.antennas import FR4
 from tests.support.browser import HOSTILE, find
+from tests.support.outlines import minima
 from tests.support.places import DATA, SAMPLES
 
 FAULTS = DATA / "faults"
@@ -165,12 +166,16 @@ def test_the_sliders_follow_a_fresh_solution(browser, explained, ends):
     antenna = varied(labkit.load_antenna(FAULTS / "a.toml"), sizes | {f"substrate.{key}": keys[key] for key in keys})
     hz, db = np.array(browser.execute_script(DRAWN)).T
     lowest = np.flatnonzero((db[1:-1] < db[:-2]) & (db[1:-1] <= db[2:])) + 1
-    fresh = [dip for dip in labkit.dips(labkit.predict(antenna, 1.5e9, 5.5e9, 4001)) if dip.depth_db > 3]
+    solved = labkit.predict(antenna, 1.5e9, 5.5e9, 4001)
+    fresh = [dip for dip in labkit.dips(solved) if dip.depth_db > 3]
     assert len(fresh) >= 3
     for dip in fresh:
         nearest = lowest[np.argmin(np.abs(hz[lowest] - dip.frequency_hz))]
         assert hz[nearest] == pytest.approx(dip.frequency_hz, rel=0.003)
         assert 10 ** (db[nearest] / 20) == pytest.approx(10 ** (dip.s11_db / 20), abs=0.06)
+    told = 1e9 * np.array(re.findall(r"([\d.]+) GHz", find(browser, "#sliders-dips").text), float)
+    assert len(told) >= 3
+    assert np.abs(minima(solved.frequency_hz, solved.s11)[:, None] / told - 1).min(axis=0).max() < 0.003
     find(browser, "#sliders-reset").click()
     assert find(browser, ".plot polyline.model").get_attribute("points") == before
     find(browser, "#sliders-built").click()
