@@ -39,6 +39,10 @@ class Solver(Protocol):
     @property
     def unknowns(self) -> int: ...
 
+    @property
+    def is_coarsened(self) -> bool:
+        """Whether the usual mesh would have passed the limit of unknowns."""
+
     def response(self, board: Substrate | None = None) -> Solution:
         """With the antenna's own board, or with one of other permittivities and loss."""
 

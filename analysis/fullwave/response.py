@@ -29,6 +29,8 @@ _FASTER, _LARGER = 1.1, 1.04  # headroom for a changed board, and for changed si
 class FedPatch:
     """The grid, tables and reduced basis of one geometry and band. They serve any board of about its permittivity."""
 
+    is_coarsened = False
+
     def __init__(self, antenna: Antenna, start_hz: float, stop_hz: float, fineness: float = 1.0) -> None:
         check_job(antenna, start_hz, stop_hz)
         keep_matrices_on_the_heap()

@@ -48,6 +48,10 @@ class FedOutline:
     def unknowns(self) -> int:
         return self.mesh.unknowns
 
+    @property
+    def is_coarsened(self) -> bool:
+        return self.mesh.fineness < self._fineness
+
     @cached_property
     def operator(self) -> Operator:
         return Operator(geometry_of(self.mesh, self.antenna, self._high))

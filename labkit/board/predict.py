@@ -218,6 +218,11 @@ def _doubts(model: FedModel) -> list[str]:
     run, (low, high) = run_of(model.antenna), model.band_hz
     doubts = list(run.warnings) if run else range_warnings(model.antenna, Model("fullwave"), high)
     doubts += metal_warnings(model)
+    if not run and model.solver.is_coarsened:
+        doubts.append(
+            "The mesh is coarser than usual, to keep within the limit of unknowns, so the dips are less certain. "
+            "Lower the stop frequency, or leave out copper that is no part of the antenna."
+        )
     if low < _DOUBTFUL_START_HZ:
         doubts.append(f'The band starts at {low:g} Hz. For another unit, give text such as "{low:g} GHz".')
     return doubts

@@ -5,6 +5,7 @@ import pytest
 import labkit
 from labkit.cli import terminal
 from tests.support.antennas import INSET_A
+from tests.support.outlines import E_SHAPE
 from tests.support.places import DATA
 
 TEMPLATE = DATA / "antenna_template.toml"
@@ -73,3 +74,11 @@ def test_a_mode_has_one_dip_and_one_efficiency_in_every_command(cli, label):
     for other in others:
         assert (other["expected_hz"] or 0) == pytest.approx(listed["expected_hz"] or 0, rel=1.5e-3)
         assert other["efficiency"] == pytest.approx(listed["efficiency"], abs=0.003)
+
+
+def test_a_mesh_that_had_to_be_coarsened_is_told_of(monkeypatch):
+    usual = labkit.predict(E_SHAPE, "2 GHz", "4.1 GHz", 11)
+    assert not any("coarser" in one for one in usual.warnings)
+    monkeypatch.setattr("analysis.triangles.mesh.MOST_UNKNOWNS", usual.model.unknowns - 10)
+    with pytest.warns(labkit.LabkitWarning, match="coarser than usual"):
+        assert labkit.predict(E_SHAPE, "2.01 GHz", "4.1 GHz", 11).model.unknowns < usual.model.unknowns
