@@ -1,24 +1,31 @@
 """What a small change costs and how true it is, on random antennas of ten kinds.
 
 `python -m benchmarks.changes [FIRST_SEED [COUNT]]`. Lower seeds were in view while the settings were chosen.
+`python -m benchmarks.changes jobs` shows instead what whole jobs gain from solving their changes on one basis.
 """
 
+import itertools
 import sys
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
+from unittest.mock import patch as mocked
 
 import numpy as np
 
 import labkit
-from analysis.antenna import Antenna, Disc, ProbeFeed
+from analysis.antenna import Antenna, Disc, ProbeFeed, Tolerance
 from analysis.fed.family import span_of
-from analysis.fed.model import fed_model
+from analysis.fed.model import FedModel, fed_model, solver_for
 from analysis.fed.nearby import BlendedModel
 from benchmarks.reduced import cases
-from benchmarks.timing import processor_seconds
+from benchmarks.timing import in_turns, processor_seconds
 from labkit.board.predict import Prediction
+from labkit.studies.validation.shapes import shipped_shapes
+from tests.support.places import DATA, THESIS
 from tests.support.whole_matrix import telling_places, whole
 
 _POINTS = 2001
@@ -72,6 +79,32 @@ def main(first: int = 3000, count: int = 80) -> None:
         )
 
 
+def _afresh(model: FedModel, antenna: Antenna) -> FedModel:
+    solver = solver_for(antenna, *model.band_hz)
+    return FedModel(antenna, model.band_hz, solver, solver.response())
+
+
+def jobs() -> None:
+    """Each antenna has a name of its own, so that nothing which was kept can answer."""
+    names, limits = map(str, itertools.count()), Tolerance(permittivity=0.1, thickness=5e-5, etch=3e-5)
+    demo, trace = labkit.load_antenna(THESIS / "fr4.toml"), labkit.load_trace(DATA / "fr4_inf.s1p")
+    outline = replace(shipped_shapes()[0].antenna, tolerance=limits)
+    works: dict[str, Callable[[], object]] = {
+        "A verdict": lambda: labkit.match(replace(demo, name=next(names)), trace),
+        "A fit": lambda: labkit.fit(replace(demo, name=next(names)), trace),
+        "A design": lambda: labkit.design("FR4", "2.45GHz", thickness="1.6mm", name=next(names)).to_dict(),
+        "An outline's tolerances": lambda: labkit.tolerance(replace(outline, name=next(names)), "5GHz"),
+    }
+
+    def unshared(work: Callable[[], object]) -> None:
+        with mocked.object(FedModel, "changed", _afresh):
+            work()
+
+    for title, work in works.items():
+        shared, alone = in_turns(work, partial(unshared, work), repeats=5)
+        print(f"{title}: {shared:.2f} s, {alone / shared:.2f} times as fast as with each change solved afresh")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", labkit.LabkitWarning)
-    main(*map(int, sys.argv[1:]))
+    jobs() if sys.argv[1:] == ["jobs"] else main(*map(int, sys.argv[1:]))

@@ -111,7 +111,7 @@ def family_of(antenna: Antenna, solver: Solver, spans: Sequence[Span]) -> Family
 
     def passes(family: Family, steps: Reals) -> bool:
         tried = antenna_at(steps)
-        return is_true(ReducedModel(family.at(steps), tried).curve, sweep_at(steps), tried)
+        return is_true(ReducedModel(family.at(steps), tried, origin.curve_terms).curve, sweep_at(steps), tried)
 
     @cache
     def part_at(*node: float) -> Reduced:

@@ -37,7 +37,8 @@ def nearby(model: FedModel, values: Mapping[str, float]) -> FedModel:
         if family := _family(model, spans):
             steps = np.array([(values[span.name] - span.middle) / span.reach for span in spans])
             with suppress(SolverError):
-                return BlendedModel(model, _Blend(antenna, ReducedModel(family.at(steps), antenna), model.solver))
+                reduced = ReducedModel(family.at(steps), antenna, model.solver.sweep.curve_terms)
+                return BlendedModel(model, _Blend(antenna, reduced, model.solver))
     return model.changed(antenna)
 
 

@@ -58,12 +58,12 @@ class ReducedModel:
     The antenna gives the losses. Only a model that `is_doubted` has `doubts` and a `steepness`.
     """
 
-    def __init__(self, reduced: Reduced, antenna: Antenna, is_doubted: bool = False) -> None:
+    def __init__(self, reduced: Reduced, antenna: Antenna, least_terms: int = 0, is_doubted: bool = False) -> None:
         self._matrix, self._basis, self._gram = reduced
         self._low, self._high = self._matrix.samples.low, self._matrix.samples.high
         self._conductivity, self._loss_tangent = antenna.conductor.conductivity, antenna.substrate.loss_tangent
         self._is_doubted = is_doubted
-        self.curve = self._fitted()
+        self.curve = self._fitted(max(int(_TERMS * self._basis.shape[1]) + _MORE_TERMS, least_terms))
 
     def _matrices(self, wavenumbers: Reals) -> Complexes:
         matrices = self._matrix(wavenumbers)
@@ -88,8 +88,8 @@ class ReducedModel:
                 row[start : start + _AT_ONCE] = np.linalg.solve(matrices[:, : len(port), : len(port)], port) @ port
         return reflection(wavenumbers, currents)
 
-    def _fitted(self) -> Rational:
-        terms, missed = int(_TERMS * self._basis.shape[1]) + _MORE_TERMS, np.zeros(0)
+    def _fitted(self, terms: int) -> Rational:
+        missed = np.zeros(0)
         for attempt in range(_MOST_FITS):
             # Resonances crowd towards the top, and any fit is weakest at the ends.
             shares = np.sin(np.arange(2 * terms + 2) * (math.pi / 2 / (2 * terms + 1))) ** (1.5 + attempt % 2)

@@ -14,7 +14,7 @@ from analysis.fullwave.equations import Equations, Parts, factored, port_current
 from analysis.fullwave.interpolation import ReducedMatrix, Samples, real_basis
 from analysis.fullwave.layout import open_stack
 from analysis.fullwave.reduced import TOLERANCE, Reduced, ReducedModel, reflection
-from analysis.fullwave.terms import Terms
+from analysis.fullwave.terms import BandTerms
 from analysis.strips.strip import Stack
 
 _MOST_CHECKS, _MOST_ROUNDS = 30, 4
@@ -29,7 +29,6 @@ _SMALL_CHANGE = 0.03  # in electrical size. Within it, a basis that has passed i
 _SMALL_STRAIN = 0.012  # a mesh that changes shape needs other currents sooner than another board does
 _ROUNDING = 2e-6  # of the frequency
 _STEEP = 120.0  # in S11 for a unit share of frequency, which is about twice the loaded Q
-_OTHER_BOARDS = (0.9, 1.1)  # permittivities that the terms are made for too
 
 
 def lossy(stack: Stack, loss_tangent: float) -> Stack:
@@ -58,8 +57,9 @@ class Sweep:
         # Each resonance needs two or three vectors. A derivative gives one for far less than another matrix would.
         self._depth = min(max(math.ceil(_VECTORS * max(wanted, 1.4 * modes) / self._count) - 2, 1), _MOST_DEPTH)
         self._vectors = self._loop = self.basis = np.zeros((equations.size, 0))
-        self._terms: Terms | None = None
+        self._terms: BandTerms | None = None
         self._is_fine = False
+        self.curve_terms = 0  # that the checked model needed, and so a like one will
         self._projected: list[Reals] | None = None
         self._checked: Stack | None = None
         self._strain = self._trusted = 0.0
@@ -127,10 +127,10 @@ class Sweep:
             self._sample_closer(stack)
             weights, terms = self._weights(stack)
         if self._is_trusted_with(stack):
-            return ReducedModel(self._reduced(weights, terms, conductivity), antenna)
+            return ReducedModel(self._reduced(weights, terms, conductivity), antenna, self.curve_terms)
         failures = 0
         for attempt in range(_MOST_CHECKS):
-            model = ReducedModel(self._reduced(weights, terms, conductivity), antenna, is_doubted=True)
+            model = ReducedModel(self._reduced(weights, terms, conductivity), antenna, self.curve_terms, True)
             places, doubts = model.doubts(_ROUNDING)
             if doubts[0] > _MOST_DOUBT and attempt < _MOST_ROUNDS:  # one check could pass by luck
                 self._solve_at(places[doubts > _MOST_DOUBT / 2][: max(self._count // 2, 1)], stack, conductivity)
@@ -140,7 +140,7 @@ class Sweep:
             exact = self._exact(stack, conductivity, at, may_be_single=failures < 3)
             error = abs(reflection(at, exact[0, 0]) - model.curve(places[:1])[0])
             if error < TOLERANCE / 2 + _ROUNDING * model.curve.slopes(places[:1])[0]:
-                self._checked, self._strain = stack, 0.0
+                self._checked, self._strain, self.curve_terms = stack, 0.0, len(model.curve.supports)
                 # A change moves a dip wrongly by about its square, and that shows where the trace is steep.
                 self._trusted = _SMALL_CHANGE * min(math.sqrt(_STEEP / model.steepness()), 1)
                 return model
@@ -158,7 +158,7 @@ class Sweep:
             return False
         return self._strain + _change(self._checked, stack) < self._trusted
 
-    def _reduced(self, weights: list[Complexes], terms: Terms, conductivity: float) -> Reduced:
+    def _reduced(self, weights: list[Complexes], terms: BandTerms, conductivity: float) -> Reduced:
         equations, basis = self.equations, self.basis
         self._projected = self._projected or equations.projected(terms.kernels, basis)
         gram = basis.T @ (equations.gram @ basis) if math.isfinite(conductivity) else None
@@ -203,20 +203,12 @@ class Sweep:
         self.basis = real_basis(self._vectors, tolerance, self._loop)
         self._projected = self.moved_from = self._sources = None
 
-    def _weights(self, stack: Stack) -> tuple[list[Complexes], Terms]:
-        expansion, wavenumbers = self.equations.expansion, self.samples.wavenumbers
-        kernels = expansion.kernels(stack, wavenumbers)
-        if self._terms:
-            weights, suffice = self._terms.weights(kernels)
-            if suffice:
-                return weights, self._terms
-        others = (
-            replace(stack, eps_normal=factor * stack.eps_normal, eps_in_plane=factor * stack.eps_in_plane)
-            for factor in _OTHER_BOARDS
-        )
-        examples = np.concatenate([kernels, *(expansion.kernels(other, wavenumbers[::-3]) for other in others)])
-        self._terms, self._projected = Terms(expansion, examples, self._is_fine), None
-        return self._terms.weights(kernels)[0], self._terms
+    def _weights(self, stack: Stack) -> tuple[list[Complexes], BandTerms]:
+        if self._terms and (weights := self._terms.weights(stack)):
+            return weights, self._terms
+        self._terms = BandTerms(self.equations.expansion, self.samples.wavenumbers, stack, self._is_fine)
+        self._projected = None
+        return self._terms.own_weights, self._terms
 
 
 def _parts(equations: Equations, stack: Stack, wavenumbers: Reals, single: bool) -> Iterator[Parts]:

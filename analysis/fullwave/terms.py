@@ -3,14 +3,20 @@
 A solver then integrates each of these terms once. Another frequency or permittivity only mixes the results anew.
 """
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from analysis.arrays import Complexes, Reals
 from analysis.fullwave.expansion import KINDS, Expansion
+from analysis.strips.strip import Stack
 
 # Of a kernel's real part. The imaginary part may stray ten times as far, of its own size.
 _USUAL, _FINE = 8e-6, 5e-7
 _OF_ANOTHER_BOARD = 6e-5
+# Factors on the permittivity: those that are solved, how far a parabola through them holds, and what the terms span.
+_FACTORS, _INTERPOLATED, _OTHER_BOARDS = (0.95, 1.0, 1.05), 0.06, (0.9, 1.1)
 
 
 class Terms:
@@ -50,3 +56,37 @@ class Terms:
         weights = parts[:, : len(kernels)] + 1j * parts[:, len(kernels) :]
         found = [one[:, : len(terms)] for one, terms in zip(weights, self.kernels, strict=True)]
         return found, bool(np.vecdot(left, left).max() < _OF_ANOTHER_BOARD**2)
+
+
+class BandTerms:
+    """The terms for a band's samples, on these layers and on similar ones."""
+
+    def __init__(self, expansion: Expansion, wavenumbers: Reals, stack: Stack, is_fine: bool) -> None:
+        self._expansion, self._wavenumbers, self._stack = expansion, wavenumbers, stack
+        solved = np.array([expansion.kernels(_scaled(stack, factor), wavenumbers) for factor in _FACTORS])
+        others = (np.tensordot(_shares(factor), solved[:, ::-3], 1) for factor in _OTHER_BOARDS)
+        self._terms = Terms(expansion, np.concatenate([solved[1], *others]), is_fine)
+        weights = self._terms.weights(solved.reshape(-1, *solved.shape[2:]))[0]
+        self._weights = [one.reshape(len(_FACTORS), len(wavenumbers), -1).transpose(1, 0, 2) for one in weights]
+        self.own_weights, self.kernels = [one[:, 1] for one in self._weights], self._terms.kernels
+        self._reach = 0.0 if is_fine else _INTERPOLATED
+
+    def weights(self, stack: Stack) -> list[Complexes] | None:
+        """None if the terms do not suffice for these layers."""
+        own, factor = self._stack, stack.eps_normal / self._stack.eps_normal
+        is_scaled = math.isclose(stack.eps_in_plane, factor * own.eps_in_plane, rel_tol=1e-12)
+        is_scaled &= replace(stack, eps_normal=own.eps_normal, eps_in_plane=own.eps_in_plane) == own
+        if is_scaled and abs(factor - 1) <= self._reach:
+            shares = _shares(factor)
+            return [shares @ one for one in self._weights]
+        weights, suffice = self._terms.weights(self._expansion.kernels(stack, self._wavenumbers))
+        return weights if suffice else None
+
+
+def _scaled(stack: Stack, factor: float) -> Stack:
+    return replace(stack, eps_normal=factor * stack.eps_normal, eps_in_plane=factor * stack.eps_in_plane)
+
+
+def _shares(factor: float) -> Reals:
+    """Of the kernels at `_FACTORS`. They are nearly straight in one over the permittivity."""
+    return np.array([math.prod((1 / factor - 1 / b) / (1 / a - 1 / b) for b in _FACTORS if b != a) for a in _FACTORS])

@@ -14,6 +14,7 @@ from analysis.fullwave.expansion import CHARGE, CURRENT
 from analysis.fullwave.rational import fitted
 from analysis.fullwave.response import FedPatch
 from analysis.fullwave.sweep import stack_for
+from analysis.fullwave.terms import BandTerms
 from analysis.strips.strip import Stack
 from analysis.triangles.kernels import Radial
 from analysis.triangles.response import FedOutline
@@ -61,6 +62,22 @@ def test_another_permittivity_is_the_solution_that_it_would_have_had_first(solve
     assert second == pytest.approx(solver(antenna, 3e9, 7e9).response(board).s11(hz), abs=4e-3)
     assert bool(factored.call_count) == (factor > 1.1)  # a small change solves no whole matrix, and a large one checks
     assert used.response().s11(hz) == pytest.approx(before, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"permittivity": 5.8}, {"permittivity": 6.4}, {"loss_tangent": 0.01}, {"permittivity_in_plane": 6.16}],
+)
+def test_the_weights_on_another_board_are_those_of_its_own_kernels(change):
+    sweep = FedPatch(RO3006, 3e9, 7e9).sweep
+    expansion, wavenumbers = sweep.equations.expansion, sweep.samples.wavenumbers
+    terms = BandTerms(expansion, wavenumbers, stack_for(RO3006), is_fine=False)
+    other = stack_for(replace(RO3006, substrate=replace(RO3006.substrate, **change)))
+    mixed = terms.weights(other)[CHARGE] @ terms.kernels[CHARGE][:, 0]
+    seen, exact = (
+        one @ expansion.yardsticks[CHARGE].T for one in (mixed, expansion.kernels(other, wavenumbers)[:, CHARGE, 0])
+    )
+    assert np.abs(seen - exact).max() < 1e-4 * np.abs(exact).max()
 
 
 @pytest.mark.parametrize(("solver", "antenna"), [(FedPatch, INSET_A), (FedOutline, INSET_A), (FedOutline, U_SLOT)])
