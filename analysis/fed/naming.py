@@ -18,6 +18,7 @@ from analysis.trace import Trace
 
 _DETECTION_POINTS = 2401
 _FAINTEST_DB = 0.1
+_FLAT_SPAN = 1.25
 _LEAST_SHARE_FOR_A_LABEL = 0.15
 _EVEN_MIX = 0.15  # in the sum of two dips' shares
 
@@ -29,7 +30,15 @@ def named_dips(solution: Solution, low_hz: float, high_hz: float) -> tuple[FedDi
 def minima_of(solution: Solution, low_hz: float, high_hz: float) -> list[Dip]:
     hz = np.geomspace(low_hz, high_hz, _DETECTION_POINTS)
     trace = Trace.from_complex(hz, solution.s11(hz))
-    return _with_every_minimum(trace, detect(trace).dips)
+    return [dip for dip in _with_every_minimum(trace, detect(trace).dips) if not _is_only_loss(trace, dip)]
+
+
+def _is_only_loss(trace: Trace, dip: Dip) -> bool:
+    """Far below its modes a lossy patch is a capacitor, which takes most power where it has about 50 Ω."""
+    around = dip.frequency_hz * _FLAT_SPAN ** np.linspace(-1, 1, 5)
+    hz, accepted = trace.frequency_hz, 1 - trace.magnitude**2
+    seen = np.interp(around, hz, accepted)
+    return bool(seen.max() < 0.5 and seen.min() > 0.9 * seen.max() and hz[-1] > _FLAT_SPAN**3 * hz[0])
 
 
 def named(solution: Solution, dips: Sequence[Dip]) -> tuple[FedDip, ...]:
@@ -72,7 +81,8 @@ def labels_by_shares(shares: Sequence[Sequence[Share]], least: float = _LEAST_SH
         first, second = chosen[lower], chosen[upper]
         if naming_margin(shares[lower], shares[upper], names[first], names[second]) < 0:
             chosen[lower], chosen[upper] = second, first
-    return [names[chosen[dip]] if dip in chosen else None for dip in range(len(shares))]
+    earned = {dip: names[name] for dip, name in chosen.items() if table[dip, name] > least}  # a swap may leave less
+    return [earned.get(dip) for dip in range(len(shares))]
 
 
 def naming_margin(lower: Sequence[Share], upper: Sequence[Share], first: str, second: str) -> float:

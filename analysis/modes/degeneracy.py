@@ -6,6 +6,7 @@ from analysis.modes.mode import Degeneracy, DegeneracyKind, Mode
 
 MODEL_ERROR = 0.02  # of one mode against its neighbours, once the board's common scale is taken out
 MIXING_SHARE = 0.2  # of a computed current, from which a second mode counts as present
+_MIXING_REACH = 1.15  # further apart, it is a pin or a slot that has bent the current
 
 
 def are_twins(first: Mode, second: Mode) -> bool:
@@ -21,7 +22,10 @@ def kind_between(first: Mode, second: Mode) -> DegeneracyKind | None:
         return "exact"
     if first.partner and first.partner.label == second.label:
         return first.partner.kind
-    if dict(first.shares).get(second.label, 0) > MIXING_SHARE:
+    is_near = max(first.frequency_hz, second.frequency_hz) < _MIXING_REACH * min(
+        first.frequency_hz, second.frequency_hz
+    )
+    if is_near and dict(first.shares).get(second.label, 0) > MIXING_SHARE:
         return "overlapping"
     if not (first.excited and second.excited):
         return None

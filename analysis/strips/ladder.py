@@ -37,7 +37,7 @@ class Ladder:
             down.append(through(down[-1], line, tangent))
         for line, tangent in zip(lines[:0:-1], tangents[:0:-1], strict=True):
             up.insert(0, through(up[0], line, tangent))
-        self._own = [1 / (one + other) for one, other in zip(up, down, strict=True)]
+        self._up, self._down = up, down
 
         def across(loads: list[Complexes]) -> list[Complexes]:
             """The field's ratio across each slab but the lowest, towards these loads."""
@@ -45,6 +45,11 @@ class Ladder:
             return [secant / (1 + load / line * tangent) for secant, load, line, tangent in parts]
 
         self._rises, self._falls = across(up[1:]), across(down[:-1])
+
+    @cached_property
+    def _own(self) -> list[Complexes]:
+        """Only on demand, since it is endless at a surface wave's own κ."""
+        return [1 / (one + other) for one, other in zip(self._up, self._down, strict=True)]
 
     def between(self, first: int, second: int) -> Complexes:
         """The field on one face of a current on another, in the units of `layers.impedances`."""
@@ -58,7 +63,7 @@ class Ladder:
     def as_on_the_patch(self, face: int) -> Complexes:
         """The current on the patch's face that radiates as a unit current on this face does."""
         lower, upper = sorted((face, self.patch))
-        fall = math.prod(self._falls[lower:upper], start=np.ones_like(self._own[0]))
+        fall = math.prod(self._falls[lower:upper], start=np.ones_like(self._down[0]))
         return fall if face < self.patch else 1 / fall
 
     @cached_property

@@ -103,8 +103,8 @@ class ModeList(Result):
             notes.append(f"The current is {whose}.")
         if any(mode.efficiency_basis == "strips" for mode in self.modes):
             notes.append("* From the bare Q alone, which counts surface waves as radiated and so reads high.")
-        if not all(indices_in(mode.label) for mode in self.modes):
-            notes.append("R3 is the third resonance from the bottom, and like no mode of a rectangle or disc.")
+        if numbered := next((mode.label for mode in self.modes if not indices_in(mode.label)), None):
+            notes.append(f"{numbered} is like no mode of a rectangle or disc. Its number is its place from the bottom.")
         if any(mode.multiplicity > 1 or mode.label.endswith("'") for mode in self.modes):
             notes.append("A primed label is the same mode again: turned around a disc, or on a second patch.")
         for one in self.polarisation:

@@ -11,6 +11,8 @@ from shapely import affinity
 
 import labkit
 from analysis.antenna import Antenna, Conductor, Disc, LineFeed, Rectangle, Substrate
+from analysis.fed.copper import copper_modes
+from analysis.modes.degeneracy import degeneracies_of
 from analysis.outline import metal_region
 from analysis.recognise import as_rectangle
 from analysis.triangles.pairs import pairs_among
@@ -157,3 +159,13 @@ def test_resonances_that_are_followed_move_as_those_of_a_fresh_search(change):
     moved = followed(before, before, antenna, varied(antenna, change))
     assert max(abs(hz / pole.frequency_hz - 1) for hz, pole in zip(moved, before, strict=True)) > 3e-3
     assert moved == pytest.approx([pole.frequency_hz for pole in after], rel=1.5e-3)  # two meshes
+
+
+def test_a_shorted_patchs_names_are_earned_and_its_degeneracies_are_near():
+    vias = [via(x, -8, 0.6) for x in range(-10, 11, 5)]
+    antenna = drawn(centred(24, 18), probe(0, -4.5), Substrate(3.55, 1.524e-3), vias=vias)
+    found = copper_modes(antenna, 16e9)
+    hz = {mode.label: mode.frequency_hz for mode in found}
+    for mode in found:
+        assert mode.label.startswith("R") or dict(mode.shares)[mode.label.rstrip("'")] > 0.25
+        assert all(abs(hz[other.label] / hz[mode.label] - 1) < 0.16 for other in degeneracies_of(mode, found))
