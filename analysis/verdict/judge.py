@@ -76,7 +76,7 @@ def judge(
         return Judged(replace(unknown, doubts_units=doubts_units), labels)
     if diagnosis.acting and best.is_fed:
         as_built = fitted.near.model if hasty else model_over(diagnosis.as_built, seen.band_hz)
-        labels = renamed(labels, as_built.dips) if as_built else labels
+        labels = renamed(labels, as_built.dips, hasty) if as_built else labels
     diagnosis = _with_split(diagnosis, recut) if recut else diagnosis
     if not diagnosis.acting and (stray := _stray(best, seen)):
         return Judged(replace(unknown, stray=stray), labels)

@@ -19,7 +19,8 @@ def nearest_dips(measured_hz: Sequence[float], dips: Sequence[FedDip]) -> dict[i
     return {place: dips[other] for place, other in pairs.items()}
 
 
-def renamed(labels: Labels, as_built: Sequence[FedDip]) -> Labels:
+def renamed(labels: Labels, as_built: Sequence[FedDip], is_rough: bool = False) -> Labels:
+    """`is_rough` says that these are the dips of an antenna that is only near the one as built."""
     names = [mode.label if mode else None for mode in labels.named]
     modes, chances = {mode.label: mode for mode in labels.as_seen}, [dict(of_dip) for of_dip in labels.chances]
     nearest = nearest_dips([dip.frequency_hz for dip in labels.dips], as_built)
@@ -38,7 +39,8 @@ def renamed(labels: Labels, as_built: Sequence[FedDip]) -> Labels:
         if dip.label and names[place] == dip.label:
             modes[dip.label] = replace(modes[dip.label], fed=dip)
     # The modes without a measured dip follow too, or one that has left the sweep, or merged, would be missed in it.
-    moved = {dip.label: dip for dip in as_built}
+    drawn = {name for name, mode in modes.items() if mode.fed}
+    moved = {dip.label: dip for dip in as_built if dip.label in drawn or not is_rough}
     modes |= {name: replace(mode, fed=moved.get(name)) for name, mode in modes.items() if name not in names}
     named = [modes[name] if name else None for name in names]
     return labels._replace(as_seen=tuple(modes.values()), named=named, chances=chances)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import labkit
+from analysis.antenna import Antenna, Conductor, ProbeFeed, Rectangle, Substrate
 from labkit.display.parallel import streamed
 from labkit.report.lot import Board, BoardDip, Lot
 from tests.support.antennas import FR4
@@ -78,3 +79,13 @@ def test_a_stream_reads_only_a_little_ahead():
         for done, outcome in enumerate(streamed(abs, (taken.append(n) or -n for n in range(200)), 200, pool)):
             assert outcome == done and len(taken) <= done + 40
     assert done == 199
+
+
+def test_a_long_batch_misses_no_dip_that_neither_the_drawing_nor_the_board_has(monkeypatch):
+    monkeypatch.setattr("labkit.report.batch._MOST_SOLVED_AS_BUILT", 0)
+    board, metal = Substrate(4.4, 1.6e-3, loss_tangent=0.02), Conductor(5.8e7)
+    drawn = Antenna(board, Rectangle(38e-3, 28.6e-3), ProbeFeed(0, -6.5e-3), conductor=metal)
+    trace = labkit.predict(replace(drawn, patch=Rectangle(38e-3, 30.03e-3)), 2e9, 5e9, 801).trace
+    labkit.write_reports(drawn, [trace], "lot")
+    (page,) = Path("lot").glob("*/report.json")
+    assert json.loads(page.read_bytes())["missing"] == list(labkit.match(drawn, trace).missing) == []
