@@ -123,9 +123,11 @@ def _check_pin(patch: Patch, pin: ProbeFeed | Via, table: str) -> None:
 def _refuse_place(patch: Patch, table: str, x: float, y: float) -> None:
     reason = "is off the patch. Measure from the patch's centre"
     if isinstance(patch, Outline):
-        left, bottom, right, top = map(mm, patch.bounds)
+        (left, bottom, right, top), bounds = map(mm, patch.bounds), patch.bounds
+        is_within = bounds[0] < x < bounds[2] and bounds[1] < y < bounds[3]
         reason = (
-            f"is off the copper, by {mm(patch.edge_distance(x, y))}. Give a place on it, in the outline's own "
+            f"is off the copper, by {mm(patch.edge_distance(x, y))}{', in a slot or a gap' * is_within}. "
+            "Give a place on it, in the outline's own "
             f"coordinates: x runs from {left} to {right}, and y from {bottom} to {top}"
         )
     raise InputError(f"{table}.x, {table}.y: ({mm(x)}, {mm(y)}) {reason}")

@@ -73,6 +73,14 @@ class Outline:
         """The copper that is left, as a shapely geometry."""
         return region_of(self.copper, self.cutouts)
 
+    @cached_property
+    def idle_cutouts(self) -> list[int]:
+        """The numbers, from 1, of those that lie wholly off the copper."""
+        if not self.cutouts:
+            return []
+        uncut = region_of(self.copper, ())
+        return [number for number, one in enumerate(self.cutouts, 1) if not uncut.intersects(region_of((one,), ()))]
+
     @property
     def bounds(self) -> tuple[float, float, float, float]:
         """Left, bottom, right and top."""

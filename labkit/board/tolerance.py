@@ -216,7 +216,9 @@ def tolerance(
         if antenna.is_plain:
             indices_of(antenna.patch, label)  # its refusal says more
         known = listed([mode.label for mode in nominal]) or "none"
-        raise InputError(f"{label} is not among the modes below the stop frequency ({known}). Raise --stop.")
+        raise InputError(
+            f"{label} is not among the modes below the stop frequency ({known}). Name one, or raise --stop."
+        )
     if not nominal.modes:
         raise InputError("No mode lies below the stop frequency. Raise --stop.")
     limit_db = -MATCHED_DB if min_return_loss is None else return_loss_limit(min_return_loss)

@@ -320,6 +320,10 @@ def as_antenna(antenna: Antenna | PathLike) -> Antenna:
         return drawn
     from analysis.recognise import recognised
 
+    warn(
+        f"patch.cutouts: polygon {number} touches no copper, so it cuts nothing. Check its place and its unit."
+        for number in drawn.patch.idle_cutouts[:1]
+    )
     found = recognised(drawn)
     if found is None:
         return drawn

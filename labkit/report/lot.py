@@ -13,7 +13,7 @@ from analysis.verdict.causes import PERMITTIVITY
 from analysis.verdict.judgement import VERDICTS, Verdict, diagnose
 from labkit.display.result import Display, Result, Row, counted, listed
 from labkit.errors import InputError
-from labkit.files.units import format_frequency
+from labkit.files.units import format_band, format_frequency
 from labkit.identify.band import BandCheck
 from labkit.identify.match import MatchResult, headline, is_credible
 
@@ -202,9 +202,7 @@ class Lot(Result):
 
     def headline(self) -> str:
         verdicts = [board.verdict for board in self.boards]
-        counts = [
-            f"{verdicts.count(one):,} {one or 'without a report'}" for one in (*VERDICTS, None) if one in verdicts
-        ]
+        counts = [_counted(verdicts.count(one), one) for one in (*VERDICTS, None) if one in verdicts]
         words = f"{counted(len(self.boards), 'trace')}: {listed(counts) or 'none'}."
         if any(board.band and board.band.passed is not None for board in self.boards):
             words += f" {self.failed:,} FAILED the band's limit." if self.failed else " All pass the band's limit."
@@ -225,6 +223,9 @@ class Lot(Result):
         odd = [(board, words) for board, words in zip(self.boards, self.oddities, strict=True) if words]
         notes = [f"Odd one out: {board.source}, as {listed(words)}." for board, words in odd[:_MOST_TOLD]]
         notes += [f"{len(odd) - _MOST_TOLD:,} more odd ones are in the table of boards."] * (len(odd) > _MOST_TOLD)
+        if band := next((board.band for board in self.boards if board.band), None):
+            limit = "" if band.min_return_loss_db is None else f", and its limit {band.min_return_loss_db:g} dB"
+            notes.append(f"The band is {format_band(band.low_hz, band.high_hz)}{limit}.")
         if odd and (usual := [one for one in map(self._without_the_odd, self.spreads) if one]):
             notes.append(f"Without the odd ones, the sigma is {listed(usual)}.")
         if not odd and self.spreads:
@@ -232,6 +233,11 @@ class Lot(Result):
             notes.append("No board stands out." if len(self.boards) >= _FEWEST_TO_JUDGE else few)
         headings = ["", "Boards", "As drawn", "Median", "Sigma", "Least", "Most"]
         return Display(self.headline(), headings, [_spread_cells(one) for one in self.spreads], range(1, 7), notes)
+
+
+def _counted(count: int, verdict: Verdict | None) -> str:
+    plurals = {"agrees": "agree", "mismatch": "mismatches"} if count > 1 else {}
+    return f"{count:,} {plurals.get(verdict, verdict) if verdict else 'without a report'}"
 
 
 def _far_out(values: np.ndarray, least_sigma: float) -> Sequence[int]:

@@ -26,7 +26,9 @@ def slider_data(result: MatchResult) -> dict[str, Any] | None:
     if data is None:
         return None
     remark = f" They start from the drawing, but with {listed(differences)}." * bool(differences)
-    return data | {"remark": remark, "built": result.as_built and _settings(antenna, result.as_built, data["controls"])}
+    built = result.as_built and _settings(antenna, result.as_built, data["controls"])
+    remark += " The antenna as built is beyond their reach." * bool(result.as_built and not built)
+    return data | {"remark": remark, "built": built}
 
 
 def _start(result: MatchResult) -> tuple[Antenna, list[str]]:

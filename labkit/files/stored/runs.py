@@ -134,7 +134,8 @@ def load_run(path: PathLike) -> Run:
         )
     if not (folder / MANIFEST).is_file():
         inside = max(folder.glob(f"*/{MANIFEST}"), default=None)
-        cure = f"Name one run, such as {inside.parent}." if inside else "Name a run's folder or a trace file."
+        usual = f"Name a run's folder or a trace file. For all the traces in it, write {folder / '*.s1p'} or the like."
+        cure = f"Name one run, such as {inside.parent}." if inside else usual
         raise InputError(f"{folder} has no {MANIFEST}, so it is no stored run. {cure}")
     manifest = read_document(folder / MANIFEST, "run", FORMAT_VERSION)
     with whole(folder / MANIFEST):

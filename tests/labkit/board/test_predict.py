@@ -1,8 +1,11 @@
 import threading
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import labkit
+from analysis.antenna import ProbeFeed
 from labkit.cli import terminal
 from tests.support.antennas import INSET_A
 from tests.support.outlines import E_SHAPE
@@ -82,3 +85,17 @@ def test_a_mesh_that_had_to_be_coarsened_is_told_of(monkeypatch):
     monkeypatch.setattr("analysis.triangles.mesh.MOST_UNKNOWNS", usual.model.unknowns - 10)
     with pytest.warns(labkit.LabkitWarning, match="coarser than usual"):
         assert labkit.predict(E_SHAPE, "2.01 GHz", "4.1 GHz", 11).model.unknowns < usual.model.unknowns
+
+
+@pytest.mark.parametrize("antenna", [replace(INSET_A, feed=ProbeFeed(0, -6e-3)), E_SHAPE])
+def test_a_lossy_capacitor_far_below_the_modes_makes_no_dip(antenna):
+    wide = labkit.predict(antenna, "10 MHz", "3 GHz")
+    below = np.abs(wide.s11[wide.frequency_hz < 5e8])
+    assert 0 < below.argmin() < len(below) - 1
+    assert min(one.dip.frequency_hz for one in wide.dips) > 1e9
+
+
+def test_a_cut_out_beside_the_copper_is_told_of():
+    stray = replace(E_SHAPE.patch, cutouts=(*E_SHAPE.patch.cutouts, ((0.1, 0), (0.11, 0), (0.11, 0.01))))
+    with pytest.warns(labkit.LabkitWarning, match="polygon 1 touches no copper"):
+        labkit.predict(replace(E_SHAPE, patch=stray), "2 GHz", "3 GHz", 11)
