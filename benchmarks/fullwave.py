@@ -57,7 +57,7 @@ def errors(trace: Trace, reference: Trace) -> str:
 
 
 def against(checkout: str, board: str) -> float:
-    """How many times as long that checkout takes. The two take turns in fresh processes, and the best counts."""
+    """How many times as long that checkout takes. The two take turns in fresh processes, and the median pair counts."""
     script = (
         "import labkit, sys, time\n"
         "times = []\n"
@@ -76,8 +76,7 @@ def against(checkout: str, board: str) -> float:
                 subprocess.check_output([sys.executable, "-Wignore", "-c", script, file], cwd=folder, env=where)
             )
 
-        theirs, ours = np.min([(seconds(checkout), seconds(".")) for _ in range(8)], axis=0)
-    return float(theirs / ours)
+        return float(np.median([seconds(checkout) / seconds(".") for _ in range(15)]))
 
 
 def compare(name: str) -> None:

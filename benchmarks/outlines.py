@@ -19,7 +19,7 @@ from analysis.fed.model import FedModel, fed_model
 from analysis.fed.nearby import nearby
 from analysis.trace import Trace
 from analysis.triangles.response import FedOutline
-from benchmarks.timing import peak_megabytes, processor_seconds, seconds
+from benchmarks.timing import in_turns, peak_megabytes, processor_seconds, seconds
 from labkit.studies.validation.shapes import Shape, shipped_shapes, span_ratios
 
 _POINTS = 2001
@@ -50,10 +50,11 @@ def in_openems(shape: Shape) -> tuple[float, Trace]:
 
 def beside_openems() -> None:
     ratios: dict[bool, list[float]] = {False: [], True: []}
-    for shape in shipped_shapes():
+    shapes = shipped_shapes()
+    times = in_turns(*(partial(solved, shape.antenna, shape.band_hz) for shape in shapes), repeats=10)
+    for shape, first in zip(shapes, times, strict=True):
         antenna, band_hz, _ = shape
         solver, hz = solved(antenna, band_hz), np.linspace(*band_hz, _POINTS)
-        first = processor_seconds(partial(solved, antenna, band_hz), 5)
         model = fed_model(antenna, *band_hz)
         board = processor_seconds(partial(changed, model, "substrate.permittivity", 1.03), 5) / first
         opening = processor_seconds(partial(changed, model, "size", 1.01), 1) / first

@@ -9,8 +9,10 @@ from analysis.antenna import Antenna
 from analysis.dips.dip import Dip
 from analysis.fed.model import FedModel
 from analysis.metal import COPPER, skin_depth
+from analysis.modes.predict import lowest_hz
 
 _POINTS, _FAINT = 801, 0.3
+_LEAST_IN_THE_BOARD = 0.7  # of a resonance's electric energy
 _NOTICEABLE, _NOTICEABLE_DB, _WORTH_TELLING_DB = 0.05, 2.0, 6.0  # the first is in |Γ|
 
 
@@ -24,7 +26,15 @@ def return_loss_with(dip: Dip, loss: float) -> float | None:
 
 def metal_warnings(model: FedModel) -> list[str]:
     """Of all the model's dips."""
-    return copper_warnings(model.antenna, _rough_dips(model))
+    return [] if _board_outweighs_copper(model.antenna) else copper_warnings(model.antenna, _rough_dips(model))
+
+
+def _board_outweighs_copper(antenna: Antenna) -> bool:
+    """A loss that grows by some share changes |Γ| by at most half of that share."""
+    if not antenna.is_plain:
+        return False
+    in_copper = skin_depth(lowest_hz(antenna), COPPER) / antenna.height
+    return in_copper / 2 < _NOTICEABLE * _LEAST_IN_THE_BOARD * antenna.substrate.loss_tangent
 
 
 def _rough_dips(model: FedModel) -> Iterator[Dip]:

@@ -101,6 +101,7 @@ def _path(extent: float, last_pole: float, reach: float, top_wavenumber: float) 
 
 def _bessel_series(arguments: Complexes, count: int) -> Complexes:
     """J0(ax) = J0²(a/2) + 2 Σ (−1)ⁿ Jn²(a/2) Tn(2x² − 1), a row for each a. The Jn are a Fourier transform."""
-    angles = np.linspace(0, 2 * math.pi, 2 * count + 8, endpoint=False)
-    bessels = np.fft.fft(np.exp(0.5j * np.outer(arguments, np.sin(angles))), norm="forward")[:, :count]
+    angles = np.arange(count + 4) * (math.pi / (count + 4))
+    half = np.exp(0.5j * np.outer(arguments, np.sin(angles)))
+    bessels = np.fft.fft(np.hstack((half, 1 / half)), norm="forward")[:, :count]
     return bessels**2 * np.append(1, 2 * (-1.0) ** np.arange(1, count))
