@@ -20,7 +20,7 @@ from analysis.strips.strip import Stack
 _MOST_CHECKS, _MOST_ROUNDS = 30, 4
 _MOST_DOUBT = 0.06
 _LEAST_LOSS = 1e-6  # as a tangent. A resonance with less is lost in rounding
-_MATRICES, _VECTORS = 0.38, 3.6  # for each resonance, or for each wavenumber that the band seems to need
+_MATRICES, _VECTORS = 0.32, 3.6  # for each resonance, or for each wavenumber that the band seems to need
 _MOST_DEPTH = 16
 _FAINT = 5e-5  # of a solution. Less is mostly the rounding of single precision
 _MOST_TAIL = 3e-3  # of the kernels' series in frequency. Under air, layers vary faster than their indices tell
