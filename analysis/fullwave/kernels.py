@@ -60,7 +60,7 @@ class Splitter(Expansion):
         plain = super().yardsticks
         grown = np.zeros(np.add(plain.shape, (0, 1, 1)))
         grown[:, :-1, :-1] = plain
-        grown[[CHARGE, CURRENT], -1, -1] = 3e-3 * self._thickness
+        grown[[CHARGE, CURRENT], -1, -1] = 2e-2 * self._thickness
         return grown
 
     def split(self, kernels: Reals) -> tuple[Reals, Reals]:

@@ -22,7 +22,7 @@ _MOST_DOUBT = 0.06
 _LEAST_LOSS = 1e-6  # as a tangent. A resonance with less is lost in rounding
 _MATRICES, _VECTORS = 0.32, 3.6  # for each resonance, or for each wavenumber that the band seems to need
 _MOST_DEPTH = 16
-_FAINT = 5e-5  # of a solution. Less is mostly the rounding of single precision
+_FAINT = 2.5e-5  # of a solution. Less is mostly the rounding of single precision
 _MOST_TAIL = 3e-3  # of the kernels' series in frequency. Under air, layers vary faster than their indices tell
 _BEYOND = 1.045  # solutions reach past the band, for the resonances that a small change brings in
 _SMALL_CHANGE = 0.03  # in electrical size. Within it, a basis that has passed its check needs no other
@@ -53,7 +53,8 @@ class Sweep:
     def __init__(self, equations: Equations, samples: Samples, modes: float, has_loops: bool = False) -> None:
         self.equations, self.samples, self._has_loops = equations, samples, has_loops
         wanted = min(max(0.6 * len(samples), 1.4 * modes + 1.3), 1.2 * len(samples))
-        self._count = max(math.ceil(_MATRICES * wanted), 2)
+        # The derivatives leave out how the kernels change, which over an octave takes three matrices to show.
+        self._count = max(math.ceil(_MATRICES * wanted), 3 if samples.high > 2 * samples.low else 2)
         # Each resonance needs two or three vectors. A derivative gives one for far less than another matrix would.
         self._depth = min(max(math.ceil(_VECTORS * max(wanted, 1.4 * modes) / self._count) - 2, 1), _MOST_DEPTH)
         self._vectors = self._loop = self.basis = np.zeros((equations.size, 0))

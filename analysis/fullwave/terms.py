@@ -13,7 +13,7 @@ from analysis.fullwave.expansion import KINDS, Expansion
 from analysis.strips.strip import Stack
 
 # Of a kernel's real part. The imaginary part may stray ten times as far, of its own size.
-_USUAL, _FINE = 8e-6, 5e-7
+_USUAL, _STACKED, _FINE = 8e-6, 1.5e-6, 5e-7
 _OF_ANOTHER_BOARD = 6e-5
 # Factors on the permittivity: those that are solved, how far a parabola through them holds, and what the terms span.
 _FACTORS, _INTERPOLATED, _OTHER_BOARDS = (0.95, 1.0, 1.05), 0.06, (0.9, 1.1)
@@ -27,7 +27,8 @@ class Terms:
         parts, seen, scales = self._measured(examples)
         seen *= scales
         squares, all_mixes = np.linalg.eigh(seen @ seen.mT)
-        counts = (squares > (_FINE if is_fine else _USUAL) ** 2).sum(axis=1)
+        least = _FINE if is_fine else _STACKED if examples.shape[2] > 1 else _USUAL
+        counts = (squares > least**2).sum(axis=1)
         self.kernels: list[Reals] = []
         # A kind with fewer terms than another has rows of zeros for the rest.
         self._measures, self._fits = np.zeros((2, len(KINDS), counts.max(), seen.shape[-1]))
