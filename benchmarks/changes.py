@@ -58,7 +58,7 @@ def outcome(antenna: Antenna, band_hz: tuple[float, float], names: list[str], rn
     return Outcome(opening, later, float(error), isinstance(changed.model, BlendedModel))
 
 
-def main(first: int = 3000, count: int = 80) -> None:
+def main(first: int = 6000, count: int = 80) -> None:
     rng = np.random.default_rng(first)
     found: dict[str, list[Outcome]] = {}
     for antenna, band_hz in cases(first, count):

@@ -35,7 +35,7 @@ def error_of(antenna: Antenna, band_hz: tuple[float, float]) -> float:
     return float(np.abs(whole(response.operator, antenna, hz[places]) - s11[places]).max())  # type: ignore[attr-defined]
 
 
-def main(first: int = 3000, count: int = 200) -> None:
+def main(first: int = 6000, count: int = 200) -> None:
     errors = {antenna.name: error_of(antenna, band_hz) for antenna, band_hz in cases(first, count)}
     median, most = np.percentile(list(errors.values()), [50, 95])
     worst = max(errors, key=errors.__getitem__)

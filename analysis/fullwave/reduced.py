@@ -17,7 +17,7 @@ from analysis.fullwave.rational import Rational, fitted
 
 TOLERANCE = 2e-3  # in S11, between the reduced model and a full solution
 _FIT_TOLERANCE = 1e-4  # between the curve and the reduced model
-_TERMS, _MORE_TERMS = 0.75, 3  # of the curve at first, for each vector of the basis and besides
+_TERMS, _MORE_TERMS = 0.68, 3  # of the curve at first, for each vector of the basis and besides
 _FIT_SHIFT = 1e-9  # of the frequency. At a Q of millions, rounding alone can pass the tolerance
 _UNSEEN = 1e-7  # of a resonance's width over the probes' spacing: a fit as close as this needs no look at its poles
 _AT_ONCE, _MOST_FITS = 64, 6
