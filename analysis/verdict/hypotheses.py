@@ -10,15 +10,12 @@ from analysis.dips.dip import Dip
 from analysis.errors import InputError, SolverError
 from analysis.fed.expected import PULL, Expectation, bare_modes, expectation, unnamed_dips, with_dips
 from analysis.fed.model import FedModel, quick_reach
-from analysis.fullwave.layout import open_stack
 from analysis.ground import has_slot, slot_stretch
 from analysis.matching import priors
 from analysis.matching.assignment import Assignment, assign
 from analysis.matching.likeness import bare_likeness, fed_likeness
 from analysis.modes.mode import Mode, Model
 from analysis.modes.predict import highest_frequency, lowest_hz
-from analysis.strips.closed_form import estimate_root
-from analysis.strips.strip import Strip
 from analysis.variation import varied
 from analysis.verdict.causes import is_centred, offset_key
 from analysis.verdict.mistakes import Slip, swapped, wrong_units
@@ -28,7 +25,6 @@ _OFF_CENTRE, _OFF_CENTRE_CHANCE = 0.07, 0.2  # the guess, as a share of the widt
 _HOPELESS = -6.0  # log weight below which a guess is not worth solving with its feed
 _CONVINCING = 3.0
 _MOST_SLIPS = 3
-_SMALL_MOVE = 0.06  # of the frequency
 
 
 @dataclass(frozen=True)
@@ -110,9 +106,7 @@ def hypotheses(antenna: Antenna, model: Model, seen: Seen, prior: priors.BarePri
     if seen.dips and not _is_convincing(best, seen):
         clear = [dip for dip in seen.dips if (dip.depth_db or math.inf) > priors.FAINT_DB] or seen.dips
         slips = filter(None, (swapped(antenna), *wrong_units(antenna, clear[0].frequency_hz)))
-        # Where the drawing fits fairly well, so unlikely a slip seldom wins, and a rough look at it will do.
-        drawn = antenna if best.is_fed and best.log_weight > 0 else None
-        evidence = {slip: _bare_evidence(slip.antenna, seen, prior, drawn) for slip in slips}
+        evidence = {slip: _bare_evidence(slip.antenna, seen, prior) for slip in slips}
         promise = {slip: log_weight + math.log(slip.chance) / 2 for slip, log_weight in evidence.items()}
         # A trace's depths may still speak for a slip that its frequencies do not.
         least = _bare_evidence(antenna, seen, prior) + (-2 if seen.step_hz else 1) if evidence else 0.0
@@ -144,33 +138,15 @@ def _is_convincing(best: Hypothesis, seen: Seen) -> bool:
     return best.log_weight > _CONVINCING and is_complete and not may_be_swapped
 
 
-def _bare_evidence(antenna: Antenna, seen: Seen, prior: priors.BarePrior, drawn: Antenna | None = None) -> float:
+def _bare_evidence(antenna: Antenna, seen: Seen, prior: priors.BarePrior) -> float:
     """The log weight by bare resonances, to see whether an antenna is worth solving with its feed."""
     try:
-        modes = _rough_modes(antenna, drawn, seen.band_hz)
+        uncut = replace(antenna, substrate=replace(antenna.substrate, margin=math.inf))  # its roots come quickest
+        modes = _bare_modes(uncut, Model(), seen.band_hz)
     except (InputError, SolverError):
         return -math.inf
     (bare,) = _about(Candidates(antenna, tuple(modes), Expectation(None)), seen, prior)
     return bare.log_weight
-
-
-def _rough_modes(antenna: Antenna, drawn: Antenna | None, band_hz: tuple[float, float]) -> list[Mode]:
-    """An outline's resonances are slow to find. Between two thin boards, they move much as those of a strip do."""
-    if drawn and antenna.patch == drawn.patch and not (antenna.is_plain or antenna.vias or antenna.is_layered):
-        side = max(drawn.patch.width, drawn.patch.length)
-        new, old = (estimate_root(Strip(open_stack(one), side), 1) for one in (antenna, drawn))
-        if abs(new.real / old.real - 1) < _SMALL_MOVE:
-            return [
-                replace(
-                    mode,
-                    frequency_hz=mode.frequency_hz * new.real / old.real,
-                    radiation_q=mode.radiation_q * old.imag / new.imag,
-                    conductor_q=mode.conductor_q * antenna.height / drawn.height,
-                )
-                for mode in _bare_modes(drawn, Model(), band_hz)
-            ]
-    uncut = replace(antenna, substrate=replace(antenna.substrate, margin=math.inf))  # its roots come quickest
-    return _bare_modes(uncut, Model(), band_hz)
 
 
 def _tried(

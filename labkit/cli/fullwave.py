@@ -43,7 +43,7 @@ def predict(
     band = band_from(rest)
     with solver_from(rest) as solver, working("Solving") if solver == "mom" else nullcontext():
         if no_run:
-            from labkit.openems.solve import save_model
+            from labkit.openems.running import save_model
 
             tell(f"Model: {save_model(labkit.load_antenna(antenna), stop, solver)}")
             return 0

@@ -11,7 +11,7 @@ from distributed import LocalCluster
 
 import labkit
 from analysis.variation import varied
-from labkit.openems import solve
+from labkit.openems import running, solve
 from tests.support.floats import nearly
 from tests.support.openems import IN_AIR, PROBED, SLOTTED
 
@@ -36,7 +36,7 @@ def built():
 @pytest.fixture
 def files(drawn, built, monkeypatch):
     """From here on, another run would fail."""
-    monkeypatch.setattr(solve, "run", None)
+    monkeypatch.setattr(running, "run", None)
     return labkit.save_antenna(SLOTTED, "slotted.toml"), labkit.save_trace(built.trace, "built.s1p")
 
 
