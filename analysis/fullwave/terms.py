@@ -65,7 +65,8 @@ class BandTerms:
     def __init__(self, expansion: Expansion, wavenumbers: Reals, stack: Stack, is_fine: bool) -> None:
         self._expansion, self._wavenumbers, self._stack = expansion, wavenumbers, stack
         solved = np.array([expansion.kernels(_scaled(stack, factor), wavenumbers) for factor in _FACTORS])
-        others = (np.tensordot(_shares(factor), solved[:, ::-3], 1) for factor in _OTHER_BOARDS)
+        some = solved if len(stack.copper_faces) > 1 else solved[:, ::-3]
+        others = (np.tensordot(_shares(factor), some, 1) for factor in _OTHER_BOARDS)
         self._terms = Terms(expansion, np.concatenate([solved[1], *others]), is_fine)
         weights = self._terms.weights(solved.reshape(-1, *solved.shape[2:]))[0]
         self._weights = [one.reshape(len(_FACTORS), len(wavenumbers), -1).transpose(1, 0, 2) for one in weights]

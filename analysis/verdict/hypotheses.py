@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from analysis.antenna import Antenna
+from analysis.antenna import Antenna, Rectangle
 from analysis.dips.dip import Dip
 from analysis.errors import InputError, SolverError
 from analysis.fed.expected import PULL, Expectation, bare_modes, expectation, unnamed_dips, with_dips
@@ -135,6 +135,7 @@ def _is_convincing(best: Hypothesis, seen: Seen) -> bool:
         for dip, mode in zip(seen.dips, best.named, strict=True)
     )
     may_be_swapped = abs(best.assignment.aspect) > abs(math.log(patch.width / patch.length))
+    may_be_swapped &= isinstance(patch, Rectangle)
     return best.log_weight > _CONVINCING and is_complete and not may_be_swapped
 
 
