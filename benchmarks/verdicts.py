@@ -28,7 +28,7 @@ from labkit.studies.validation.openems import simulated_case
 from labkit.studies.validation.tables import measurements
 from labkit.studies.validation.verdicts import Outcome, Pair, Share, outcome_of
 
-_FIRST_UNSEEN_SEED = 5000  # lower seeds were in view while the method was made
+_FIRST_UNSEEN_SEED = 6000  # lower seeds were in view while the method was made
 _SAME_DIP = 0.02
 _LIKE_BOARD, _LIKE_SIZE = 0.1, 0.12
 

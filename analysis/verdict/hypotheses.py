@@ -99,11 +99,13 @@ def _bare_modes(antenna: Antenna, model: Model, band_hz: tuple[float, float]) ->
     return [mode for mode in solved if band_hz[0] / _ROOM / PULL[1] < mode.frequency_hz < 1.05 * high]
 
 
-def hypotheses(antenna: Antenna, model: Model, seen: Seen, prior: priors.BarePrior) -> list[Hypothesis]:
+def hypotheses(
+    antenna: Antenna, model: Model, seen: Seen, prior: priors.BarePrior, is_doubted: bool = False
+) -> list[Hypothesis]:
     """The drawing first. The rest cost a solution each, and are tried only if it leaves something to explain."""
     found = list(_about(candidates_of(antenna, model, seen.band_hz), seen, prior))
     best = max(found, key=lambda one: one.log_weight)
-    if seen.dips and not _is_convincing(best, seen):
+    if seen.dips and (is_doubted or not _is_convincing(best, seen)):
         clear = [dip for dip in seen.dips if (dip.depth_db or math.inf) > priors.FAINT_DB] or seen.dips
         slips = filter(None, (swapped(antenna), *wrong_units(antenna, clear[0].frequency_hz)))
         evidence = {slip: _bare_evidence(slip.antenna, seen, prior) for slip in slips}

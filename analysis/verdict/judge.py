@@ -18,7 +18,7 @@ from analysis.verdict.hypotheses import Hypothesis, Seen, model_over
 from analysis.verdict.judgement import Cause, Diagnosis, Judgement, Stray, diagnose
 from analysis.verdict.measured_split import MeasuredSplit, measured_split
 from analysis.verdict.mistakes import is_unlikely
-from analysis.verdict.odds import seen_in, weighed
+from analysis.verdict.odds import Odds, seen_in, weighed
 from analysis.verdict.renaming import renamed
 
 _MISMATCH_BELOW, _ACCEPTED_FROM = 0.2, 0.8
@@ -28,6 +28,7 @@ _STRAIN_COST = 0.5  # the dips have paid for the other half already
 _CLEAR_DB, _DEEP_DB = 6.0, 10.0
 _ORDINARY_OFFSET, _FARTHEST_OFFSET = 0.04, 0.15
 _RECUT_FROM = 0.6
+_FAR_THICKNESS = 0.25  # in ln of its ratio to the drawing's
 
 
 class Judged(NamedTuple):
@@ -50,6 +51,21 @@ def judge(
     """
     seen = seen_in(dips, trace)
     odds = weighed(antenna, model, seen)
+    found = _by_odds(antenna, odds, trace, in_plane, hasty)
+    if odds.best.slip is None and _blames_the_thickness(found.judgement):
+        # The dips alone convinced, so other units were not tried. A fit cannot follow so large a change.
+        odds = weighed(antenna, model, seen, is_doubted=True)
+        return _by_odds(antenna, odds, trace, in_plane, hasty) if odds.best.slip else found
+    return found
+
+
+def _blames_the_thickness(judgement: Judgement) -> bool:
+    causes = judgement.diagnosis.causes if judgement.diagnosis else ()
+    return any(one.cause == "thickness" and abs(math.log(one.value / one.drawn)) > _FAR_THICKNESS for one in causes)
+
+
+def _by_odds(antenna: Antenna, odds: Odds, trace: Trace | None, in_plane: bool, hasty: bool) -> Judged:
+    seen = odds.seen
     # Typed frequencies may be a few of the dips, read off a screen, so it takes more to rule the antenna out.
     least = _MISMATCH_BELOW / (10 if trace is None else 1)
     best, remark, fitted, split, recut = odds.best, odds.best.candidates.fed.remark, None, None, None

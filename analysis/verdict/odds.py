@@ -69,7 +69,9 @@ class Odds:
         return Labels(dips, band, drawn, best.candidates.modes, best.named, by_label, best.slip is not None)
 
 
-def weighed(antenna: Antenna, model: Model, seen: Seen, prior: BarePrior | None = None) -> Odds:
-    found = hypotheses(antenna, model, seen, prior or BarePrior())
+def weighed(
+    antenna: Antenna, model: Model, seen: Seen, prior: BarePrior | None = None, is_doubted: bool = False
+) -> Odds:
+    found = hypotheses(antenna, model, seen, prior or BarePrior(), is_doubted)
     log_weights = np.array([one.log_weight for one in found])
     return Odds(seen, found, softmax(log_weights), float(logsumexp(log_weights)))

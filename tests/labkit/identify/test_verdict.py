@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import labkit
+from analysis.antenna import Antenna, ProbeFeed, Rectangle, Substrate
 from analysis.variation import varied
 from labkit.studies.validation.openems import simulated_case
 from tests.support.antennas import INSET_A, INSET_B, TAPED, line, patch
@@ -143,3 +144,11 @@ def test_a_dip_that_the_cause_moves_out_of_the_sweep_or_into_another_is_not_miss
 def test_causes_that_leave_much_of_the_trace_explain_nothing():
     result = labkit.match(DATA / "shapes" / "pair.toml", simulated_case("fr4", "d0")[1])
     assert result.verdict in ("unknown", "mismatch") and result.as_built is None
+
+
+@pytest.mark.parametrize("factor", [2.54, 1 / 2.54])
+def test_a_thickness_in_other_units_is_found_though_the_dips_alone_convince(factor):
+    built = Antenna(Substrate(6.15, 1.27e-3, loss_tangent=0.002), Rectangle(46.5e-3, 31.1e-3), ProbeFeed(0, -4.5e-3))
+    trace = labkit.predict(built, 1.14e9, 3.98e9, 801).trace
+    result = labkit.match(varied(built, {"substrate.thickness": factor * 1.27e-3}), trace)
+    assert result.as_built.substrate.thickness == pytest.approx(1.27e-3, rel=0.02)
