@@ -223,14 +223,14 @@ class Lot(Result):
         odd = [(board, words) for board, words in zip(self.boards, self.oddities, strict=True) if words]
         notes = [f"Odd one out: {board.source}, as {listed(words)}." for board, words in odd[:_MOST_TOLD]]
         notes += [f"{len(odd) - _MOST_TOLD:,} more odd ones are in the table of boards."] * (len(odd) > _MOST_TOLD)
-        if band := next((board.band for board in self.boards if board.band), None):
-            limit = "" if band.min_return_loss_db is None else f", and its limit {band.min_return_loss_db:g} dB"
-            notes.append(f"The band is {format_band(band.low_hz, band.high_hz)}{limit}.")
         if odd and (usual := [one for one in map(self._without_the_odd, self.spreads) if one]):
             notes.append(f"Without the odd ones, the sigma is {listed(usual)}.")
         if not odd and self.spreads:
             few = f"It takes {_FEWEST_TO_JUDGE} boards to tell an odd one out."
             notes.append("No board stands out." if len(self.boards) >= _FEWEST_TO_JUDGE else few)
+        if band := next((board.band for board in self.boards if board.band), None):
+            limit = "" if band.min_return_loss_db is None else f", and its limit {band.min_return_loss_db:g} dB"
+            notes.append(f"The band is {format_band(band.low_hz, band.high_hz)}{limit}.")
         headings = ["", "Boards", "As drawn", "Median", "Sigma", "Least", "Most"]
         return Display(self.headline(), headings, [_spread_cells(one) for one in self.spreads], range(1, 7), notes)
 
