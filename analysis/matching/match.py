@@ -154,7 +154,7 @@ def _named(
         if kind:
             degeneracies.append(Degeneracy(other.label, kind))
     note = f"The feed as drawn does not excite {mode.label}, so its dip means that something is off centre." * (
-        not drawn.excited
+        drawn.is_silent
     )
     return Match(
         dip,

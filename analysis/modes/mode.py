@@ -110,6 +110,11 @@ class Mode:
         return self.label.startswith("feed")
 
     @property
+    def is_silent(self) -> bool:
+        """Whether the feed as drawn leaves it alone. A probe near its null may still make a faint dip."""
+        return not self.excited and self.fed is None
+
+    @property
     def expected_hz(self) -> float | None:
         return None if self.fed is None else self.fed.frequency_hz
 

@@ -57,7 +57,7 @@ def findings(matching: Matching) -> list[str]:
     found, strays = [], [short_frequency(match.dip) for match in matching.matches if not (match.label or match.note)]
     if strays:
         found.append(f"No mode fits the {'dip' if len(strays) == 1 else 'dips'} at {_at_most(strays)}.")
-    woken = [match for match in matching.matches if match.mode and not match.mode.excited and not match.tentative]
+    woken = [match for match in matching.matches if match.mode and match.mode.is_silent and not match.tentative]
     if woken:
         labels, theirs = listed([str(match.label) for match in woken]), ("its dip means", "their dips mean")
         found.append(
