@@ -29,6 +29,7 @@ _CLEAR_DB, _DEEP_DB = 6.0, 10.0
 _ORDINARY_OFFSET, _FARTHEST_OFFSET = 0.04, 0.15
 _RECUT_FROM = 0.6
 _FAR_THICKNESS = 0.25  # in ln of its ratio to the drawing's
+_ROUGH = "So large a change of thickness is fitted only roughly. Measure the board, and check the file's units."
 
 
 class Judged(NamedTuple):
@@ -52,16 +53,19 @@ def judge(
     seen = seen_in(dips, trace)
     odds = weighed(antenna, model, seen)
     found = _by_odds(antenna, odds, trace, in_plane, hasty)
-    if odds.best.slip is None and _blames_the_thickness(found.judgement):
-        # The dips alone convinced, so other units were not tried. A fit cannot follow so large a change.
-        odds = weighed(antenna, model, seen, is_doubted=True)
-        return _by_odds(antenna, odds, trace, in_plane, hasty) if odds.best.slip else found
-    return found
+    diagnosis = found.judgement.diagnosis
+    if odds.best.slip or not (diagnosis and any(map(_is_far_thickness, diagnosis.causes))):
+        return found
+    odds = weighed(antenna, model, seen, is_doubted=True)  # the dips alone may have convinced, with no slip tried
+    if odds.best.slip:
+        return _by_odds(antenna, odds, trace, in_plane, hasty)
+    if found.judgement.verdict != "explained" or "thickness" not in diagnosis.acting:
+        return found
+    return found._replace(judgement=replace(found.judgement, remark=f"{found.judgement.remark} {_ROUGH}".strip()))
 
 
-def _blames_the_thickness(judgement: Judgement) -> bool:
-    causes = judgement.diagnosis.causes if judgement.diagnosis else ()
-    return any(one.cause == "thickness" and abs(math.log(one.value / one.drawn)) > _FAR_THICKNESS for one in causes)
+def _is_far_thickness(cause: Cause) -> bool:
+    return cause.cause == "thickness" and abs(math.log(cause.value / cause.drawn)) > _FAR_THICKNESS
 
 
 def _by_odds(antenna: Antenna, odds: Odds, trace: Trace | None, in_plane: bool, hasty: bool) -> Judged:

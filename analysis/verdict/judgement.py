@@ -141,4 +141,6 @@ def _cause(evidence: Evidence, place: int, shown: Explanation, chance: float) ->
     sigma = one.sigma(change, float(np.sqrt(shown.covariance[place, place])))
     if one.is_even:  # the connector's own asymmetry wakes the same modes
         sigma = math.hypot(sigma, 0.1 * one.value(change))
+    if one.name == "thickness":  # slopes cannot follow a large change, and may show only half of it
+        sigma = math.hypot(sigma, change**2 * one.value(change))
     return Cause(one.name, 0.0 if one.is_even else one.drawn, one.bounded(change), sigma, min(chance, 1.0), one.key)

@@ -178,7 +178,7 @@ def _usable(results: Sequence[MatchResult]) -> list[MatchResult]:
 
 def _why_left_out(result: MatchResult, is_one_of_many: bool) -> str:
     reason = headline(result) if result.verdict in ("mismatch", "unknown") else "It does not fit the others."
-    if result.judgement.remark and result.verdict != "mismatch":
+    if result.judgement.remark and result.verdict == "unknown":
         reason = f"{result.judgement.remark} No permittivity is fitted to bare resonances."
     source = "The list of dips" if result.trace is None else result.trace.source
     return f"{source} is left out. {reason}" if is_one_of_many else reason

@@ -152,3 +152,18 @@ def test_a_thickness_in_other_units_is_found_though_the_dips_alone_convince(fact
     trace = labkit.predict(built, 1.14e9, 3.98e9, 801).trace
     result = labkit.match(varied(built, {"substrate.thickness": factor * 1.27e-3}), trace)
     assert result.as_built.substrate.thickness == pytest.approx(1.27e-3, rel=0.02)
+
+
+PROBED = Antenna(Substrate(4.4, 1.6e-3, loss_tangent=0.02), Rectangle(37e-3, 28.5e-3), ProbeFeed(0, -7e-3))
+
+
+def test_a_thickness_that_is_fitted_from_afar_is_called_rough():
+    result = labkit.match(varied(PROBED, {"substrate.thickness": 4.064e-3}), labkit.predict(PROBED, 2e9, 3e9).trace)
+    cause = result.causes[0]
+    assert cause.cause == "thickness" and abs(cause.value - 1.6e-3) < 2 * cause.sigma
+    assert "only roughly" in " ".join(str(result).split())
+
+
+def test_a_faint_dip_that_the_drawing_has_too_is_no_sign_of_a_fault():
+    result = labkit.match(PROBED, labkit.predict(PROBED, 1e9, 7e9, 2001).trace)
+    assert not result["WL22"].mode.excited and "off centre" not in str(result)
