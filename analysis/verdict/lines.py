@@ -14,6 +14,7 @@ LOG_HZ, EXTERNAL, TURN, UNLOADED = range(4)
 """A line's figures: ln f, and over f the feed's complex share of the half width and the antenna's own."""
 
 _BROADEST = 0.3  # half width over frequency, beyond which a pole is part of the background
+_BROADEST_FOLLOWED = 0.2  # a broader pole wanders with the rounding, and its slopes would pass for knowledge
 _BEYOND = 1.1  # poles this far outside the band still shape it
 _FINE_POINTS, _FIT_POINTS = 4001, 260
 
@@ -66,7 +67,7 @@ class LineModel:
         for line, other in cheapest_pairs(np.hypot(shifts, reshaping), 1).items():
             slopes[line] = moves[line, other] / step
         # A line that cannot be followed keeps its shape, and moves as the others do.
-        lost = np.isnan(slopes[:, LOG_HZ])
+        lost = np.isnan(slopes[:, LOG_HZ]) | (widths[:, 0] > _BROADEST_FOLLOWED)
         slopes[lost] = (0 if lost.all() else np.median(slopes[~lost, LOG_HZ])), 0, 0, 0
         return slopes
 
