@@ -8,6 +8,7 @@ from typing import NamedTuple
 from analysis.antenna import Antenna
 from analysis.dips.dip import Dip
 from analysis.errors import SolverError
+from analysis.fed.model import FedModel
 from analysis.matching.match import Labels
 from analysis.matching.priors import own_error
 from analysis.modes.mode import Model
@@ -95,7 +96,11 @@ def _by_odds(antenna: Antenna, odds: Odds, trace: Trace | None, in_plane: bool, 
         doubts_units = doubts_units or (best.slip is not None and best.slip.cause == "units")
         return Judged(replace(unknown, doubts_units=doubts_units), labels)
     if diagnosis.acting and best.is_fed:
-        as_built = fitted.near.model if hasty else model_over(diagnosis.as_built, seen.band_hz)
+        is_poor = (misfit or 0) > _USUAL_MISFIT / 2  # then even haste must solve it
+        solved = model_over(diagnosis.as_built, seen.band_hz) if is_poor or not hasty else None
+        if solved and _dips_elsewhere(solved, best, seen):
+            return Judged(unknown, labels)
+        as_built = fitted.near.model if hasty else solved
         labels = renamed(labels, as_built.dips, hasty) if as_built else labels
     diagnosis = _with_split(diagnosis, recut) if recut else diagnosis
     if not diagnosis.acting and (stray := _stray(best, seen)):
@@ -108,6 +113,17 @@ def _by_odds(antenna: Antenna, odds: Odds, trace: Trace | None, in_plane: bool, 
         near=fitted.near if hasty else None,
     )
     return Judged(accepted, labels)
+
+
+def _dips_elsewhere(as_built: FedModel, best: Hypothesis, seen: Seen) -> bool:
+    """Causes that bring the model near none of the named dips have explained nothing."""
+    named = [dip.frequency_hz for mode, dip in zip(best.named, seen.dips, strict=True) if mode and mode.fed]
+    offsets = [
+        abs(hz / dip.frequency_hz - 1) / max(_ORDINARY_OFFSET, 4 * own_error(as_built.antenna, hz, dip.loaded_q))
+        for hz in named
+        for dip in as_built.minima
+    ]
+    return min(offsets, default=0) > 1
 
 
 def _split(best: Hypothesis, seen: Seen, trace: Trace | None) -> MeasuredSplit | None:

@@ -5,7 +5,9 @@ import pytest
 
 import labkit
 from analysis.antenna import Antenna, ProbeFeed, Rectangle, Substrate
+from analysis.modes.mode import Model
 from analysis.variation import varied
+from labkit.identify.match import matched
 from labkit.studies.validation.openems import simulated_case
 from tests.support.antennas import INSET_A, INSET_B, TAPED, line, patch
 from tests.support.places import DATA, ROOT
@@ -167,3 +169,9 @@ def test_a_thickness_that_is_fitted_from_afar_is_called_rough():
 def test_a_faint_dip_that_the_drawing_has_too_is_no_sign_of_a_fault():
     result = labkit.match(PROBED, labkit.predict(PROBED, 1e9, 7e9, 2001).trace)
     assert not result["WL22"].mode.excited and "off centre" not in str(result)
+
+
+@pytest.mark.parametrize("hasty", [False, True])
+def test_causes_that_leave_the_model_far_from_the_dip_explain_nothing(hasty, public):
+    stranger = labkit.dips(public / "traces" / "slotted_disc_ripple.csv")
+    assert matched(simulated_case("fr4", "inf")[0], Model(), stranger, hasty=hasty).verdict in ("unknown", "mismatch")
