@@ -14,7 +14,7 @@ from analysis.antenna import Antenna
 from analysis.arrays import Reals
 from analysis.errors import InputError, SolverError
 from analysis.fed.solution import Solver
-from analysis.fullwave.blend import Blender, enriched, ingredient, is_true
+from analysis.fullwave.blend import Blender, enriched, ingredient, is_true, moved_to
 from analysis.fullwave.reduced import Reduced, ReducedModel
 from analysis.fullwave.sweep import Sweep
 from analysis.variation import value_of, varied
@@ -114,8 +114,13 @@ def family_of(antenna: Antenna, solver: Solver, spans: Sequence[Span]) -> Family
         return is_true(ReducedModel(family.at(steps), tried, origin.curve_terms).curve, sweep_at(steps), tried)
 
     @cache
+    def shared_on(kin: Sweep) -> Sweep:
+        """Nodes that differ only in their materials have one mesh."""
+        return moved_to(shared, kin)
+
+    @cache
     def part_at(*node: float) -> Reduced:
-        return ingredient(shared, sweep_at(np.array(node)), antenna_at(np.array(node)))
+        return ingredient(shared, shared_on(sweep_at(np.array(node))), antenna_at(np.array(node)))
 
     try:
         axes, trial = np.eye(len(spans)), _TRIAL * (-1.0) ** np.arange(1, len(spans) + 1)

@@ -30,17 +30,21 @@ def enriched(origin: Sweep, others: Sequence[Sweep]) -> Sweep:
     return origin.with_more(real_basis(added, _WORTH_ADDING)) if added.size else origin
 
 
-def ingredient(shared: Sweep, kin: Sweep, antenna: Antenna) -> Reduced:
-    """The antenna's equations on its own mesh, which is `kin`'s, and on the shared basis moved there.
+def moved_to(shared: Sweep, kin: Sweep) -> Sweep:
+    """The shared basis, on the other's mesh."""
+    if kin.equations is shared.equations:
+        return shared
+    is_there = kin.moved_from is shared.basis and kin.samples is shared.samples
+    return kin if is_there else shared.on(kin.equations, 0.0)
+
+
+def ingredient(shared: Sweep, moved: Sweep, antenna: Antenna) -> Reduced:
+    """The antenna's equations, on the shared basis as `moved_to` its mesh.
 
     The vectors are mixed anew, until each differs from the shared one only by what lies outside that basis. That is
     little, and changes smoothly. Only the loops are left unmixed, since they have to stay free of charge.
     """
-    if kin.equations is shared.equations:
-        kin = shared
-    elif kin.moved_from is not shared.basis or kin.samples is not shared.samples:
-        kin = shared.on(kin.equations, 0.0)
-    matrix, basis, gram = kin.unchecked(antenna)
+    matrix, basis, gram = moved.unchecked(antenna)
     mixes = np.linalg.inv(shared.basis.T @ basis)
     mixes[shared.loops :, : shared.loops] = 0
     matrix = matrix._replace(series=mixes.T @ matrix.series @ mixes)

@@ -22,6 +22,8 @@ _MOST_SQUEEZE = 0.2  # of any triangle's area
 
 def morphed(mesh: Mesh, old: Antenna, new: Antenna) -> Mesh | None:
     """None where the change is too large, or of another kind. The mesh is unfolded if the change is not symmetric."""
+    if _copper(old) == _copper(new):
+        return mesh
     old_pins, new_pins = pins_of(old), pins_of(new)
     if type(old.feed) is not type(new.feed) or len(old_pins) != len(new_pins):
         return None
@@ -64,6 +66,10 @@ def morphed(mesh: Mesh, old: Antenna, new: Antenna) -> Mesh | None:
             half[mesh.nodes[:, 0] == 0, 0] = 0
             return replace(mesh, nodes=half, frame=Frame(mesh.frame.drawn(aside), mesh.frame.axes))
     return moved
+
+
+def _copper(antenna: Antenna) -> object:
+    return antenna.patch, antenna.feed, antenna.vias, antenna.upper_copper
 
 
 def _stretch(before: Region, after: Region) -> Callable[[Reals], Reals] | None:

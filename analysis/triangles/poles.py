@@ -103,8 +103,7 @@ def followed(poles: Sequence[Pole], among: Sequence[Pole], drawn: Antenna, anten
     The mesh is bent to fit, and the currents are mixed anew. None where it cannot follow.
     """
     old, pairs = poles[0].origin[:2]
-    is_same = (antenna.patch, antenna.feed, antenna.over) == (drawn.patch, drawn.feed, drawn.over)
-    mesh = old if is_same else morphed(old, drawn, antenna)
+    mesh = morphed(old, drawn, antenna)
     if mesh is None or mesh.is_mirrored != old.is_mirrored:
         return None
     low, high = min(one.root.real for one in poles) / _FOLLOWED, max(one.root.real for one in poles) * _FOLLOWED

@@ -90,7 +90,7 @@ class FedOutline:
         old = self.antenna
         if antenna.substrate.margin != old.substrate.margin or not _is_like(old, antenna):
             return None
-        return self.mesh if _copper(antenna) == _copper(old) else morphed(self.mesh, old, antenna)
+        return morphed(self.mesh, old, antenna)
 
     def carrying(self, antenna: Antenna, model: ReducedModel) -> "Response":
         mesh = self._bent(antenna)
@@ -107,10 +107,6 @@ class FedOutline:
 def _strain(before: Mesh, after: Mesh) -> float:
     old, new = (norm(np.diff(mesh.nodes[before.edges[0]], axis=1)) for mesh in (before, after))
     return float(np.abs(new / old - 1).max())
-
-
-def _copper(antenna: Antenna) -> object:
-    return antenna.patch, antenna.feed, antenna.vias, antenna.upper_copper
 
 
 def _is_like(old: Antenna, new: Antenna) -> bool:

@@ -115,11 +115,16 @@ def _by_odds(antenna: Antenna, odds: Odds, trace: Trace | None, in_plane: bool, 
     return Judged(accepted, labels)
 
 
+def _allowed_offset(antenna: Antenna, hz: float, expected: Dip) -> float:
+    """How far the model's own error may put a dip at `hz` from the expected one, as a share of it."""
+    return max(_ORDINARY_OFFSET, 4 * own_error(antenna, hz, expected.loaded_q))
+
+
 def _dips_elsewhere(as_built: FedModel, best: Hypothesis, seen: Seen) -> bool:
     """Causes that bring the model near none of the named dips have explained nothing."""
     named = [dip.frequency_hz for mode, dip in zip(best.named, seen.dips, strict=True) if mode and mode.fed]
     offsets = [
-        abs(hz / dip.frequency_hz - 1) / max(_ORDINARY_OFFSET, 4 * own_error(as_built.antenna, hz, dip.loaded_q))
+        abs(hz / dip.frequency_hz - 1) / _allowed_offset(as_built.antenna, hz, dip)
         for hz in named
         for dip in as_built.minima
     ]
@@ -154,7 +159,7 @@ def _stray(best: Hypothesis, seen: Seen) -> Stray | None:
         for mode in [own] if own else unseen:
             if mode.fed and all((one.depth_db or math.inf) > _CLEAR_DB for one in (dip, mode.fed.dip)):
                 offset = dip.frequency_hz / mode.fed.frequency_hz - 1
-                error = own_error(best.candidates.antenna, dip.frequency_hz, mode.fed.dip.loaded_q)
-                if max(_ORDINARY_OFFSET, 4 * error) < abs(offset) < _FARTHEST_OFFSET:
+                allowed = _allowed_offset(best.candidates.antenna, dip.frequency_hz, mode.fed.dip)
+                if allowed < abs(offset) < _FARTHEST_OFFSET:
                     found.append(Stray(dip.frequency_hz, mode.label, offset))
     return max(found, key=lambda one: abs(one.offset), default=None)

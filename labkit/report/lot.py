@@ -80,6 +80,10 @@ class Spread(NamedTuple):
     def known(self) -> np.ndarray:
         return self.values[np.isfinite(self.values)]
 
+    @property
+    def sigma(self) -> float | None:
+        return float(self.known.std(ddof=1)) if len(self.known) > 1 else None
+
     def text(self, value: float, digits: int = 5) -> str:
         return f"{value:.3f}" if self.name == PERMITTIVITY else format_frequency(value, digits=digits)
 
@@ -90,7 +94,7 @@ class Spread(NamedTuple):
             "drawn": self.drawn,
             "boards": len(known),
             "median": float(np.median(known)),
-            "sigma": float(known.std(ddof=1)) if len(known) > 1 else None,
+            "sigma": self.sigma,
             "least": float(known.min()),
             "most": float(known.max()),
         }
@@ -209,8 +213,7 @@ class Lot(Result):
         return words + " (SIMULATED)" * any(board.simulated for board in self.boards)
 
     def _usual_sigma(self, spread: Spread) -> float | None:
-        usual = spread._replace(values=spread.values[[not words for words in self.oddities]]).known
-        return float(usual.std(ddof=1)) if len(usual) > 1 else None
+        return spread._replace(values=spread.values[[not words for words in self.oddities]]).sigma
 
     def _without_the_odd(self, spread: Spread) -> str:
         if (sigma := self._usual_sigma(spread)) is None:
